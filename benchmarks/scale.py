@@ -42,9 +42,9 @@ def run(name: str, spec: str) -> list[float]:
     built = running_clock()
     wgbench.verify(compressed, graph)
     verified = running_clock()
-    ns = wgbench.measure(compressed, passes=3).successors_ns
     unit = 1 if sys.platform == "darwin" else 1024
     peak = unit * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    ns = wgbench.measure(compressed, passes=3).successors_ns  # on copies, so after the peak
     build, edges = built - start, graph.num_edges
     totals = [compressed.bits_per_edge, build, verified - built, ns, peak / 2**30]
     return [*totals, 1e9 * build / edges, peak / edges]

@@ -46,6 +46,27 @@ def test_advice(needs, frontier, text):
     assert chosen == (text if "Recommended" in text else None)
 
 
+@pytest.mark.parametrize(
+    ("needs", "doubt"),
+    [
+        (Needs(max_bpe=8), "Its time cannot be told apart from that of lopsided."),
+        (Needs(max_bpe=4), None),
+        (
+            Needs(max_ns=39),
+            "The time of middle and of lopsided cannot be told apart from the limit",
+        ),
+        (Needs(max_ns=100), None),
+        (Needs(4, 39), "The time of middle cannot be told apart from the limit"),
+    ],
+)
+def test_advice_says_what_the_intervals_leave_open(needs, doubt):
+    times = POINTS["successors_ns"]
+    text = advise(
+        POINTS.assign(successors_low=0.9 * times, successors_high=1.1 * times), needs
+    ).text
+    assert doubt in text if doubt else "told apart" not in text
+
+
 def test_advice_refuses_to_compare_cpus_or_graphs():
     for column in ("cpu", "dataset"):
         with pytest.raises(wgbench.Error, match=f"by the {column} column"):

@@ -1,5 +1,6 @@
 """Sweeps on a real Dask scheduler and worker processes, all on the loopback interface."""
 
+import os
 import socket
 import subprocess
 import sys
@@ -20,6 +21,7 @@ from wgbench.report import reproduction
 from wgbench.report.study import Study
 
 distributed = pytest.importorskip("distributed")
+ClusterRunner = pytest.importorskip("wgbench.experiment.cluster").ClusterRunner
 pytestmark = [
     pytest.mark.xdist_group("cluster"),
     pytest.mark.skipif(not CAN_ISOLATE, reason="the tests tell workers by their child processes"),
@@ -129,7 +131,7 @@ def test_a_worker_killed_mid_run_costs_only_the_trial_under_way(cluster, log, tm
         run = pool.submit(cluster.sweep, specs, wgbench.load(TINY), store=tmp_path)
         try:
             wait_until(lambda: len(notes(log, "build")) == 3)
-            wait_until(lambda: len(list(RecordStore(tmp_path))) == 2)
+            wait_until(lambda: len(list(tmp_path.glob("builds/*.json"))) == 2)
             victim = cluster.workers[int(notes(log, "build")[-1][2])]
             victim.kill()
             victim.wait()
@@ -144,15 +146,35 @@ def test_a_worker_killed_mid_run_costs_only_the_trial_under_way(cluster, log, tm
     assert len(list(RecordStore(tmp_path))) == 4
 
 
+def test_builds_travel_to_the_one_worker_that_times_them(cluster, log):
+    frame = cluster.sweep(["probe", "stranger"], orderings=["original", "bfs"])
+    assert frame["error"].isna().all() and frame["rounds"].nunique() == 1
+    assert len(notes(log, "build")) == 4  # none was made again for lack of its file
+    assert not list(cluster.folder.rglob("*.wgb"))
+
+
+def test_rounds_whose_worker_dies_are_run_on_another(cluster, log, monkeypatch):
+    def upload_and_kill(runner, topic, contest, address, upload=ClusterRunner._upload):
+        upload(runner, topic, contest, address)
+        if len(cluster.client.nthreads()) == 2:
+            victim = cluster.workers[cluster.client.run(os.getpid, workers=[address])[address]]
+            victim.kill()
+            victim.wait()
+
+    monkeypatch.setattr(ClusterRunner, "_upload", upload_and_kill)
+    assert cluster.sweep(["probe", "stranger"])["successors_ns"].gt(0).all()
+    assert len(notes(log, "build")) == 2
+
+
 def test_an_interrupt_keeps_what_has_arrived_and_stops_the_workers(cluster, log, tmp_path):
-    def save_and_interrupt(store, record, add=RecordStore.add):
-        add(store, record)
+    def save_and_interrupt(store, record, file, add=RecordStore.add_build):
+        add(store, record, file)
         raise KeyboardInterrupt
 
     specs = ["probe", "probe:fault=hold,tag=1", "probe:tag=2"]
     try:
         with (
-            mock.patch.object(RecordStore, "add", save_and_interrupt),
+            mock.patch.object(RecordStore, "add_build", save_and_interrupt),
             pytest.raises(KeyboardInterrupt),
         ):
             cluster.sweep(specs, store=tmp_path)
@@ -161,7 +183,7 @@ def test_an_interrupt_keeps_what_has_arrived_and_stops_the_workers(cluster, log,
         log.with_name("go").touch()
     wait_until(lambda: not any(cluster.client.run(probes.task_states).values()))
     assert "2" not in [tag for tag, *_ in notes(log, "build")]
-    assert cluster.sweep(specs, store=tmp_path)["reused"].tolist() == [True, False, False]
+    assert cluster.sweep(specs, store=tmp_path)["build_reused"].tolist() == [True, False, False]
 
 
 def test_a_worker_with_other_code_or_data_gives_no_figures(cluster, monkeypatch):
@@ -186,12 +208,19 @@ def test_times_from_different_cpus_are_not_mixed_silently(cluster, tmp_path):
         cluster.client.run(pretend, real)
         assert cluster.sweep("packed", store=tmp_path)["cpu"].tolist() == [real]
         cluster.client.run(pretend, "other", workers=[second])
+        frame = cluster.sweep(["plain", "packed"], store=tmp_path)
+        assert (frame["cpu"].nunique(), frame["build_cpu"].tolist()) == (1, ["other", real])
         with pytest.warns(UserWarning, match="different CPUs"):
-            frame = cluster.sweep(["plain", "packed"], store=tmp_path)
+            cluster.client.run(pretend, "other")
+            cluster.sweep("plain", TINY + ",seed=1", store=tmp_path)
+            cluster.client.run(pretend, real)
+            cluster.sweep("plain", TINY + ",seed=2", store=tmp_path)
+            cluster.client.run(pretend, "other", workers=[second])
+            cluster.sweep("plain", [TINY + ",seed=1", TINY + ",seed=2"], store=tmp_path)
     finally:
         cluster.client.run(pretend, real)
     with pytest.raises(wgbench.Error, match="different CPUs"):
-        wgbench.plot.pareto(frame)
+        wgbench.plot.pareto(frame, query="build")
 
 
 def test_a_method_that_workers_cannot_import_is_timed_here_by_a_study(cluster, log, tmp_path):
@@ -231,7 +260,7 @@ def test_a_scheduler_lost_mid_run_leaves_the_rows_so_far(log, tmp_path):
         doomed.fill(1)
         run = pool.submit(doomed.sweep, ["probe", "probe:fault=hold"], store=tmp_path)
         try:
-            wait_until(lambda: list(RecordStore(tmp_path)))
+            wait_until(lambda: list(tmp_path.glob("builds/*.json")))
         finally:
             doomed.client.shutdown()
         assert run.result(120)["error"].notna().tolist() == [False, True]

@@ -195,6 +195,7 @@ def test_hidden_symbols_are_reached_through_python(spec, trainable, hidden_symbo
     compressed = wgbench.compress(trainable, spec)
     assert compressed.statistics()["native_codec"] == 0
     wgbench.verify(compressed, trainable, sample=50)
+    assert wgbench.compare([compressed], passes=1, budget=0)["through_python"].all()
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="other wheels may hide their symbols")

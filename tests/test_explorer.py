@@ -75,6 +75,26 @@ def test_the_verdict_names_a_point_that_is_both_smaller_and_faster():
     assert verdicts == ["on the frontier."] * 2 + ["beaten by b.", "on the frontier."]
 
 
+def test_the_verdict_says_when_two_times_cannot_be_told_apart():
+    points = pd.DataFrame({"spec": list("abc"), "bits_per_edge": [1, 2, 3], "scan_ns": [9, 10, 20]})
+    points = points.eval("scan_low = scan_ns - 1\nscan_high = scan_ns + 1")
+    a, b, c = (
+        plots.describe(points.assign(graph="g", method="m", edges=1), s, "scan") for s in "abc"
+    )
+    assert a.endswith("on the frontier, but its time cannot be told apart from that of b.")
+    assert "scan in 10.0 ± 1.0 ns per edge. Its time cannot be told apart from that of a" in b
+    assert c.endswith("beaten by a.")
+
+
+def test_a_new_point_is_timed_with_those_on_the_plot(explorer):
+    explorer.measure("plain", "packed")
+    before = explorer.points
+    explorer.measure("bv")
+    assert explorer.points["rounds"].nunique() == 1
+    assert explorer.points["rounds"][0] != before["rounds"][0]
+    assert explorer.points["build_reused"].tolist() == [True, True, False]
+
+
 def test_a_method_that_is_registered_later_and_then_redefined(explorer, define):
     define()
     explorer.measure("spare:width=16")

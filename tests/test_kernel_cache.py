@@ -28,10 +28,12 @@ def project(tmp_path):
     return tmp_path
 
 
-def answer_and_hits(project, cache):
+def answer_and_hits(project, cache, **settings):
     environment = os.environ | {"WGBENCH_CACHE": str(cache), "PYTHONPATH": str(project)}
     command = [sys.executable, "-B", "-c", REPORT]
-    return subprocess.check_output(command, cwd=project, env=environment, text=True).split()
+    return subprocess.check_output(
+        command, cwd=project, env=environment | settings, text=True
+    ).split()
 
 
 def test_an_edited_callee_or_a_damaged_entry_is_compiled_again(project):
@@ -43,6 +45,11 @@ def test_an_edited_callee_or_a_damaged_entry_is_compiled_again(project):
     for entry in (cache / "kernels").iterdir():
         entry.write_bytes(entry.read_bytes()[:-9])
     assert answer_and_hits(project, cache) == ["2", "0"]
+
+
+def test_unoptimized_code_is_not_handed_to_a_normal_run(project):
+    assert answer_and_hits(project, project / "cache", NUMBA_OPT="0") == ["1", "0"]
+    assert answer_and_hits(project, project / "cache") == ["1", "0"]
 
 
 def test_kernels_run_where_no_cache_can_be_written(project):

@@ -19,6 +19,7 @@ from bs4 import BeautifulSoup
 
 import wgbench
 from wgbench.cli import main
+from wgbench.experiment.records import RecordStore
 from wgbench.files import checkout
 from wgbench.report import reproduction, warm_up
 
@@ -77,6 +78,16 @@ def test_an_installed_wheel_runs_every_notebook_in_an_empty_folder(tmp_path):
     points = pd.read_csv(output / "tables" / "pareto-all-points.csv")
     assert set(points["graph"]) == {TINY}
     assert points["successors_ns"].gt(0).all()
+    assert "timed again" not in result.stderr  # the notebooks' plans are complete
+    records = pd.DataFrame(RecordStore(output / "records"))
+    assert records.groupby("dataset")["rounds"].nunique().eq(1).all()
+    times = pd.concat(
+        frame[["graph", "spec", "successors_ns"]]
+        for frame in map(pd.read_csv, output.glob("tables/*.csv"))
+        if {"spec", "successors_ns"} <= set(frame)
+    )
+    assert len(times) > 1.5 * times["spec"].nunique()
+    assert times.groupby(["graph", "spec"])["successors_ns"].nunique().eq(1).all()
     assert "Synthetic data" in (output / "tables" / "k2-table-3b.md").read_text(encoding="utf-8")
 
     index = offline_page(output / "index.html")
@@ -122,7 +133,10 @@ def test_the_one_command_on_stand_ins_reproduces_nothing(stand_ins, tmp_path):
     output = tmp_path / "results" / "latest"
     for table in ("scorecard", "scorecard-values"):
         lines = pd.read_csv(output / "tables" / f"{table}.csv").dropna(subset="graph")
-        assert set(lines["verdict"]) == {"holds on a stand-in", "fails on a stand-in"}
+        assert set(lines["verdict"]) - {"inconclusive"} == {
+            "holds on a stand-in",
+            "fails on a stand-in",
+        }
     claims = pd.read_csv(output / "tables" / "scorecard.csv")
     assert set(claims.query("paper == 'Suel and Yuan'")["graph"].dropna()) == set(CRAWLS)
     notices = [tag.text for tag in offline_page(output / "index.html").select(".notice")]
@@ -161,6 +175,18 @@ def test_failures_are_named_and_the_rest_go_on(own_notebooks, tmp_path, capsys):
     assert listed == re.findall("(?m)^failed: .*", errors)[-2:]
     assert index.select_one("#table-t td").text == "plain"
     assert "ZeroDivisionError" in offline_page(tmp_path / "out/notebooks/00-own.html").text
+
+
+def test_a_notebook_that_asks_for_more_than_was_planned_leaves_no_stale_time(
+    own_notebooks, tmp_path
+):
+    show = "study.budget = 0; study.table(study.sweep({})[['spec', 'scan_ns']], {!r}, '')"
+    own_notebooks(show.format(["plain"], "first"), show.format(["plain", "packed"], "second"))
+    assert reproduction.reproduce([TINY], tmp_path / "out") == []
+    first, second = (
+        pd.read_csv(tmp_path / f"out/tables/{name}.csv") for name in ("first", "second")
+    )
+    assert first["scan_ns"][0] == second["scan_ns"][0]
 
 
 def test_an_interrupted_run_ends_with_an_index(own_notebooks, tmp_path, monkeypatch):

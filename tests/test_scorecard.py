@@ -174,6 +174,40 @@ def test_a_failed_configuration_and_mixed_cpus_give_no_verdict(monkeypatch):
     assert "different CPUs" in lines["note"][2]
 
 
+@pytest.mark.parametrize(
+    ("time", "width", "verdict"),
+    [
+        (0.9, 0.05, "holds on another crawl"),
+        (0.9, 0.1, "inconclusive"),
+        (1.1, 0.1, "inconclusive"),
+        (1.1, 0.05, "fails on another crawl"),
+    ],
+)
+def test_a_claim_is_decided_only_if_its_whole_interval_decides_it(time, width, verdict):
+    records = table_3b_records(speed=1)
+    for spec, ns in {"k2": 1, "k2:k=4": time}.items():
+        ends = {"successors_low": ns * (1 - width), "successors_high": ns * (1 + width)}
+        records[spec] |= {"successors_ns": ns} | ends
+    line = k2_card([named("mine")], records, "Table 3(b)").iloc[1]
+    assert (line["item"].startswith("A larger k is faster"), line["verdict"]) == (True, verdict)
+    half = (line["measured high"] - line["measured low"]) / 2
+    assert half == pytest.approx(time * width * math.sqrt(2), rel=0.02)
+
+
+def test_an_interval_that_spans_the_whole_tolerance_decides_nothing():
+    assert not model.SIMILAR_TIME.decides(0.5, 2)
+    assert model.SIMILAR_TIME.decides(0.7, 1.4) and model.SIMILAR_TIME.decides(1.6, 9)
+
+
+def test_a_table_with_an_open_time_and_no_differing_value_is_inconclusive(monkeypatch):
+    eu, records = pass_off(monkeypatch, named(EU)), table_3b_records(speed=1)
+    ns = records["k2:k=3"]["successors_ns"]
+    records["k2:k=3"] |= {"successors_low": ns / 2, "successors_high": ns * 2}
+    lines = k2_card([eu], records, "Table 3(b)")
+    assert lines["verdict"].tolist() == ["inconclusive", "reproduced", "reproduced", "reproduced"]
+    assert lines["note"][0].startswith("38 of 39 values agree. Furthest: 3x3, direct")
+
+
 def test_times_at_equal_space_come_from_the_rivals_frontier():
     points = {"a": (2, 100), "b": (4, 1), "beaten": (3, 500), "x": (3, 5), "y": (9, 8), "z": (1, 1)}
     records = {s: {"bits_per_edge": x, "successors_ns": y} for s, (x, y) in points.items()}

@@ -1,6 +1,7 @@
 """Sweeps: their rows, their failures, shared work, and the record store."""
 
 import json
+import math
 import os
 import shutil
 import signal
@@ -8,6 +9,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numba
 import probes
 import pytest
 from models import graph_from_lists
@@ -15,11 +17,12 @@ from probes import is_gone, notes, python_environment, wait_until
 
 import wgbench
 from wgbench.errors import FormatError
-from wgbench.experiment import origin
+from wgbench.experiment import origin, scratch
 from wgbench.experiment.isolation import CAN_ISOLATE
 from wgbench.experiment.records import COLUMNS, RecordStore
 from wgbench.experiment.sweeps import to_frame
 from wgbench.methods import shared_work
+from wgbench.methods.registry import configuration
 from wgbench.orderings import registry, reorder
 from wgbench.report.frontier import frontier
 from wgbench.report.study import Study
@@ -50,6 +53,8 @@ def start_sweep(specs, store):
         "import probes, wgbench; probes.register();"
         f"wgbench.sweep({TINY!r}, {specs!r}, store={str(store)!r}, budget=0)"
     )
+    # A job that a shell starts in the background ignores SIGINT, and so would its children.
+    script = f"import signal; signal.signal(signal.SIGINT, signal.default_int_handler); {script}"
     return subprocess.Popen([sys.executable, "-c", script], env=python_environment())
 
 
@@ -177,14 +182,150 @@ def test_an_interrupted_run_resumes(interruption, log, store):
             wait_until(lambda: is_gone(notes(log, "build")[-1][1]))
         finally:
             log.with_name("go").touch()
-    assert sweep(specs, store=store)["reused"].tolist() == [True, True, False, False]
+    frame = sweep(specs, store=store)
+    assert frame["build_reused"].tolist() == [True, True, False, False]
+    assert [tag for tag, *_ in notes(log, "build")] == list("01223")
+    assert frame["rounds"].nunique() == 1
+
+
+def test_stored_times_are_reused_only_if_they_were_taken_together(log, store):
+    first = sweep(["probe", "probe:tag=1"], store=store)
+    second = sweep(["probe:tag=1", "probe:tag=2"], store=store)
+    assert second[["reused", "build_reused"]].to_numpy().tolist() == [[False, True], [False, False]]
+    assert sweep("probe", store=store)["successors_ns"][0] == first["successors_ns"][0]
+    assert sweep("probe:tag=1", store=store)["rounds"][0] == second["rounds"][0]
+
+    spanning = sweep(["probe", "probe:tag=2"], store=store)
+    assert not spanning["reused"].any() and spanning["rounds"].nunique() == 1
+    assert len(notes(log, "build")) == 3
+    every = sweep(["probe", "probe:tag=1", "probe:tag=2"], store=store)
+    assert {record["rounds"] for record in RecordStore(store)} == {every["rounds"][0]}
+
+
+def test_all_orderings_of_a_graph_share_their_rounds_and_other_graphs_do_not():
+    frame = sweep(["plain", "bv"], [TINY, TINY + ",seed=1"], orderings=["original", "bfs"])
+    assert (
+        frame.groupby("rounds")["dataset"].agg(["size", "nunique"]).to_numpy().tolist()
+        == [[4, 1]] * 2
+    )
+    assert (frame["successors_low"] < frame["successors_ns"]).all()
+    assert (frame["scan_ns"] < frame["scan_high"]).all()
+
+
+def test_a_failure_that_recurs_does_not_have_the_rest_timed_again(log, store):
+    specs = ["probe", "probe:fault=raise"]
+    assert [sweep(specs, store=store)["reused"][0] for _ in range(2)] == [False, True]
+
+
+@pytest.mark.parametrize("damage", [Path.unlink, lambda path: path.write_bytes(b"?" * 200)])
+def test_a_lost_or_damaged_build_is_made_again(damage, log, store):
+    sweep("probe", store=store)
+    damage(next(store.glob("builds/*.wgb")))
+    assert sweep("probe", store=store, seed=0, passes=2)["error"].isna().all()
+    assert len(notes(log, "build")) == 2
+
+
+def test_a_method_whose_state_no_file_can_hold_is_timed_from_memory(log):
+    @wgbench.register
+    class Unsaved(probes.Probe):
+        def save(self, *_):
+            raise OSError("No space left on device")
+
+    assert sweep(["probe", "plain"])["successors_ns"].gt(0).all()
+
+
+@forks
+@pytest.mark.parametrize(
+    ("fault", "cause"),
+    [("crash", "crashed"), ("kill", "killed"), ("raise", "ZeroDivisionError")],
+)
+def test_what_fails_only_in_the_rounds_costs_no_other_row(fault, cause, log):
+    @wgbench.register
+    class Late(probes.Probe):
+        name = "stranger"
+
+        def scanner(self):
+            if self.state.targets.base.flags.owndata:  # the rounds' copy, and not the mapped file
+                probes.Probe.build(wgbench.load(TINY), probes.ProbeParameters(fault=fault))
+            return super().scanner()
+
+    frame = sweep(["probe", "stranger", "plain"])
+    assert frame["error"].notna().tolist() == [False, True, False]
+    assert cause in frame["error"][1] and math.isnan(frame["bits_per_edge"][1])
+    assert frame["rounds"].nunique() == 1
+
+
+def test_a_sweep_needs_room_for_only_one_representation(monkeypatch):
+    monkeypatch.setenv("WGBENCH_MEMORY", "1 kB")
+    frame = sweep(["plain", "bv", "packed"])
+    assert frame["successors_low"].gt(0).all() and frame["rounds"].nunique() == 1
+    monkeypatch.setenv("WGBENCH_MEMORY", "plenty")
+    with pytest.raises(wgbench.Error, match="a size such as 4GiB"):
+        sweep("plain")
+
+
+def test_quick_builds_are_repeated_and_slow_ones_are_marked(log):
+    frame = sweep(["probe", "probe:fault=slow,tag=1"], budget=0.2)
+    assert frame["build_runs"].tolist() == [5, 1]
+    assert [tag for tag, *_ in notes(log, "build")] == list("000001")
+    assert frame["build_low"][0] <= frame["build_s"][0] <= frame["build_high"][0]
+    assert math.isnan(frame["build_low"][1])
+
+
+def test_sizes_alone_take_no_rounds_and_leave_their_builds(log, store):
+    frame = sweep("probe", store=store, timed=False)
+    assert frame["bits"][0] > 0 and math.isnan(frame["successors_ns"][0])
+    assert sweep("probe", store=store)["build_reused"][0]
+
+
+def test_scratch_files_go_and_so_do_those_of_a_killed_run(tmp_path, monkeypatch):
+    monkeypatch.setattr(scratch, "cache_folder", lambda: tmp_path)
+    dead = subprocess.Popen([sys.executable, "-c", ""])
+    dead.wait()
+    (tmp_path / "scratch" / f"{origin.machine()['machine']}-{dead.pid}-x").mkdir(parents=True)
+    sweep("plain")
+    assert list((tmp_path / "scratch").iterdir()) == []
+
+
+def test_numbas_settings_are_part_of_the_origin(monkeypatch):
+    usual = origin.environment()
+    for name, value in {"OPT": 0, "CPU_NAME": "generic"}.items():
+        with monkeypatch.context() as patch:
+            patch.setattr(numba.config, name, value)
+            assert origin.environment() != usual
+
+
+def test_a_study_has_one_time_for_a_configuration(tmp_path):
+    study = Study(TINY, tmp_path)
+    study.budget = 0
+    study.plan(["plain", "bv:window=7"])
+    study.plan(["bv"], orderings=["bfs"])
+    first, second = study.sweep(["bv"]), study.sweep(["plain", "bv"], orderings=["original"])
+    assert first["scan_ns"][0] == second["scan_ns"][1]
+    assert study.sweep(["bv"], orderings=["bfs"])["rounds"][0] == first["rounds"][0]
+    unplanned = study.sweep(["packed"])
+    assert study.sweep(["bv"])["rounds"][0] == unplanned["rounds"][0] != first["rounds"][0]
+
+
+def test_the_released_one_step_helpers_still_give_sizes_and_times():
+    from wgbench.experiment.series import run_series
+    from wgbench.experiment.timing import Protocol
+    from wgbench.experiment.trial import run_trial
+
+    graph, chosen, protocol = wgbench.load(TINY), configuration("bv"), Protocol(budget=0)
+    alone = run_trial(graph, chosen, protocol, shared_work.SharedWork())
+    [(position, results)] = run_series(
+        graph, registry.ordering("original"), [chosen], protocol, True
+    )
+    assert (position, results["bits"]) == (0, alone["bits"])
+    assert min(results["scan_ns"], alone["successors_ns"]) > 0
 
 
 def test_two_processes_share_a_store(log, store):
     specs = [f"probe:tag={tag}" for tag in range(1, 21)]
     runs = [start_sweep(order, store) for order in (specs, specs[::-1])]
     assert [run.wait() for run in runs] == [0, 0]
-    assert len(list(store.iterdir())) == len(specs)
+    assert len(list(store.glob("builds/*.wgb"))) == len(specs)
     assert sweep(specs, store=store)["reused"].all()
 
 
@@ -195,7 +336,7 @@ def test_a_reused_row_is_the_measured_one_under_the_graphs_present_name(log, sto
     graph.name = "renamed"
     again = sweep(["probe", "probe"], graph, store=store)
     assert again[["graph", "reused"]].to_numpy().tolist() == 2 * [["renamed", True]]
-    same = first.columns.difference(["graph", "dataset", "reused"])
+    same = first.columns.difference(["graph", "dataset", "reused", "build_reused"])
     assert again[same].equals(first[same])
     assert not sweep("probe", store=store, reuse=False)["reused"][0]
 
@@ -218,7 +359,8 @@ def test_another_request_is_measured_anew(change, store):
 
 
 @pytest.mark.parametrize(
-    "field", ["cpu", "machine", "system", "versions", "build_threads", "bounds_checked"]
+    "field",
+    ["cpu", "machine", "system", "versions", "build_threads", "bounds_checked", "code_generation"],
 )
 def test_another_environment_is_measured_anew(field, store, monkeypatch):
     sweep("plain", store=store)
@@ -260,7 +402,7 @@ def test_a_store_that_cannot_be_written_loses_no_row(store, capsys):
 @pytest.mark.parametrize("text", ["", "[1]", '{"format": 1}', '{"format": 1, "meth'])
 def test_a_damaged_record_is_measured_again(text, store):
     sweep("plain", store=store)
-    next(store.iterdir()).write_text(text)
+    next(store.glob("*.json")).write_text(text)
     with pytest.warns(UserWarning, match="not a sound record"):
         assert not sweep("plain", store=store)["reused"][0]
     assert sweep("plain", store=store)["reused"][0]
@@ -272,6 +414,7 @@ def test_records_of_format_1_stay_readable_and_a_later_format_is_refused(store):
     kept = json.loads((store / "format-1.json").read_text())
     assert (kept.pop("format"), row["spec"], row["edges"]) == (1, "bv:both_ways=true", 3000)
     assert {name: row[name] for name in kept} == kept
+    assert math.isnan(row["successors_low"]) and not row["disturbed"]
     (store / "later.json").write_text('{"format": 1000}')
     with pytest.raises(FormatError, match="upgrade wgbench"):
         list(RecordStore(store))

@@ -7,6 +7,7 @@ from matplotlib import pyplot as plt
 
 import wgbench
 from wgbench.report.frontier import frontier
+from wgbench.report.intervals import Time, with_intervals
 from wgbench.report.published_values import beside_published
 from wgbench.report.style import look
 from wgbench.report.tables import Table
@@ -59,6 +60,98 @@ def test_pareto_refuses_what_would_mislead(points):
     points.loc[0, "cpu"] = "another"
     with pytest.raises(wgbench.Error, match="different CPUs"):
         wgbench.plot.pareto(points)
+
+
+def with_bars(points, width=0.1):
+    times = points["successors_ns"]
+    return points.assign(
+        successors_low=times * (1 - width),
+        successors_high=times * (1 + width),
+        spec=[f"s{number}" for number in points.index],
+    )
+
+
+def test_ties_are_the_overlapping_points_that_nothing_surely_beats(points):
+    rows = list(with_bars(points, 0.3).dropna(subset="successors_ns").itertuples())
+
+    def surely_beats(p, q):
+        is_faster = p.successors_high < q.successors_low
+        return p.graph == q.graph and p.bits_per_edge <= q.bits_per_edge and is_faster
+
+    best = frontier(with_bars(points, 0.3))
+    for p in best.itertuples():
+        expected = {
+            q.spec
+            for q in rows
+            if q.graph == p.graph
+            and max(p.successors_low, q.successors_low) <= min(p.successors_high, q.successors_high)
+            and not any(surely_beats(other, q) for other in rows)
+        }
+        assert {p.spec, *filter(None, p.tied_with.split("; "))} == expected
+    assert best["tied_with"].ne("").any()
+
+
+def test_pareto_draws_the_intervals_and_says_what_is_wrong_with_the_times(points):
+    rows = with_bars(points).query("graph == 'a'").dropna(subset="successors_ns")
+    ax = wgbench.plot.pareto(rows)
+    bars = {tuple(bar.ravel()) for lines in ax.collections for bar in lines.get_segments()}
+    sizes, low, high = (
+        rows[name] for name in ("bits_per_edge", "successors_low", "successors_high")
+    )
+    assert bars == set(zip(sizes, low, sizes, high, strict=True))
+    assert "unsteady" not in ax.texts[0].get_text()
+
+    doubtful = {"disturbed": True, "through_python": rows["method"] == "mine"}
+    with pytest.warns(wgbench.Notice, match="not taken together"):
+        ax = wgbench.plot.pareto(rows.assign(**doubtful, graph_digest="d", rounds=rows["method"]))
+    assert ax.texts[0].get_text().endswith("Too unsteady to trust. Not timed together.")
+    assert {"bv", "mine (through Python)"} < set(ax.get_legend_handles_labels()[1])
+
+
+@pytest.mark.parametrize(
+    ("time", "text"),
+    [
+        (Time(5381.2, 4700, 6100), "5,400 ± 700"),
+        (Time(18.0432, 17.7, 18.5), "18.0 ± 0.4"),
+        (Time(125.54, 114, 138), "126 ± 12"),
+        (Time(0.05123, 0.048, 0.054), "0.051 ± 0.003"),
+        (Time(-0.2, -5, 5), "0 ± 5"),
+        (Time(0.1234, np.nan, np.nan), "0.12"),
+        (Time(10, 7, 13) / Time(10, 7, 13), "1.00"),
+        (Time(100, 97, 103) / Time(50, 48, 52), "2.00 ± 0.10"),
+    ],
+)
+def test_a_time_has_the_digits_that_its_interval_supports(time, text):
+    assert str(time) == text
+
+
+def test_a_table_folds_intervals_and_warnings_into_its_times():
+    frame = pd.DataFrame(
+        {
+            "spec": ["a", "b"],
+            "scan_ns": [12.345, 678.9],
+            "scan_low": [12.0, 600],
+            "scan_high": [12.8, 760],
+            "build_s": [0.1234, 2.345],
+            "build_low": [0.10, None],
+            "build_high": [0.15, None],
+            "through_python": [False, True],
+            "disturbed": True,
+        }
+    )
+    table = Table(
+        with_intervals(frame, {"spec": "spec", "scan_ns": "scan", "build_s": "build"}), ""
+    )
+    assert table.layout()["rows"] == [
+        ("a", "12.3 ± 0.4", "0.12 ± 0.02"),
+        ("b", "680 ± 80†", "2.3*"),
+    ]
+    assert all(words in table.caption for words in ("95%", "One run", "Python", "too unsteady"))
+    assert r"680 $\pm$ 80$\dagger$" in table.latex()
+    assert pd.read_csv(io.StringIO(table.csv())).loc[0, ["scan", "scan low"]].tolist() == [
+        12.345,
+        12,
+    ]
 
 
 def test_the_matrix_picture_counts_every_edge_of_its_window(small_crawl):

@@ -21,6 +21,7 @@ __version__ = "0.1.0"
 _LAZY = {
     "algorithms": ("wgbench.algorithms", None),
     "check_method": ("wgbench.experiment.contract_checks", "check_method"),
+    "compare": ("wgbench.experiment.comparison", "compare"),
     "fetch": ("wgbench.datasets.download", "fetch"),
     "jit": ("wgbench.jit", None),
     "measure": ("wgbench.experiment.timing", "measure"),

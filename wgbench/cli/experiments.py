@@ -45,10 +45,10 @@ _SHOWN = {
     type=click.Path(file_okay=False, path_type=Path),
     help="Folder of the records.  [default: records in the cache folder]",
 )
-@click.option("--fresh", is_flag=True, help="Measure again even where a record matches.")
-@click.option("--seed", default=0, show_default=True, help="Seed of the order of the nodes.")
-@click.option("--passes", default=5, show_default=True, help="Timed passes per kind of query.")
-@click.option("--budget", default=0.5, show_default=True, help="Seconds per kind of query.")
+@click.option("--fresh", is_flag=True, help="Build and time again, whatever is stored.")
+@click.option("--seed", default=0, show_default=True, help="Seed of the samples of nodes.")
+@click.option("--passes", default=10, show_default=True, help="Passes, each on new copies.")
+@click.option("--budget", default=0.5, show_default=True, help="Timed seconds per spec and query.")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on the workers of this Dask scheduler.")
 @click.option("--json", "as_json", is_flag=True, help="Print the records as a JSON list.")
 def bench(
@@ -87,8 +87,9 @@ def bench(
     # A graph with no edges has no sizes per edge, and so no frontier.
     if not rows.empty and (needs != Needs() or (not specs and rows["edges"].any())):
         advice = advise(rows, needs)
-        rows = rows if show_all else advice.frontier
         frame["recommended"] = frame.index == advice.choice
+        frame["tied_with"] = advice.frontier["tied_with"]
+        rows = frame.loc[(rows if show_all else advice.frontier).index]
 
     if as_json:
         records = frame if advice is None else frame.loc[[*rows.index, *frame.index[has_failed]]]
@@ -106,6 +107,8 @@ def bench(
 
 
 def _table(rows: Any, tried: int) -> str:
+    from wgbench.report.frontier import point_names
+    from wgbench.report.intervals import with_intervals
     from wgbench.report.tables import Table
 
     first, reused = rows.iloc[0], int(rows["reused"].sum())
@@ -124,7 +127,11 @@ def _table(rows: Any, tried: int) -> str:
         caption += " The size of a permutation is not counted."
     if rows["cpu"].nunique() > 1:
         shown["cpu"] = "CPU"
-    return repr(Table(rows[list(shown)].rename(columns=shown), caption))
+    return repr(Table(with_intervals(rows, shown), caption)) + "".join(
+        f"\n{name} cannot be told apart in time from {ties.replace('; ', ' or ')}."
+        for name, ties in zip(point_names(rows), rows.get("tied_with", ()), strict=False)
+        if isinstance(ties, str) and ties
+    )
 
 
 COMMANDS = (bench,)

@@ -1,45 +1,46 @@
 """Sweeps on Dask distributed. This module is imported only when a scheduler is named.
 
-A task is one family of methods on one graph in one ordering, so that its trials share their work.
-It announces each result as an event of the scheduler. The client stores it at once, and a worker
-that takes over from a dead one reads there what is left to do.
+A task builds one family of methods on one graph in one ordering, so that they share their work.
+The client fetches and keeps each build as soon as it is announced. When all are there, it sends
+each graph's builds to one worker, which times them together.
 """
 
-import getpass
-import importlib
 import json
 import queue
 import sys
-import tempfile
+import time
 import uuid
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import replace
+from functools import partial
+from itertools import cycle
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from wgbench.datasets import is_synthetic, load, locate
-from wgbench.errors import InvalidValueError, MissingFileError, RunError
+from wgbench.datasets import is_synthetic, locate
+from wgbench.errors import InvalidValueError, RunError
 from wgbench.experiment import origin
 from wgbench.experiment.records import Record
-from wgbench.experiment.runners import Job, Runner, Source
-from wgbench.experiment.series import by_family, run_series
-from wgbench.experiment.timing import Protocol
+from wgbench.experiment.rounds import Protocol
+from wgbench.experiment.runners import Contest, Job, LocalRunner, Runner, Source
+from wgbench.experiment.series import by_family
 from wgbench.experiment.trial import describe_failure
+from wgbench.files import replacing
 from wgbench.graph import Graph
-from wgbench.labels import Labels
-from wgbench.methods.registry import Configuration, configuration
-from wgbench.orderings.registry import Ordering, ordering
+from wgbench.orderings.registry import Ordering
 
 try:
     import distributed
-    import filelock
+
+    from wgbench.experiment import worker
 except ImportError as error:
     raise RunError("a scheduler needs Dask: pip install 'wgbench[cluster]'") from error
 
-_POLL_SECONDS = 0.25
-_PATIENCE_SECONDS = 30  # with a busy machine, before a task goes back to the scheduler
+_ATTEMPTS = 3  # at a graph's rounds, whose worker may die
+_LOST, _DIED = "the connection to the scheduler was lost", "every worker that took it died"
+_UNIMPORTABLE = "workers cannot import a method that is not part of a package"
 
 
 @contextmanager
@@ -59,108 +60,175 @@ def connect(scheduler: Any) -> Iterator[Any]:
         yield client
 
 
-@dataclass(frozen=True)
-class _Task:
-    """What a worker needs to know, as names, and the digests that it must arrive at."""
-
-    topic: str
-    names: tuple[str, ...]  # where the graph may be found; none, if it is sent along
-    digests: tuple[str, str | None]
-    ordering: str
-    ordering_version: str | None
-    specs: tuple[str, ...]
-    modules: tuple[str, ...]
-    code: tuple[str, ...]
-    protocol: Protocol
-    isolate: bool
+class _Timing(NamedTuple):
+    task: worker.Task
+    graph: Graph
+    contest: Contest
 
 
 class ClusterRunner(Runner):
     def __init__(self, client: Any, protocol: Protocol, isolate: bool) -> None:
         self._client, self._protocol, self._isolate = client, protocol, isolate
-        self._tasks: list[tuple[_Task, Graph | None]] = []
+        self._builds: list[tuple[worker.Task, Graph]] = []
         self._waiting: dict[str, dict[int, Job]] = {}  # by topic and position
+        self._timings: list[_Timing] = []
+        self._sent: dict[int, tuple[Graph, Any]] = {}  # graphs that exist only in memory, by id
+        self._futures: dict[str, Any] = {}  # by topic
         self.environments = _environments(client)
 
-    def run(self, source: Source, graph: Graph, ordering: Ordering, jobs: list[Job]) -> None:
+    def build(self, source: Source, graph: Graph, ordering: Ordering, jobs: list[Job]) -> None:
         for job in jobs:
             if not origin.is_importable(job.configuration.method):
-                cause = "workers cannot import a method that is not part of a package"
-                job.receive({"error": cause})
+                job.receive({"error": _UNIMPORTABLE})
         jobs = [job for job in jobs if origin.is_importable(job.configuration.method)]
         for positions in by_family([job.configuration for job in jobs]):
-            chosen = [jobs[position].configuration for position in positions]
-            task = _Task(
-                topic=f"wgbench-{uuid.uuid4().hex}",
-                names=_names(source),
-                digests=_digests(graph),
-                ordering=ordering.spec,
-                ordering_version=ordering.version,
-                specs=tuple(each.spec for each in chosen),
-                modules=tuple(each.method.__module__ for each in chosen),
-                code=_code(chosen),
-                protocol=self._protocol,
-                isolate=self._isolate,
-            )
-            self._tasks.append((task, None if task.names else graph))
-            self._waiting[task.topic] = dict(enumerate(jobs[position] for position in positions))
+            own = [jobs[position] for position in positions]
+            items = (worker.Item.of(ordering, job.configuration) for job in own)
+            task = self._task(source, graph, items)
+            self._builds.append((task, graph))
+            self._waiting[task.topic] = dict(enumerate(own))
+
+    def time(self, source: Source, graph: Graph, contest: Contest) -> None:
+        items = (worker.Item.of(build.ordering, build.configuration) for build in contest.builds)
+        self._timings.append(_Timing(self._task(source, graph, items), graph, contest))
 
     def wait(self) -> None:
-        events: queue.SimpleQueue[tuple[float, str]] = queue.SimpleQueue()
-        futures: dict[str, Any] = {}
         try:
-            for topic in self._waiting:
-                self._client.subscribe_topic(topic, events.put)
-            futures = self._submit()
+            self._build_all()
+            self._time_all()
+        finally:
+            if self._futures and self._is_connected():
+                with suppress(OSError):
+                    self._client.cancel(list(self._futures.values()))
+                    self._client.run(worker.remove_files, list(self._futures), on_error="ignore")
+            self._builds, self._waiting, self._timings, self._futures = [], {}, [], {}
+
+    def _task(self, source: Source, graph: Graph, items: Iterable[worker.Item]) -> worker.Task:
+        names, digests = _names(source), worker.digests(graph)
+        return worker.Task(_topic(), names, digests, tuple(items), self._protocol, self._isolate)
+
+    def _submit(self, function: Any, task: worker.Task, graph: Graph, **options: Any) -> None:
+        if not task.names and id(graph) not in self._sent:
+            with warnings.catch_warnings():
+                # Scattered data would be lost with its worker, but the scheduler keeps a task's.
+                warnings.filterwarnings("ignore", "Sending large graph")
+                self._sent[id(graph)] = graph, self._client.submit(worker.hold, graph, pure=False)
+        sent = None if task.names else self._sent[id(graph)][1]
+        future = self._client.submit(function, task, sent, key=task.topic, **options)
+        self._futures[task.topic] = future
+
+    def _is_connected(self) -> bool:
+        return self._client.status == "running"
+
+    def _build_all(self) -> None:
+        events: queue.SimpleQueue[tuple[float, str]] = queue.SimpleQueue()
+        try:
+            for task, graph in self._builds:
+                self._client.subscribe_topic(task.topic, events.put)
+                self._submit(worker.build, task, graph)
             while any(self._waiting.values()):
                 try:
-                    self._deliver(events.get(timeout=_POLL_SECONDS)[1])
+                    self._deliver(events.get(timeout=worker.POLL_SECONDS)[1])
                 except queue.Empty:
-                    for topic, future in futures.items():
+                    for topic, future in self._futures.items():
                         if self._waiting[topic] and (future.done() or not self._is_connected()):
                             self._collect(topic, future)
         finally:
             while not events.empty():  # results that came in just before an interrupt
                 self._deliver(events.get()[1])
-            if self._is_connected():
-                with suppress(OSError):
-                    self._client.cancel(list(futures.values()))
-                    for topic in self._waiting:
-                        self._client.unsubscribe_topic(topic)
-
-    def _submit(self) -> dict[str, Any]:
-        graphs = {id(graph): graph for _, graph in self._tasks if graph is not None}
-        with warnings.catch_warnings():
-            # Scattered data would be lost with its worker, but the scheduler keeps a task's.
-            warnings.filterwarnings("ignore", "Sending large graph")
-            sent = {key: self._client.submit(_hold, g, pure=False) for key, g in graphs.items()}
-        return {
-            task.topic: self._client.submit(_work, task, sent.get(id(graph)), key=task.topic)
-            for task, graph in self._tasks
-        }
-
-    def _is_connected(self) -> bool:
-        return self._client.status == "running"
+            with suppress(OSError, ValueError):
+                for topic in self._waiting if self._is_connected() else ():
+                    self._client.unsubscribe_topic(topic)
 
     def _deliver(self, message: str) -> None:
-        topic, position, results = json.loads(message)
+        topic, position, address, results = json.loads(message)
         if job := self._waiting[topic].pop(position, None):
+            if job.file is not None and "error" not in results:
+                self._download(topic, position, address, job.file)
             job.receive(results)
+
+    def _download(self, topic: str, position: int, address: str, path: Path) -> None:
+        """If the file cannot be had, the worker that times it will build it again."""
+        with suppress(Exception), replacing(path) as temporary, temporary.open("wb") as file:
+            size = worker.CHUNK
+            while size == worker.CHUNK:
+                size = file.write(
+                    self._on(address, worker.read_chunk, topic, position, file.tell())
+                )
+
+    def _on(self, address: str, function: Any, *arguments: Any) -> Any:
+        if address not in self._client.nthreads():  # a call would wait for it to come back
+            raise ConnectionError(address)
+        return self._client.run(function, *arguments, workers=[address])[address]
 
     def _collect(self, topic: str, future: Any) -> None:
         """Settle the jobs of a task that has ended without announcing all of them."""
-        cause = "the connection to the scheduler was lost"
-        messages: list[str] = []
-        try:
-            messages = future.result() if self._is_connected() else []
-        except distributed.KilledWorker:
-            cause = "every worker that took it died"
-        except Exception as error:  # whatever the task raised
-            cause = describe_failure(error) if self._is_connected() else cause
+        messages, cause = self._outcome(future)
         for message in messages:
             self._deliver(message)
         for position in list(self._waiting[topic]):
             self._waiting[topic].pop(position).receive({"error": cause})
+
+    def _outcome(self, future: Any) -> tuple[list[Any], str]:
+        """A task's results, and the cause of any that it lacks."""
+        try:
+            return future.result() if self._is_connected() else [], _LOST
+        except distributed.KilledWorker:
+            return [], _DIED
+        except Exception as error:  # whatever the task raised
+            return [], describe_failure(error) if self._is_connected() else _LOST
+
+    def _time_all(self) -> None:
+        left = self._timings
+        for _ in range(_ATTEMPTS):
+            if left and self._is_connected():
+                with suppress(OSError):
+                    self._attempt(left)
+        for _, graph, contest in left:
+            if self._is_connected():
+                contest.receive([{"error": _DIED}] * len(contest.builds))
+            else:
+                print(f"warning: {_LOST}; timing its builds here", file=sys.stderr)
+                LocalRunner(self._protocol, self._isolate).time(graph, graph, contest)
+
+    def _attempt(self, left: list[_Timing]) -> None:
+        """Time each on one worker, and take it off `left` unless that worker is lost."""
+        places = list(zip(list(left), cycle(self._one_worker_per_machine())))
+        tasks = [replace(timing.task, topic=_topic()) for timing, _ in places]
+        for task, (timing, address) in zip(tasks, places, strict=True):
+            self._upload(
+                task.topic, timing.contest, address
+            )  # all first: it would disturb a timing
+        for task, (timing, address) in zip(tasks, places, strict=True):
+            sizes = [build.size for build in timing.contest.builds]
+            self._submit(partial(worker.time, sizes=sizes), task, timing.graph, workers=[address])
+        for task, (timing, address) in zip(tasks, places, strict=True):
+            future = self._futures[task.topic]
+            while not future.done() and self._is_connected() and address in self._client.nthreads():
+                time.sleep(worker.POLL_SECONDS)
+            results, cause = self._outcome(future) if future.done() else ([], _DIED)
+            if results or cause not in (_LOST, _DIED):
+                left[:] = [other for other in left if other is not timing]
+                timing.contest.receive(results or [{"error": cause}] * len(task.items))
+
+    def _one_worker_per_machine(self) -> list[str]:
+        answers = self._client.run(origin.machine, on_error="ignore")
+        by_machine = {answer["machine"]: address for address, answer in sorted(answers.items())}
+        # A task waits for a worker, and makes an adaptive cluster start one.
+        return list(by_machine.values()) or [
+            self._client.submit(worker.address, pure=False).result()
+        ]
+
+    def _upload(self, topic: str, contest: Contest, address: str) -> None:
+        for position, build in enumerate(contest.builds):
+            if build.file is not None:
+                with suppress(OSError), build.file.open("rb") as file:
+                    while chunk := file.read(worker.CHUNK):
+                        self._on(address, worker.append_chunk, topic, position, chunk)
+
+
+def _topic() -> str:
+    return f"wgbench-{uuid.uuid4().hex}"
 
 
 def _environments(client: Any) -> list[Record]:
@@ -186,82 +254,3 @@ def _names(source: Source) -> tuple[str, ...]:
         return (str(source),)
     path = locate(source).absolute()
     return str(path), path.name  # the second is looked up in the worker's own data folder
-
-
-def _digests(graph: Graph) -> tuple[str, str | None]:
-    return graph.digest, None if graph.labels is None else graph.labels.digest
-
-
-def _code(configurations: list[Configuration]) -> tuple[str, ...]:
-    return tuple(origin.code_version(each.method) for each in configurations)
-
-
-# The rest runs on a worker.
-
-
-def _hold(graph: Graph) -> Graph:
-    return graph
-
-
-def _work(task: _Task, sent: Graph | None) -> list[str]:
-    worker = distributed.get_worker()
-    with _whole_machine():
-        events = distributed.utils.sync(worker.loop, worker.scheduler.events, topic=task.topic)
-        messages = [message for _, message in events]
-        done = {json.loads(message)[1] for message in messages}
-        left = [position for position in range(len(task.specs)) if position not in done]
-        if not left or _is_cancelled(worker, task):
-            return messages
-        order, chosen = _parse(task)
-        graph, place = _graph(task, sent), origin.environment()
-        series = run_series(graph, order, [chosen[i] for i in left], task.protocol, task.isolate)
-        with closing(series):
-            for turn, results in series:
-                messages.append(json.dumps([task.topic, left[turn], place | results]))
-                worker.log_event(task.topic, messages[-1])
-                if _is_cancelled(worker, task):
-                    break
-    return messages
-
-
-@contextmanager
-def _whole_machine() -> Iterator[None]:
-    """Keep out this user's other workers and threads, which would disturb the times."""
-    name = f"wgbench-{getpass.getuser()}-{origin.machine()['machine']}.lock"
-    lock = filelock.FileLock(Path(tempfile.gettempdir()) / name)
-    try:
-        lock.acquire(timeout=_PATIENCE_SECONDS, poll_interval=_POLL_SECONDS)
-    except filelock.Timeout:
-        raise distributed.Reschedule from None
-    try:
-        yield
-    finally:
-        lock.release()
-
-
-def _is_cancelled(worker: Any, task: _Task) -> bool:
-    state = worker.state.tasks.get(task.topic)
-    return state is None or state.state == "cancelled"
-
-
-def _parse(task: _Task) -> tuple[Ordering, list[Configuration]]:
-    for module in task.modules:
-        importlib.import_module(module)
-    order, chosen = ordering(task.ordering), [configuration(spec) for spec in task.specs]
-    if _code(chosen) != task.code:
-        raise RunError("a worker has other code than this process: install the same, and restart")
-    if order.version != task.ordering_version:
-        raise RunError("a worker has another wgbench or NumPy, and might order nodes differently")
-    return order, chosen
-
-
-def _graph(task: _Task, sent: Graph | None) -> Graph:
-    if sent is not None:
-        # Made anew, since arrays that have travelled are no longer read-only.
-        labels = None if sent.labels is None else Labels(sent.labels.data, sent.labels.offsets)
-        return Graph(sent.indptr, sent.indices, labels, name=sent.name, synthetic=sent.synthetic)
-    for name in task.names:
-        with suppress(MissingFileError):
-            if _digests(graph := load(name)) == task.digests:
-                return graph
-    raise RunError(f"a worker does not have this graph at {task.names[0]} or in its data folder")

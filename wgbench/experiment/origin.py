@@ -12,9 +12,10 @@ import numba
 
 from wgbench.methods.contract import Representation
 from wgbench.runtime import packages, sources
+from wgbench.runtime.cache import code_generation
 from wgbench.runtime.threads import thread_count
 
-_MEASURING_CODE = "wgbench.experiment.trial"
+_MEASURING_CODE = "wgbench.experiment.contest"
 # Those that shape compiled code or compressed bytes.
 _LIBRARIES = ("wgbench", "numba", "llvmlite", "numpy", "deflate", "zstandard")
 
@@ -56,6 +57,7 @@ def environment() -> dict[str, Any]:
         "versions": library_versions(),
         "build_threads": thread_count(),
         "bounds_checked": bool(numba.config.BOUNDSCHECK),
+        "code_generation": code_generation(),
     }
 
 

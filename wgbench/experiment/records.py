@@ -1,34 +1,33 @@
-"""Result records, and the folder that keeps them.
+"""Result records, and the folder that keeps them with the builds behind them.
 
-A record is one JSON file, named after a digest of its origin and written atomically. An
-interrupted run loses nothing, and any number of processes can share a folder without locks.
+A record is one JSON file, named after a digest of its origin and after its rounds, and written
+atomically. An interrupted run loses no build, and processes can share a folder without locks.
 """
 
 import hashlib
 import json
 import warnings
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from wgbench.errors import FormatError
 from wgbench.experiment import origin
-from wgbench.experiment.timing import QUERIES, Protocol
+from wgbench.experiment.rounds import Protocol
+from wgbench.experiment.workloads import QUERIES, URL_QUERIES
 from wgbench.files import PathLike, reading, replacing
 from wgbench.graph import Graph
 from wgbench.methods.registry import Configuration
 from wgbench.orderings.registry import Ordering
 
-FORMAT = 1
+FORMAT = 2
 
 Record = dict[str, Any]
 
-# A stored record is reused only if all of these match.
-_IDENTITY = (
-    "graph_digest",
-    "labels_digest",
-    "ordering_version",
-    "spec",
+_SUBJECT = ("graph_digest", "labels_digest", "ordering_version", "spec")
+_CIRCUMSTANCES = (
     "parameters",  # a spec leaves out the defaults, and those may change
     "code",
     "cpu",
@@ -37,8 +36,11 @@ _IDENTITY = (
     "versions",
     "build_threads",
     "bounds_checked",
-    *Protocol.fields(),
 )
+# A stored build or record is reused only if all of these match.
+_BUILD_IDENTITY = (*_SUBJECT, *_CIRCUMSTANCES, "seed", "code_generation")
+_FORMAT_1_IDENTITY = (*_SUBJECT, *_CIRCUMSTANCES, *Protocol.fields())
+_IDENTITY = (*_FORMAT_1_IDENTITY, "code_generation")
 
 COLUMNS = (
     "graph",
@@ -59,9 +61,18 @@ COLUMNS = (
     "nodes",
     "edges",
     "synthetic",
-    *(name for name in _IDENTITY if name != "spec"),
+    *(name for name in _FORMAT_1_IDENTITY if name != "spec"),
     "date",
     "reused",
+    *(f"{query}_{end}" for query in (*QUERIES, "build") for end in ("low", "high")),
+    *(f"{query}_{figure}" for query in URL_QUERIES for figure in ("ns", "low", "high")),
+    "rounds",
+    "disturbed",
+    "through_python",
+    "build_runs",
+    "build_cpu",
+    "build_reused",
+    "code_generation",
 )
 
 
@@ -96,33 +107,103 @@ def graph_fields(graph: Graph, ordering: Ordering) -> Record:
     }
 
 
+def size_in_bytes(record: Record) -> int:
+    return (record["bits"] + sum(record["text_space"].values())) // 8
+
+
 class RecordStore:
     def __init__(self, folder: PathLike) -> None:
         self.folder = Path(folder)
 
     def find(self, wanted: Record) -> Record | None:
-        """The stored record with the same origin as `wanted`."""
-        path = self._path(wanted)
-        with reading(path):
-            found = _read(path) if path.exists() else None
-        return found if found is not None and self._path(found) == path else None
+        """The latest stored record with the same origin as `wanted`."""
+        found = self.find_together([wanted])
+        return found[0] if found else None
+
+    def find_together(self, wanted: Sequence[Record]) -> list[Record] | None:
+        """A record for each of `wanted`, from the latest rounds that timed them all."""
+        stems = [_stem(record) for record in wanted]
+        for _, files in sorted(self._by_rounds().items(), reverse=True):
+            if all(stem in files for stem in stems):
+                found = [record for stem in stems if (record := _read(files[stem]))]
+                if [_stem(record) for record in found] == stems:
+                    return found
+        return None
 
     def add(self, record: Record) -> None:
-        with replacing(self._path(record)) as temporary:
-            temporary.write_text(json.dumps(record, indent=1) + "\n", encoding="utf-8")
+        name = "-".join(filter(None, [_stem(record), record.get("rounds")]))
+        _write(self.folder / f"{name}.json", record)
+
+    def add_together(self, records: Sequence[Record]) -> None:
+        """Add the records of one set of rounds. Earlier rounds that timed nothing else go."""
+        for record in records:
+            self.add(record)
+        stems = set(map(_stem, records))
+        for rounds, files in self._by_rounds().items():
+            if records and rounds < records[0]["rounds"] and files.keys() <= stems:
+                _remove(*files.values())
+
+    def find_build(self, wanted: Record) -> Record | None:
+        """The sizes and build times of a proven build, if its file is still there."""
+        file = self.build_file(wanted)
+        with reading(file):
+            found = _read(file.with_suffix(".json")) if file.exists() else None
+        return found if found is not None and self.build_file(found) == file else None
+
+    def add_build(self, record: Record, file: Path) -> None:
+        """Note that `file` is proven. Its builds by other code go, and any that a kill left unproven."""
+        kept = self.build_file(record)
+        if file != kept:  # it was named before anyone knew which machine would build it
+            with suppress(OSError):
+                file.replace(kept)
+        _write(kept.with_suffix(".json"), record)
+        subject = kept.stem.rpartition("-")[0]
+        _remove(*(path for path in kept.parent.glob(f"{subject}-*") if path.stem != kept.stem))
+
+    def build_file(self, record: Record) -> Path:
+        digests = [_digest(record, names) for names in (_SUBJECT, _BUILD_IDENTITY)]
+        return self.folder / "builds" / f"{record['method']}-{'-'.join(digests)}.wgb"
 
     def __iter__(self) -> Iterator[Record]:
         return filter(None, map(_read, sorted(self.folder.glob("*.json"))))
 
-    def _path(self, record: Record) -> Path:
-        identity = json.dumps([record.get(name) for name in _IDENTITY], sort_keys=True)
-        digest = hashlib.sha256(identity.encode()).hexdigest()[:20]
-        return self.folder / f"{record['method']}-{digest}.json"
+    def _by_rounds(self) -> dict[str, dict[str, Path]]:
+        """The files by rounds and by stem. One of format 1 has rounds of its own."""
+        files: dict[str, dict[str, Path]] = defaultdict(dict)
+        with reading(self.folder):
+            for path in self.folder.glob("*-*.json"):
+                method, digest, *rounds = path.stem.split("-")
+                files["".join(rounds) or f"-{path.stem}"][f"{method}-{digest}"] = path
+        return files
+
+
+def _stem(record: Record) -> str:
+    names = _FORMAT_1_IDENTITY if record.get("format") == 1 else _IDENTITY
+    return f"{record['method']}-{_digest(record, names)}"
+
+
+def _digest(record: Record, names: Sequence[str]) -> str:
+    identity = json.dumps([record.get(name) for name in names], sort_keys=True)
+    return hashlib.sha256(identity.encode()).hexdigest()[:20]
+
+
+def _write(path: Path, record: Record) -> None:
+    with replacing(path) as temporary:
+        temporary.write_text(json.dumps(record, indent=1) + "\n", encoding="utf-8")
+
+
+def _remove(*paths: Path) -> None:
+    for path in paths:
+        with suppress(OSError):
+            path.unlink()
 
 
 def _read(path: Path) -> Record | None:
     with reading(path):
-        data = path.read_bytes()
+        try:
+            data = path.read_bytes()
+        except FileNotFoundError:  # another process has just replaced it
+            return None
     try:
         record = json.loads(data)
         is_newer = record["format"] > FORMAT

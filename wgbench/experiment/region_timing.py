@@ -1,30 +1,47 @@
 """Timing the k2-tree's extended queries, each checked against the source graph."""
 
-import time
 from collections.abc import Callable, Sequence
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from wgbench.errors import VerificationError
-from wgbench.experiment.timing import summarize
+from wgbench.experiment.estimates import are_disturbed
+from wgbench.experiment.rounds import Protocol, time_together
+from wgbench.experiment.samples import Samples
+from wgbench.experiment.slices import Stratum, Taken, Work
+from wgbench.experiment.timing import entrant
+from wgbench.experiment.workloads import FEWEST_UNITS, Lists, read_through, size_in_bytes, timed
 from wgbench.graph import Graph
 from wgbench.methods.k2 import K2Tree, regions
 from wgbench.methods.k2.tree import K2State
+from wgbench.methods.registry import compress
 from wgbench.runtime import Array, query_kernel
 
-_PASSES = 6  # the first compiles, and is not counted
+WHOLE_LIST = "all successors of a page"
+
+_POOL = 32  # times the queries of a pass, so that none comes round before the caches forget it
+_BUDGET = 0.1
 
 
 def time_extended_queries(
-    tree: K2Tree, graph: Graph, widths: Sequence[int], *, count: int = 2000, seed: int = 0
+    tree: K2Tree,
+    graph: Graph,
+    widths: Sequence[int],
+    *,
+    count: int = 2000,
+    seed: int = 0,
+    whole_lists: bool = False,
 ) -> pd.DataFrame:
-    """Nanoseconds per query, for `count` queries a pass of each kind and range width.
+    """Nanoseconds per query, in the same rounds for each kind and range width.
 
     Each query is placed over a random edge, since a range placed blindly is nearly always empty.
+    A pass takes about `count` queries, or more of the quick ones. `whole_lists` adds a last row,
+    for the plain query.
     """
-    random, count = np.random.default_rng(seed), count * _PASSES
+    random, count = np.random.default_rng(seed), count * _POOL
     chosen = random.integers(graph.num_edges, size=count)
     sources = np.searchsorted(graph.indptr, chosen, "right") - 1
     targets = graph.indices[chosen].astype(np.int64)
@@ -46,33 +63,59 @@ def time_extended_queries(
             ("links between two ranges", width, rows + columns),
         ]
 
-    results = []
+    rows = []
+    works: list[Callable[[Any], Work]] = []
     for query, width, sides in workloads:
         boxes = np.column_stack(sides)
         expected = np.zeros((len(boxes), 2), np.int64)
         _answer_from_graph(graph.indptr, graph.indices, boxes, expected)
-        if width == 1:
-            run = partial(_ask_links, tree.state)
-        else:
-            out = np.empty(expected[:, 0].max(), np.int64)
-            run = partial(_ask_regions, tree.state, regions.new_stack(tree.state), out)
-        ns, spread = _time(run, boxes, expected, f"{tree.spec} on {graph.name}: {query}")
-        results.append((graph.name, query, width, expected[:, 0].mean(), ns, spread))
-    return pd.DataFrame(results, columns=["graph", "query", "width", "edges found", "ns", "spread"])
+        rows.append((graph.name, query, width, expected[:, 0].mean()))
+        works.append(partial(_Regions, f"{graph.name}: {query}", width, boxes, expected))
+    if whole_lists:
+        rows.append((graph.name, WHOLE_LIST, graph.num_nodes, graph.num_edges / graph.num_nodes))
+        works.append(partial(_whole_lists, Samples(compress(graph, "plain"), seed)))
+
+    entrants = [entrant(lambda: tree, size_in_bytes(tree), partial(_alone, work)) for work in works]
+    found = [own[""] for own in time_together(entrants, Protocol(seed=seed, budget=_BUDGET))]
+    times = [(each.value, each.spread, each.low, each.high) for each in found]
+    columns = ["graph", "query", "width", "edges found", "ns", "spread", "ns low", "ns high"]
+    frame = pd.DataFrame([row + own for row, own in zip(rows, times, strict=True)], columns=columns)
+    return frame.assign(disturbed=are_disturbed(found))
 
 
-def _time(
-    run: Callable[[Array, Array], None], boxes: Array, expected: Array, name: str
-) -> tuple[float, float]:
-    """Each pass has queries of its own, so that none finds its path in the cache."""
-    found, passes = np.zeros_like(expected), []
-    for some, answers in zip(np.split(boxes, _PASSES), np.split(found, _PASSES), strict=True):
-        start = time.perf_counter_ns()
-        run(some, answers)
-        passes.append((time.perf_counter_ns() - start) / len(some))
-    if not np.array_equal(found, expected):
-        raise VerificationError(f"{name}: wrong answer")
-    return summarize(passes[1:])
+class _Regions(Work):
+    def __init__(self, name: str, width: int, boxes: Array, expected: Array, tree: Any) -> None:
+        self.divisor = len(boxes) / _POOL
+        self.strata = [Stratum(self.divisor, self.divisor, FEWEST_UNITS)]
+        self._name, self._boxes, self._expected = f"{tree.spec} on {name}", boxes, expected
+        self._state = tree.state
+        self._ask = partial(_ask_links, tree.state)
+        if width > 1:
+            out = np.ones(expected[:, 0].max(), np.int64)
+            self._ask = partial(_ask_regions, tree.state, regions.new_stack(tree.state), out)
+
+    def take(self, stratum: int, first: int, count: int) -> Taken:
+        places = np.arange(first, first + count) % len(self._boxes)
+        answers = np.zeros((count, 2), np.int64)
+        ns, _ = timed(self._ask, self._boxes[places], answers)
+        if not np.array_equal(answers, self._expected[places]):
+            raise VerificationError(f"{self._name}: wrong answer")
+        return Taken(ns, count, count)
+
+    def warm(self, first: int, count: int) -> None:
+        read_through(self._state)
+        super().warm(first, count)
+
+
+def _alone(work: Callable[[Any], Work], tree: Any) -> dict[str, Work]:
+    """Each query is an entrant of its own, so that the others can tell the drift."""
+    return {"": work(tree)}
+
+
+def _whole_lists(samples: Samples, tree: Any) -> Work:
+    work = Lists(tree, "successors", samples, tree.cursor().forward)
+    work.divisor = tree.num_nodes
+    return work
 
 
 # An answer is the number of edges, and the xor of source << 32 | target over them.

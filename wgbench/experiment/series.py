@@ -1,17 +1,21 @@
-"""A series of trials on one graph in one ordering: they share work, and fail one by one."""
+"""A series of builds on one graph in one ordering: they share work, and fail one by one."""
 
 from collections.abc import Callable, Generator, Sequence
+from pathlib import Path
 from typing import Any
 
 from wgbench.errors import RunError
 from wgbench.experiment.isolation import CAN_ISOLATE, Isolated, ProcessDiedError
 from wgbench.experiment.records import Record
-from wgbench.experiment.timing import Protocol
-from wgbench.experiment.trial import describe_failure, run_trial
+from wgbench.experiment.rounds import Protocol
+from wgbench.experiment.trial import build_and_prove, describe_failure
 from wgbench.graph import Graph
 from wgbench.methods.registry import Configuration
 from wgbench.methods.shared_work import TRANSPOSE, SharedWork, family
+from wgbench.moved import forwarder
 from wgbench.orderings.registry import Ordering
+
+__getattr__ = forwarder(__name__)
 
 
 def by_family(configurations: Sequence[Configuration]) -> list[list[int]]:
@@ -22,16 +26,20 @@ def by_family(configurations: Sequence[Configuration]) -> list[list[int]]:
     return list(groups.values())
 
 
-def run_series(
+def build_series(
     graph: Graph,
     ordering: Ordering,
     configurations: Sequence[Configuration],
+    files: Sequence[Path | None],
     protocol: Protocol,
     isolate: bool,
 ) -> Generator[tuple[int, Record], None, None]:
-    """Each configuration's position, and its results or `error`. Nothing runs between items."""
+    """Each configuration's position, and its results or `error`. Nothing runs between items.
+
+    Each proven representation is saved as its file.
+    """
     positions = [position for group in by_family(configurations) for position in group]
-    trials = _Trials(graph, ordering, [configurations[i] for i in positions], protocol)
+    trials = _Trials(graph, ordering, [(configurations[i], files[i]) for i in positions], protocol)
     process = Isolated(trials.step)
     step = process if isolate and CAN_ISOLATE else trials.step
     try:
@@ -69,9 +77,15 @@ def _outcome(step: Callable[[Any], _Outcome], turn: int | None) -> _Outcome:
 
 class _Trials:
     def __init__(
-        self, graph: Graph, ordering: Ordering, turns: list[Configuration], protocol: Protocol
+        self,
+        graph: Graph,
+        ordering: Ordering,
+        turns: list[tuple[Configuration, Path | None]],
+        protocol: Protocol,
     ) -> None:
-        self._source, self._ordering, self._turns, self._protocol = graph, ordering, turns, protocol
+        self._source, self._ordering, self._protocol = graph, ordering, protocol
+        self._turns = [configuration for configuration, _ in turns]
+        self._files = [file for _, file in turns]
         self._graph: Graph | None = None
         self._work = SharedWork()
 
@@ -83,7 +97,9 @@ class _Trials:
             if self._graph is None:
                 self._graph = self._ordering.apply(self._source)
             if turn is not None:
-                results = run_trial(self._graph, self._turns[turn], self._protocol, self._work)
+                _, results = build_and_prove(
+                    self._graph, self._turns[turn], self._protocol, self._work, self._files[turn]
+                )
         except Exception as error:  # whatever goes wrong in one configuration, the rest go on
             results = {"error": describe_failure(error)}
             lacked_memory = isinstance(error, MemoryError)

@@ -1,51 +1,52 @@
-"""Timing queries: nanoseconds per delivered edge, on one thread, inside one compiled loop."""
+"""Timing representations: nanoseconds per delivered edge, on one thread, in one compiled loop."""
 
-import math
 import time
+import uuid
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-import numpy as np
-
-from wgbench.bits.vectors import sum_run
-from wgbench.errors import InvalidTypeError, VerificationError
+from wgbench.errors import InvalidTypeError
+from wgbench.experiment.estimates import Estimate, are_disturbed
+from wgbench.experiment.memory import memory_budget
+from wgbench.experiment.rounds import Entrant, Protocol, time_together
+from wgbench.experiment.samples import Samples
+from wgbench.experiment.slices import Work
+from wgbench.experiment.trial import now
 from wgbench.experiment.verification import verify
+from wgbench.experiment.workloads import QUERIES, new_copy, query_works, size_in_bytes, url_works
 from wgbench.graph import Graph
 from wgbench.methods.contract import Representation
-from wgbench.methods.cursors import Cursor, successors
-from wgbench.parameters import Parameters, parameter
-from wgbench.runtime import Array, query_kernel
+from wgbench.moved import forwarder
 
-QUERIES = ("successors", "predecessors", "scan")
-
-_FEWEST_NODES = 256
-_FEWEST_EDGES = 1000
-_SCAN_RUN = 8192  # a scan that must be cut short takes random runs of this many nodes
-_SHORTEST_PASS_NS = 2_000_000  # a small graph is gone through repeatedly, to outlast the clock
-_MOST_SCANS = 10
-_SLACK = 64  # room for a method to copy whole vectors
-
-
-class Protocol(Parameters):
-    seed: int = parameter(0, "seed of the order of the nodes", low=0)
-    passes: int = parameter(5, "timed passes per kind of query", low=1)
-    budget: float = parameter(0.5, "seconds for all passes of one kind of query", low=0)
+__getattr__ = forwarder(__name__)
 
 
 class Timing(NamedTuple):
-    ns: float  # per edge: the median of the passes
-    spread: float  # (slowest - fastest) / median
-    nodes: int  # in one pass
-    edges: int
+    ns: float  # per edge
+    spread: float  # of the passes: (slowest - fastest) / median
+    nodes: int  # asked for in one pass, and at most all of them
+    edges: int  # that so many nodes stand for
 
 
 @dataclass(frozen=True)
 class Measurement:
-    """A `Timing` per kind of query. None where it is unsupported or delivers no edge."""
+    """A `Timing` and a 95% interval per kind of query. None where it is unsupported or has no edge.
+
+    `disturbed` and `through_python` are as in the table of `wgbench.sweep`.
+    """
 
     successors: Timing | None
     predecessors: Timing | None
     scan: Timing | None
+    successors_low: float | None = None
+    successors_high: float | None = None
+    predecessors_low: float | None = None
+    predecessors_high: float | None = None
+    scan_low: float | None = None
+    scan_high: float | None = None
+    disturbed: bool = False
+    through_python: bool = False
 
     @property
     def successors_ns(self) -> float | None:
@@ -60,113 +61,92 @@ class Measurement:
         return self.scan.ns if self.scan else None
 
 
-class Workload:
-    """One kind of query on one representation: as many nodes as fit `seconds`, ready to time."""
-
-    def __init__(self, compressed: Representation, query: str, seed: int, seconds: float) -> None:
-        cursors = {
-            "successors": compressed.cursor,
-            "predecessors": compressed.transposed_cursor,
-            "scan": compressed.scanner,
-        }
-        self._name = f"{compressed.spec} {query}"
-        self._new_cursor, self._is_scan = cursors[query], query == "scan"
-        self._cursor = self._new_cursor()
-        self._out = np.empty(compressed.max_degree + _SLACK, np.int32)
-        order = (_scan_order if query == "scan" else random_order)(compressed.num_nodes, seed)
-        least = _SCAN_RUN if query == "scan" else _FEWEST_NODES
-        self.nodes = order[: self._affordable(order, least, seconds * 1e9)]
-        if query == "scan":
-            self.nodes = np.sort(self.nodes)
-        elapsed, self.edges, self.checksum = self._run(self.nodes, 1)
-        self._rounds = math.ceil(min(_SHORTEST_PASS_NS, seconds * 1e9 + 1) / elapsed)
-        if self._is_scan:
-            self._rounds = min(self._rounds, _MOST_SCANS)
-
-    def time_pass(self) -> float:
-        """Nanoseconds per edge of one more pass."""
-        if self._is_scan and self._rounds > 1:
-            elapsed, *answer = self._scan_afresh()
-        else:
-            elapsed, *answer = self._run(self.nodes, self._rounds)
-        if answer != [self.edges, self.checksum]:
-            raise VerificationError(f"{self._name}: two passes gave different answers")
-        return elapsed / (self.edges * self._rounds)
-
-    def _scan_afresh(self) -> tuple[int, int, int]:
-        """A scanner for each round: a used one may hold the whole of a small graph, decoded."""
-        total = 0
-        for _ in range(self._rounds):
-            self._cursor = self._new_cursor()
-            elapsed, edges, checksum = self._run(self.nodes, 1)
-            total += elapsed
-        return total, edges, checksum
-
-    def _affordable(self, order: Array, count: int, allowed_ns: float) -> int:
-        """How long a prefix of `order` takes about `allowed_ns`."""
-        self._run(order[:1], 1)
-        while count < len(order):
-            elapsed, edges, _ = self._run(order[:count], 1)
-            if edges >= _FEWEST_EDGES and 8 * elapsed >= allowed_ns:
-                return max(count, int(count * allowed_ns / elapsed))
-            count *= 2
-        return count
-
-    def _run(self, nodes: Array, rounds: int) -> tuple[int, int, int]:
-        start = time.perf_counter_ns()
-        edges, checksum = _consume(self._cursor, nodes, self._out, rounds)
-        return max(time.perf_counter_ns() - start, 1), edges, checksum
-
-
 def measure(
     compressed: Representation, graph: Graph | None = None, **protocol: float
 ) -> Measurement:
     """Time successors, predecessors and a scan. With `graph`, verify against it first.
 
-    `seed`, `passes` and `budget` (seconds per kind of query) are the fields of `Protocol`.
+    `seed`, `passes` and `budget` (seconds per kind of query) are the fields of `Protocol`. The
+    results of two calls are not comparable: `wgbench.compare` times several together.
     """
+    check_representation(compressed)
+    settings = Protocol.parse("measure", protocol)
+    if graph is not None:
+        verify(compressed, graph, seed=settings.seed)
+    [fields] = time_representations([compressed], [Samples(compressed, settings.seed)], settings)
+    timings = [
+        Timing(*(fields[f"{query}_{name}"] for name in Timing._fields))
+        if f"{query}_ns" in fields
+        else None
+        for query in QUERIES
+    ]
+    rest = {name: fields[name] for name in Measurement.__annotations__ if name in fields}
+    return Measurement(*timings, **rest)  # type: ignore[arg-type]
+
+
+def check_representation(compressed: Any) -> None:
     if not isinstance(compressed, Representation):
         raise InvalidTypeError(
             f"expected the result of wgbench.compress, not {type(compressed).__name__}"
         )
-    settings = Protocol.parse("measure", protocol)
-    if graph is not None:
-        verify(compressed, graph, seed=settings.seed)
-    return Measurement(*(_time(compressed, query, settings) for query in QUERIES))
 
 
-def random_order(num_nodes: int, seed: int) -> Array:
-    return np.random.default_rng(seed).permutation(num_nodes).astype(np.int32)
+def time_representations(
+    representations: Sequence[Representation], samples: Sequence[Samples], protocol: Protocol
+) -> list[dict[str, Any]]:
+    """The times of each, from the same rounds, as fields of a record."""
+    found = time_together(list(map(_held, representations, samples)), protocol)
+    common = rounds_fields(found)
+    return [
+        common | time_fields(own, each, goes_through_python(each.statistics()))
+        for own, each in zip(found, representations, strict=True)
+    ]
 
 
-def summarize(passes: list[float]) -> tuple[float, float]:
-    """The median, and the range as a share of it."""
-    median = float(np.median(passes))
-    return median, (max(passes) - min(passes)) / median
+def entrant(
+    load: Callable[[], Representation],
+    size: int,
+    works: Callable[[Representation], Mapping[str, Work]],
+) -> Entrant:
+    """One that is timed on a new copy in each pass, unless a copy would be too large."""
+    fits = size <= memory_budget()
+    return Entrant(lambda: works(new_copy(load()) if fits else load()), size)
 
 
-def _scan_order(num_nodes: int, seed: int) -> Array:
-    starts = random_order(math.ceil(num_nodes / _SCAN_RUN), seed).astype(np.int64) * _SCAN_RUN
-    nodes = (starts[:, None] + np.arange(_SCAN_RUN)).ravel()
-    return nodes[nodes < num_nodes].astype(np.int32)
+def all_works(compressed: Representation, samples: Samples) -> dict[str, Work]:
+    return query_works(compressed, samples) | url_works(compressed, samples)
 
 
-def _time(compressed: Representation, query: str, settings: Protocol) -> Timing | None:
-    if compressed.num_edges == 0 or (query == "predecessors" and not compressed.both_ways):
-        return None
-    work = Workload(compressed, query, settings.seed, settings.budget / settings.passes)
-    passes = [work.time_pass() for _ in range(settings.passes)]
-    return Timing(*summarize(passes), len(work.nodes), work.edges)
+def rounds_fields(found: Sequence[Mapping[str, Estimate]]) -> dict[str, Any]:
+    """What the records of one set of rounds have in common. Later rounds have a greater name."""
+    return {
+        "rounds": f"r{time.time_ns():016x}{uuid.uuid4().hex[:4]}",
+        "disturbed": are_disturbed([each for own in found for each in own.values()]),
+        "date": now(),
+    }
 
 
-@query_kernel
-def _consume(cursor: Cursor, nodes: Array, out: Array, rounds: int) -> tuple[int, int]:
-    """The edges of one round, and the sum of their targets."""
-    edges = checksum = 0
-    for _ in range(rounds):
-        edges = checksum = 0
-        for node in nodes:
-            count = successors(cursor, node, out)
-            edges += count
-            checksum += sum_run(out, count)
-    return edges, checksum
+def time_fields(found: Mapping[str, Estimate], graph: Any, is_slow: bool) -> dict[str, Any]:
+    """`graph` is anything with its `num_nodes` and `num_edges`."""
+    fields: dict[str, Any] = {"through_python": is_slow}
+    for name, each in found.items():
+        fields |= {f"{name}_ns": each.value, f"{name}_low": each.low, f"{name}_high": each.high}
+        if name in QUERIES:
+            nodes = min(max(round(each.queries), 1), graph.num_nodes)
+            edges = max(round(nodes * graph.num_edges / graph.num_nodes), 1)
+            fields |= {
+                f"{name}_spread": each.spread,
+                f"{name}_nodes": nodes,
+                f"{name}_edges": edges,
+            }
+    return fields
+
+
+def goes_through_python(statistics: Mapping[str, float]) -> bool:
+    """Whether a method calls into Python for each block, as Deflate must on some systems."""
+    return not statistics.get("native_codec", 1)
+
+
+def _held(compressed: Representation, samples: Samples) -> Entrant:
+    size = size_in_bytes(compressed)
+    return entrant(lambda: compressed, size, lambda copy: all_works(copy, samples))

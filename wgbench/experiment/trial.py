@@ -1,44 +1,93 @@
-"""One configuration on one graph: build it, prove it, time it."""
+"""One configuration on one graph: build it, prove it, and keep it for timing."""
 
+import uuid
+from contextlib import suppress
 from datetime import UTC, datetime
 from numbers import Real
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from wgbench.errors import Error, InvalidTypeError
-from wgbench.experiment.timing import QUERIES, Protocol, measure
+from wgbench.experiment.rounds import Protocol
+from wgbench.experiment.verification import verify, verify_urls
+from wgbench.formats import saved
 from wgbench.graph import Graph
 from wgbench.methods.contract import Representation
 from wgbench.methods.registry import Configuration
 from wgbench.methods.shared_work import SharedWork
 from wgbench.methods.state import frozen
+from wgbench.moved import forwarder
+
+_FEWEST_REPEATS, _MOST_REPEATS = 2, 4
+
+__getattr__ = forwarder(__name__)
 
 
-def run_trial(
-    graph: Graph, configuration: Configuration, protocol: Protocol, work: SharedWork
-) -> dict[str, Any]:
-    """The results that complete a record."""
+def build_and_prove(
+    graph: Graph,
+    configuration: Configuration,
+    protocol: Protocol,
+    work: SharedWork,
+    file: Path | None = None,
+) -> tuple[Representation, dict[str, Any]]:
+    """The representation, and its sizes and build times. It is saved as `file`, if it can be."""
+    compressed, seconds = _timed_build(graph, configuration, work)
     with work.in_use():
-        start = work.clock()
-        compressed = configuration.build(graph)
-        build_seconds = work.clock() - start
-        measurement = measure(compressed, graph, **protocol.as_dict())
+        if file is None or not _save_proven(compressed, graph, protocol.seed, file):
+            prove(compressed, graph, protocol.seed)
+    results = describe(compressed)
+    runs = [seconds]
+    repeats = min(int(2 * protocol.budget / max(seconds, 1e-9)), _MOST_REPEATS)
+    if repeats >= _FEWEST_REPEATS:  # each from nothing, or shared work would be timed only once
+        runs += [_timed_build(graph, configuration, SharedWork())[1] for _ in range(repeats)]
+        results |= {"build_low": min(runs), "build_high": max(runs)}
+    return compressed, results | {"build_s": float(np.median(runs)), "build_runs": len(runs)}
 
+
+def prove(compressed: Representation, graph: Graph, seed: int) -> None:
+    verify(compressed, graph, seed=seed)
+    verify_urls(compressed, graph)
+
+
+def describe(compressed: Representation) -> dict[str, Any]:
+    """The fields of a record that need no clock."""
     space = compressed.space()
-    results = {
+    return {
         "bits": sum(space.values()),
-        "bits_per_edge": compressed.bits_per_edge if graph.num_edges else None,
+        "bits_per_edge": compressed.bits_per_edge if compressed.num_edges else None,
         "space": space,
         "text_space": {name: int(bits) for name, bits in compressed.text_space().items()},
         "statistics": _statistics(compressed),
-        "build_s": build_seconds,
-        "date": datetime.now(UTC).isoformat(timespec="seconds"),
+        "date": now(),
     }
-    for query in QUERIES:
-        if timing := getattr(measurement, query):
-            results |= {f"{query}_{name}": value for name, value in timing._asdict().items()}
-    return results
+
+
+def now() -> str:
+    return datetime.now(UTC).isoformat(timespec="seconds")
+
+
+def _timed_build(
+    graph: Graph, configuration: Configuration, work: SharedWork
+) -> tuple[Representation, float]:
+    with work.in_use():
+        start = work.clock()
+        return configuration.build(graph), work.clock() - start
+
+
+def _save_proven(compressed: Representation, graph: Graph, seed: int, file: Path) -> bool:
+    """Prove the saved copy, since that is what will be timed. Only then does it get its name."""
+    unproven = file.with_suffix(f".{uuid.uuid4().hex}.unproven")
+    try:
+        compressed.save(unproven)
+        prove(saved.read(unproven), graph, seed)
+        unproven.replace(file)
+    except Exception:  # a full disk, a state that no file holds, or a wrong method: try in memory
+        with suppress(OSError):
+            unproven.unlink()
+        return False
+    return True
 
 
 def _statistics(compressed: Representation) -> dict[str, Any]:

@@ -1,5 +1,7 @@
 """The proof that comes before any timing: a representation against its source graph."""
 
+from typing import Any
+
 import numpy as np
 
 from wgbench.errors import InvalidTypeError, VerificationError
@@ -38,6 +40,12 @@ def verify(
             raise VerificationError(
                 f"{compressed.spec} on {graph.name}: wrong answer to {query} at node {node}"
             )
+
+
+def verify_urls(compressed: Any, graph: Graph) -> None:
+    """The same for the URLs, where a representation holds them."""
+    if getattr(compressed, "has_text", False) and compressed.urls() != graph.labels:
+        raise VerificationError(f"{compressed.spec} on {graph.name}: the URLs differ")
 
 
 @query_kernel

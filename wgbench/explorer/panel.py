@@ -2,8 +2,9 @@
 
 import io
 import os
+import weakref
 from collections.abc import Callable, Iterable
-from contextlib import redirect_stderr
+from contextlib import ExitStack, redirect_stderr
 from functools import partial
 from typing import Any
 
@@ -15,9 +16,13 @@ from matplotlib.figure import Figure
 
 from wgbench.datasets import available, default_dataset, load
 from wgbench.errors import InvalidValueError, RunError
+from wgbench.experiment.course import Request
+from wgbench.experiment.origin import code_version
 from wgbench.experiment.records import Record
-from wgbench.experiment.sweeps import Source, sweep, to_frame
-from wgbench.experiment.timing import Protocol
+from wgbench.experiment.rounds import Protocol
+from wgbench.experiment.runners import Source
+from wgbench.experiment.scratch import scratch_folder
+from wgbench.experiment.sweeps import sweep_records, to_frame
 from wgbench.experiment.trial import describe_failure
 from wgbench.explorer import plots
 from wgbench.explorer.elements import Line, Picture, button, menu, on_change, row
@@ -25,8 +30,10 @@ from wgbench.explorer.form import MethodForm
 from wgbench.explorer.matrix import MatrixView
 from wgbench.files import PathLike
 from wgbench.graph import Graph
-from wgbench.methods.registry import configuration, grid_specs
+from wgbench.methods.registry import configuration, grid_specs, method_class, method_names
+from wgbench.orderings.registry import ORIGINAL, ordering
 from wgbench.report.frontier import TIME_COLUMNS
+from wgbench.report.study import Study
 
 _ERROR_COLOR = "var(--jp-error-color1, #c00)"
 
@@ -35,7 +42,8 @@ class Explorer:
     """Choose a graph, a method and its parameters, and see where the point lands.
 
     The first of `graphs` is opened, and the others join the data folder's in the menu. `store`
-    and `protocol` are those of `wgbench.sweep`. Called from code, the methods raise their errors.
+    and `protocol` are those of `wgbench.sweep`. Given a `study`, it measures through that instead,
+    and so shows the study's times. Called from code, the methods raise their errors.
     """
 
     def __init__(
@@ -43,11 +51,16 @@ class Explorer:
         graphs: Source | Iterable[Source] | None = None,
         *,
         store: PathLike | None = None,
+        study: Study | None = None,
         **protocol: float,
     ) -> None:
         graphs = graphs or default_dataset()
         given = [graphs] if isinstance(graphs, str | os.PathLike | Graph) else list(graphs)
-        self._store = store
+        self._store, self._study = store, study
+        if store is None and study is None:  # its builds are needed again for each new point
+            folders = ExitStack()
+            self._store = folders.enter_context(scratch_folder())
+            weakref.finalize(self, folders.close)
         self._protocol = Protocol.parse("explorer", {"budget": 0.2} | protocol)
         # By menu entry. Only a graph's name or path is kept, unless it was given as a Graph.
         self._sources: dict[str, Source] = {
@@ -73,29 +86,27 @@ class Explorer:
         self._show_graph()
 
     def measure(self, *specs: str) -> None:
-        """Build, verify and time these specs, or the one in the form, and plot them.
+        """Build and verify these specs, or the one in the form, and plot them.
 
-        If some fail, the others are still measured.
+        They are timed together with the points that are on the plot, which may therefore move. If
+        some fail, the others are still measured.
         """
         self.form.refresh()
         wanted = [configuration(spec).spec for spec in specs or [self.form.spec]]
-        failures = []
-        for number, spec in enumerate(wanted, 1):
-            count = f" ({number} of {len(wanted)})" if len(wanted) > 1 else ""
-            self.status.show(f"Measuring {spec}{count}. A method's first use also compiles it.")
-            with redirect_stderr(io.StringIO()):  # a failure is reported below, and only once
-                frame = sweep(
-                    self.graph, spec, store=self._store, progress=False, **self._protocol.as_dict()
-                )
-            [record] = frame.to_dict("records")
-            if pd.notna(record["error"]):
-                failures.append(f"{spec}: {record['error']}")
-                self._own_records.pop(spec, None)
-                self._show_points(self.point.value)
-            else:
-                self._add(record)
-                self.form.show(spec)
-                self._show_points(spec)
+        self._drop_outdated()
+        every = list(dict.fromkeys([*self._own_records, *wanted]))
+        what = wanted[0] if len(wanted) == 1 else f"{len(wanted)} settings"
+        beside = f" beside {len(every) - len(wanted)} more" if len(every) > len(wanted) else ""
+        self.status.show(f"Measuring {what}{beside}. A method's first use also compiles it.")
+        with redirect_stderr(io.StringIO()):  # a failure is reported below, and only once
+            records = self._sweep(every)
+        self._own_records.clear()
+        self._own_records.update({row["spec"]: row for row in records if "error" not in row})
+        failures = [f"{row['spec']}: {row['error']}" for row in records if "error" in row]
+        landed = [spec for spec in wanted if spec in self._own_records]
+        if landed:
+            self.form.show(landed[-1])
+        self._show_points(landed[-1] if landed else self.point.value)
         if failures:
             others = f" (and {len(failures) - 1} more failed)" if len(failures) > 1 else ""
             raise RunError(failures[0] + others)
@@ -121,13 +132,19 @@ class Explorer:
     def _own_records(self) -> dict[str, Record]:
         return self._records.setdefault((self._opened, self.graph.digest), {})
 
-    def _add(self, new: Record) -> None:
-        """Points from an earlier definition of the same method go: one line would join them."""
+    def _sweep(self, specs: list[str]) -> list[Record]:
+        if self._study is not None:
+            return self._study.records(specs, [self.graph])
+        request = Request(self.graph, [(ordering(ORIGINAL), spec) for spec in specs])
+        return sweep_records([request], self._protocol, store=self._store, progress=False)
+
+    def _drop_outdated(self) -> None:
+        """Points from an earlier definition of a method go: one line would join them to the new."""
         for records in self._records.values():
             for spec, old in list(records.items()):
-                if old["method"] == new["method"] and old["code"] != new["code"]:
+                name = old["method"]
+                if name not in method_names() or old["code"] != code_version(method_class(name)):
                     del records[spec]
-        self._own_records[new["spec"]] = new
 
     def _lay_out(self) -> widgets.VBox:
         self.menu = menu("Graph", 260)

@@ -7,10 +7,12 @@ import matplotlib as mpl
 import pandas as pd
 from matplotlib.axes import Axes
 
+from wgbench.experiment.estimates import DISTURBED
 from wgbench.experiment.records import Record
 from wgbench.explorer.elements import note
 from wgbench.report import plot
 from wgbench.report.frontier import frontier, measured, time_column
+from wgbench.report.intervals import Time
 from wgbench.report.style import RC, look
 
 
@@ -62,11 +64,27 @@ def describe(points: pd.DataFrame, spec: str, query: str) -> str:
     point = points[points["spec"] == spec].iloc[0]
     if not point["edges"]:
         return f"{spec}: {point['bits']:,} bits, and no edge to time."
-    size, time = f"{spec}: {point['bits_per_edge']:.3f} bits per edge", point[time_column(query)]
-    if pd.isna(time):
+    size = f"{spec}: {point['bits_per_edge']:.3f} bits per edge"
+    time = Time.of(point, time_column(query))
+    if pd.isna(time.value):
         return f"{size}. It is forward-only: tick both_ways to time predecessors."
-    speed = f"built in {time:.3g} s" if query == "build" else f"{query} in {time:,.1f} ns per edge"
+    if query == "build":
+        speed = f"built in {time.text(2)} s{' (one run)' * pd.isna(time.low)}"
+    else:
+        speed = (
+            f"{query} in {time} ns per edge{' through Python' * bool(point.get('through_python'))}"
+        )
     best = frontier(points, query)
-    better = best[best["bits_per_edge"] <= point["bits_per_edge"]].iloc[-1]["spec"]
-    verdict = "It is on the frontier." if better == spec else f"It is beaten by {better}."
-    return f"{size}, {speed}. {verdict}"
+    better = best[best["bits_per_edge"] <= point["bits_per_edge"]].iloc[-1]
+    ties = better["tied_with"].split("; ") if better["tied_with"] else []
+    if better["spec"] == spec:
+        doubt = f", but its time cannot be told apart from that of {' or '.join(ties)}"
+        verdict = f"It is on the frontier{doubt * bool(ties)}."
+    elif spec in ties:
+        verdict = (
+            f"Its time cannot be told apart from that of {better['spec']}, which is no larger."
+        )
+    else:
+        verdict = f"It is beaten by {better['spec']}."
+    warning = f" Warning: {DISTURBED}." if point.get("disturbed") and query != "build" else ""
+    return f"{size}, {speed}. {verdict}{warning}"

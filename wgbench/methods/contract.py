@@ -48,6 +48,9 @@ class Representation(ABC):
     has_edge_kernel: ClassVar[Any] = None  # kernel(state, scratch, source, target) -> bool
     outdegree_kernel: ClassVar[Any] = None  # kernel(state, scratch, node) -> int
 
+    # The name of the graph that it was built from, and whether that is synthetic. No file has it.
+    source: tuple[str, bool] = ("graph", False)
+
     def __init__(
         self,
         state: Any,

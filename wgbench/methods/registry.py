@@ -43,7 +43,9 @@ class Configuration(NamedTuple):
             raise InvalidTypeError(
                 f"expected a wgbench.Graph, not {type(graph).__name__}; see wgbench.load"
             )
-        return self.method.from_graph(graph, self.params)
+        compressed = self.method.from_graph(graph, self.params)
+        compressed.source = graph.name, graph.synthetic
+        return compressed
 
 
 def register(method: Method) -> Method:
@@ -129,6 +131,11 @@ def configuration(spec: str, /, **overrides: Any) -> Configuration:
 def compress(graph: Graph, spec: str, /, **parameters: Any) -> Representation:
     """Compress a graph: `compress(g, "bv", window=7)` or `compress(g, "bv:window=7")`."""
     return configuration(spec, **parameters).build(graph)
+
+
+def twice(spec: str) -> str:
+    """The spec with `both_ways=true`, which adds the transposed graph where a method needs it."""
+    return f"{spec}{',' if ':' in spec else ':'}both_ways=true"
 
 
 def grid_specs(*names: str, full: bool = False, both_ways: bool = False) -> list[str]:

@@ -1,5 +1,6 @@
 """Which configuration to use on a graph, given limits on space and time."""
 
+import math
 from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -7,7 +8,8 @@ from typing import NamedTuple
 import pandas as pd
 
 from wgbench.errors import InvalidValueError
-from wgbench.report.frontier import frontier
+from wgbench.report.frontier import frontier, point_names
+from wgbench.report.intervals import Time, ends
 
 
 @dataclass(frozen=True)
@@ -37,8 +39,10 @@ def advise(frame: pd.DataFrame, needs: Needs) -> Advice:
     if frame["dataset"].nunique() > 1:
         raise InvalidValueError("advice is for one graph: select it by the dataset column")
     directions = ["successors_ns", "predecessors_ns"] if needs.both_ways else ["successors_ns"]
-    slower = frame[directions].max(axis=1, skipna=False)
-    best = frontier(frame.assign(graph="", successors_ns=slower))
+    figures = zip(*((name, *ends(name)) for name in directions), strict=True)
+    slower = Time(*(frame.reindex(columns=each).max(axis=1, skipna=False) for each in figures))
+    points = frame.assign(graph="", **slower.columns("successors_ns"))
+    best = frontier(points)
     if best.empty:
         return Advice(best, None, f"no configuration has a time for {directions[-1][:-3]}")
 
@@ -48,16 +52,39 @@ def advise(frame: pd.DataFrame, needs: Needs) -> Advice:
     if needs.max_ns is not None:
         fitting = fitting[fitting["successors_ns"] <= needs.max_ns]
     if fitting.empty:
-        return Advice(fitting, None, f"nothing meets the limits: {_nearest(best, needs)}")
+        text = f"nothing meets the limits: {_nearest(best, needs)}"
+        return Advice(fitting, None, ". ".join([text, *_near_the_limit(points, needs, None)]))
 
-    rows = frame.loc[fitting.index]
+    rows = frame.loc[fitting.index].assign(tied_with=fitting["tied_with"])
     if needs == Needs():
-        ends = f"Smallest: {_describe(best.iloc[0])}.\nFastest: {_describe(best.iloc[-1])}."
-        return Advice(rows, None, ends)
+        fastest = ". ".join([_describe(best.iloc[-1]), *_ties(best.iloc[-1], points)])
+        return Advice(rows, None, f"Smallest: {_describe(best.iloc[0])}.\nFastest: {fastest}.")
     wants_speed = needs.max_bpe is not None and needs.max_ns is None
     chosen = fitting.iloc[-1 if wants_speed else 0]
     reason = f"the {'fastest' if wants_speed else 'smallest'} that meets the needs"
-    return Advice(rows, chosen.name, f"Recommended: {_describe(chosen)}, {reason}.")
+    doubts = _near_the_limit(points, needs, chosen)
+    if wants_speed:
+        doubts = _ties(chosen, points[points["bits_per_edge"] <= needs.max_bpe])
+    text = ". ".join([f"Recommended: {_describe(chosen)}, {reason}", *doubts])
+    return Advice(rows, chosen.name, f"{text}.")
+
+
+def _ties(chosen: pd.Series, rivals: pd.DataFrame) -> list[str]:
+    names = [name for name in point_names(rivals) if name in chosen["tied_with"].split("; ")]
+    return [f"Its time cannot be told apart from that of {' or '.join(names)}"] * bool(names)
+
+
+def _near_the_limit(points: pd.DataFrame, needs: Needs, chosen: pd.Series | None) -> list[str]:
+    """The points that would change the advice, if they fell on the other side of `max_ns`."""
+    if needs.max_ns is None:
+        return []
+    largest = (needs.max_bpe or math.inf) if chosen is None else chosen["bits_per_edge"]
+    time = Time.of(points, "successors_ns")
+    is_near = (time.low <= needs.max_ns) & (needs.max_ns < time.high)
+    names = point_names(points[is_near & (points["bits_per_edge"] <= largest)])
+    return [f"The time of {' and of '.join(names)} cannot be told apart from the limit"] * bool(
+        names
+    )
 
 
 def _nearest(best: pd.DataFrame, needs: Needs) -> str:
@@ -70,6 +97,8 @@ def _nearest(best: pd.DataFrame, needs: Needs) -> str:
 
 
 def _describe(row: pd.Series) -> str:
-    order = "" if row["ordering"] == "original" else f" in {row['ordering']} order"
-    cost = f"{row['bits_per_edge']:.2f} bits and {row['successors_ns']:.1f} ns per edge"
-    return f"{row['spec']}{order} ({cost})"
+    time = Time.of(row, "successors_ns")
+    ns = str(time) if pd.notna(time.low) else f"{time.value:.1f}"
+    route = ", through Python" if row.get("through_python", False) else ""
+    [name] = point_names(row.to_frame().T)
+    return f"{name} ({row['bits_per_edge']:.2f} bits and {ns} ns per edge{route})"

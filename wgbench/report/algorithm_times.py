@@ -1,7 +1,9 @@
 """The time of each algorithm on each representation, within a budget, and its plot."""
 
-import time
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import matplotlib as mpl
@@ -11,57 +13,91 @@ from matplotlib.figure import Figure
 
 from wgbench import algorithms
 from wgbench.errors import Error, InvalidValueError, VerificationError
-from wgbench.experiment.timing import random_order, summarize
+from wgbench.experiment.contest import Build, loader
+from wgbench.experiment.estimates import Estimate, are_disturbed
+from wgbench.experiment.rounds import Protocol, time_together
+from wgbench.experiment.samples import Samples
+from wgbench.experiment.scratch import scratch_folder
+from wgbench.experiment.slices import Stratum, Taken, Work
+from wgbench.experiment.timing import entrant, goes_through_python
+from wgbench.experiment.workloads import query_works, size_in_bytes, timed
 from wgbench.graph import Graph
 from wgbench.methods.batch import SCAN_GAP
 from wgbench.methods.contract import Representation
-from wgbench.methods.cursors import Cursor, successors
-from wgbench.methods.registry import compress
+from wgbench.methods.registry import compress, configuration
 from wgbench.methods.shared_work import SharedWork, family
+from wgbench.orderings.registry import ORIGINAL, ordering
+from wgbench.report.bars import WARNING_COLOR, draw_bars, marked
+from wgbench.report.intervals import FLAGS, Time, flags, relative, with_intervals
 from wgbench.report.style import RC, log_scale, look, panels
-from wgbench.runtime import Array, query_kernel
-from wgbench.runtime.clock import running_clock
+from wgbench.runtime import Array
 from wgbench.runtime.threads import threads
 
 ITERATIONS = 3  # of PageRank and HITS, whose iterations all cost the same
 
 _COLUMNS = ("graph", "method", "spec", "algorithm", "bits_per_edge", "memory_mib", "seconds")
 _DETAILS = ("spread", "passes", "estimated_seconds", "left_out")
-_MOST_PASSES = 3
-_PROBE_SECONDS = 0.01
-_PROBE_RUN = 1024  # consecutive nodes in a sample of a scan
+_INTERVAL = ("seconds low", "seconds high")
+_MOST_PASSES = 10
+_FEWEST_REPEATS = 3  # two runs would give an interval too wide to tell anything
+_PROBE = Protocol(passes=1, budget=0.01)
 
 
 class _Task(NamedTuple):
     name: str
     run: Callable[[Representation], Any]
-    scans: int = 0  # how often it reads the whole graph in order
-    scanned: Array = ()  # other nodes that it reads by a scanner, in their order
-    visited: Array = ()  # nodes that it reads by random access
+    scans: float = 0  # how often it reads the whole graph in order
+    visits: float = 0  # and by random access
+
+
+class _Run(Work):
+    """An algorithm from start to end, `passes` times."""
+
+    is_whole, divisor = True, 1e9
+
+    def __init__(self, compressed: Representation, task: _Task, answer: Array, passes: int) -> None:
+        self.strata = [Stratum(1, 1, passes)]
+        self._compressed, self._task, self._answer = compressed, task, answer
+
+    def take(self, stratum: int, first: int, count: int) -> Taken:
+        with threads(1):
+            ns, answer = timed(self._task.run, self._compressed)
+        if not np.array_equal(answer, self._answer):
+            raise VerificationError(f"{self._compressed.spec}: {self._task.name}")
+        return Taken(ns, 1, 1)
 
 
 def time_algorithms(graphs: Iterable[Graph], specs: Iterable[str], budget: float) -> pd.DataFrame:
-    """A row per graph, spec and algorithm: the median `seconds` of a whole run on one thread.
+    """A row per graph, spec and algorithm: the `seconds` of a whole run on one thread.
 
     Each representation gets about `budget` seconds, cheapest algorithm first. What does not fit
     has no time, and the reason in `left_out`. Every timed answer must equal that of `plain`.
+    A graph's runs take turns in the same rounds.
     """
     wanted = list(specs)
-    rows = [row for graph in graphs for row in _graph_rows(graph, wanted, budget)]
-    frame = pd.DataFrame(rows, columns=[*_COLUMNS, *_DETAILS])
-    return frame.astype(dict.fromkeys([*_COLUMNS[4:], *_DETAILS[:3]], float))
+    rows = []
+    for graph in graphs:
+        with scratch_folder() as folder:
+            try:
+                rows += _graph_rows(graph, wanted, budget, folder)
+            except VerificationError as error:
+                cause = f"on {graph.name}, a result differs from the answer on plain ({error})"
+                raise VerificationError(cause) from error
+    frame = pd.DataFrame(rows, columns=[*_COLUMNS, *_DETAILS, *_INTERVAL, *FLAGS])
+    return frame.astype(dict.fromkeys([*_COLUMNS[4:], *_DETAILS[:3], *_INTERVAL], float))
 
 
 def relative_times(times: pd.DataFrame) -> pd.DataFrame:
     """A row per representation and a column per algorithm: its time over that of `plain`."""
-    timed = times.dropna(subset="seconds")
-    keys = ["graph", "algorithm"]
-    plain = timed.loc[timed["spec"] == "plain", [*keys, "seconds"]]
-    both = timed.merge(plain, on=keys, suffixes=("", "_plain"))
-    both["ratio"] = both["seconds"] / both["seconds_plain"]
-    wide = both.pivot(index=["graph", "bits_per_edge", "spec"], columns="algorithm", values="ratio")
-    wide = wide.reindex(columns=times["algorithm"].unique()).reset_index()
-    return wide[["graph", "spec", "bits_per_edge", *times["algorithm"].unique()]]
+    rows, keys = times.dropna(subset="seconds"), ["graph", "spec", "bits_per_edge"]
+    table = rows.assign(**flags(rows))[[*keys, *flags(rows)]].drop_duplicates(keys)
+    names = list(times["algorithm"].unique())
+    for name in names:
+        own = rows[rows["algorithm"] == name]
+        ratios = relative(own, "seconds", own["spec"] == "plain").columns(name)
+        table = table.merge(own[keys].assign(**ratios).drop_duplicates(keys), how="left")
+    table = table.dropna(how="all", subset=names).sort_values(["graph", "bits_per_edge", "spec"])
+    return with_intervals(table, [*keys, *names]).reset_index(drop=True)
 
 
 @mpl.rc_context(RC)
@@ -74,17 +110,20 @@ def plot_times(times: pd.DataFrame) -> Figure:
     handles = {}
     for name, ax in zip(names, axes, strict=True):
         own = times[times["algorithm"] == name]
-        timed = own.dropna(subset="seconds")
-        for row in timed.itertuples():
-            color, marker = look(row.method)
+        done = own.dropna(subset="seconds")
+        done = done.assign(**(Time.of(done, "seconds") * 1000).columns("ms"))
+        for spec, row in done.groupby("spec", sort=False):
+            color, marker = look(row["method"].iloc[0])
             style: Any = {"color": color, "marker": marker, "markersize": 9 if marker == "*" else 6}
-            [handles[row.spec]] = ax.plot(row.memory_mib, 1000 * row.seconds, linestyle="", **style)
-        if len(timed):
+            label = marked(spec, row)
+            [handles[label]] = ax.plot(row["memory_mib"], row["ms"], linestyle="", **style)
+            draw_bars(ax, row["memory_mib"], row, "ms", color=color)
+        if len(done):
             ax.set_xlim(times["memory_mib"].min() / 1.3, times["memory_mib"].max() * 1.3)
             ax.set_ylim(1000 * times["seconds"].min() / 1.5, 1000 * times["seconds"].max() * 1.5)
             log_scale(ax, "xy")
             ax.xaxis.set_major_locator(mpl.ticker.LogLocator(subs=(1, 2, 5)))
-        missing = len(own) - len(timed)
+        missing = len(own) - len(done)
         title = f"{name} ({missing} not run)" if missing else name
         ax.set(title=title, xlabel="Representation (MiB)", ylabel="Time (ms)")
     specs = sorted(handles)
@@ -92,37 +131,108 @@ def plot_times(times: pd.DataFrame) -> Figure:
     spare.legend(
         [handles[spec] for spec in specs], specs, loc="center", ncols=1 + (len(handles) > 8)
     )
+    note, is_disturbed = (
+        "Bars: 95% intervals. A point with no bar is a single run.",
+        "disturbed" in flags(times),
+    )
+    note += " Too unsteady to trust." * is_disturbed
+    figure.supxlabel(note, size=6.5, color=WARNING_COLOR if is_disturbed else "#666666")
     figure.suptitle(times["graph"].iloc[0], parse_math=False)
     return figure
 
 
-def _graph_rows(graph: Graph, specs: list[str], budget: float) -> Iterator[dict[str, Any]]:
+def _graph_rows(
+    graph: Graph, specs: list[str], budget: float, folder: Path | None
+) -> list[dict[str, Any]]:
     if graph.num_edges == 0:
         raise InvalidValueError(f"{graph.name} has no edges, so there is nothing to time")
     plain = compress(graph, "plain")
     tasks = _tasks(graph, plain)
     answers = {task.name: task.run(plain) for task in tasks}
+    # An algorithm also spends time on its own arrays, whatever holds the graph.
+    own_seconds = {task.name: timed(task.run, plain)[0] / 1e9 for task in tasks}
+    built = list(_build_all(graph, specs, folder))
+    sound = [(about, build) for about, build in built if isinstance(build, Build)]
+    entrants = [partial(entrant, loader(graph, build, 0), build.size) for _, build in sound]
+
+    probe = partial(query_works, samples=Samples(plain, 0))
+    estimates = [
+        {
+            task.name: own_seconds[task.name]
+            + graph.num_edges * task.scans * speeds["scan"].value / 1e9
+            + graph.num_edges * task.visits * speeds["successors"].value / 1e9
+            for task in tasks
+        }
+        for speeds in time_together([enter(probe) for enter in entrants], _PROBE)
+    ]
+
+    def runs(passes: dict[str, int], compressed: Representation) -> dict[str, Work]:
+        chosen = (task for task in tasks if passes[task.name])
+        return {t.name: _Run(compressed, t, answers[t.name], passes[t.name]) for t in chosen}
+
+    shares = [partial(runs, _share_out(own, budget)) for own in estimates]
+    timings = [enter(works) for enter, works in zip(entrants, shares, strict=True)]
+    found = time_together(timings, Protocol(passes=_MOST_PASSES, budget=0))
+    common = {"disturbed": are_disturbed([each for own in found for each in own.values()])}
+    results = iter(zip(found, estimates, strict=True))
+    rows = []
+    for about, build in built:
+        times, guesses = next(results) if isinstance(build, Build) else ({}, {})
+        for task in tasks:
+            row = {name: about[name] for name in _COLUMNS[:3]} | {"algorithm": task.name}
+            if task.name in times:
+                row |= about | common | _time_columns(times[task.name])
+            elif guesses:
+                reason = f"it did not fit the budget of {budget:g} s"
+                row |= {"estimated_seconds": guesses[task.name], "left_out": reason}
+            else:
+                row["left_out"] = str(build)
+            rows.append(row)
+    return rows
+
+
+def _build_all(
+    graph: Graph, specs: list[str], folder: Path | None
+) -> Iterator[tuple[dict[str, Any], Build | Error]]:
+    """Each goes to a file, since a large graph has no room for all of them."""
     work, last_family = SharedWork(), None
-    for spec in specs:
-        row = {"graph": graph.name, "method": spec.partition(":")[0], "spec": spec}
-        if family(row["method"]) != last_family:  # a large graph has no room for every family's
-            work, last_family = SharedWork(), family(row["method"])
+    for number, spec in enumerate(specs):
+        about: dict[str, Any] = {
+            "graph": graph.name,
+            "method": spec.partition(":")[0],
+            "spec": spec,
+        }
+        if family(about["method"]) != last_family:
+            work, last_family = SharedWork(), family(about["method"])
         try:
             with work.in_use():
                 compressed = compress(graph, spec)
         except Error as error:  # such as a method that needs URLs, on a graph without them
-            yield from (row | {"algorithm": task.name, "left_out": str(error)} for task in tasks)
+            yield about, error
             continue
-        with threads(1):
-            results = _time_tasks(compressed, graph, tasks, answers, budget)
-        size = {
-            "bits_per_edge": compressed.bits_per_edge,
-            "memory_mib": sum(compressed.space().values()) / 2**23,
-        }
+        about["bits_per_edge"] = compressed.bits_per_edge
+        about["memory_mib"] = sum(compressed.space().values()) / 2**23
+        about["through_python"] = goes_through_python(compressed.statistics())
+        file = folder and folder / f"{number}.wgb"
+        with suppress(Error):  # it is then built again when it is needed
+            compressed.save(file)  # type: ignore[arg-type]
+        yield about, Build(ordering(ORIGINAL), configuration(spec), file, size_in_bytes(compressed))
         del compressed  # before the next is built
-        for task in tasks:
-            result = results[task.name]
-            yield row | {"algorithm": task.name} | result | (size if "seconds" in result else {})
+
+
+def _share_out(estimates: dict[str, float], budget: float) -> dict[str, int]:
+    """How often to run each algorithm. None is repeated until each has had its chance."""
+    passes = dict.fromkeys(estimates, 0)
+    for count in (1, *range(_FEWEST_REPEATS, _MOST_PASSES + 1)):
+        for name in sorted(estimates, key=estimates.__getitem__):
+            if (cost := (count - passes[name]) * estimates[name]) <= budget:
+                passes[name], budget = count, budget - cost
+    return passes
+
+
+def _time_columns(estimate: Estimate) -> dict[str, Any]:
+    spread = {"spread": estimate.spread} if estimate.slices > 1 else {}
+    return Time.estimated(estimate).columns("seconds") | {"passes": estimate.slices} | spread
 
 
 def _tasks(graph: Graph, plain: Representation) -> list[_Task]:
@@ -132,84 +242,13 @@ def _tasks(graph: Graph, plain: Representation) -> list[_Task]:
     order = np.argsort(distances, kind="stable").astype(np.int32)
     reached = order[np.count_nonzero(distances == algorithms.UNREACHED) :]
     is_near = np.abs(np.diff(reached, prepend=0)) <= SCAN_GAP
-    every = np.arange(graph.num_nodes, dtype=np.int32)
+    efforts = (1 + graph.outdegrees()[reached]) / (graph.num_nodes + graph.num_edges)
+    near, far = efforts[is_near].sum(), efforts[~is_near].sum()
     few: Any = {"max_iter": ITERATIONS, "must_converge": False}
     return [
-        _Task("bfs", lambda c: algorithms.bfs(c, source), 0, reached[is_near], reached[~is_near]),
+        _Task("bfs", lambda c: algorithms.bfs(c, source), scans=near, visits=far),
         _Task("pagerank", lambda c: algorithms.pagerank(c, **few), scans=ITERATIONS),
         _Task("hits", lambda c: algorithms.hits(c, **few), scans=ITERATIONS + 1),
-        _Task("strong_components", algorithms.strong_components, visited=every),
+        _Task("strong_components", algorithms.strong_components, visits=1),
         _Task("weak_components", algorithms.weak_components, scans=1),
     ]
-
-
-def _time_tasks(
-    compressed: Representation,
-    graph: Graph,
-    tasks: list[_Task],
-    answers: dict[str, Any],
-    budget: float,
-) -> dict[str, dict[str, Any]]:
-    def one_pass(task: _Task) -> float:
-        start = running_clock()
-        answer = task.run(compressed)
-        seconds = running_clock() - start
-        if not np.array_equal(answer, answers[task.name]):
-            raise VerificationError(
-                f"{compressed.spec} on {graph.name}: {task.name} differs from the answer on plain"
-            )
-        return seconds
-
-    deadline = running_clock() + budget
-    scanner, cursor = compressed.scanner(), compressed.cursor()
-    scan = _estimate(scanner, graph, np.arange(graph.num_nodes, dtype=np.int32), _PROBE_RUN)
-    estimates = {
-        task.name: task.scans * scan
-        + _estimate(scanner, graph, task.scanned, _PROBE_RUN)
-        + _estimate(cursor, graph, task.visited, 1)
-        for task in tasks
-    }
-    passes: dict[str, list[float]] = {task.name: [] for task in tasks}
-    for _ in range(_MOST_PASSES):  # no algorithm is repeated until each has had its chance
-        for task in sorted(tasks, key=lambda task: estimates[task.name]):
-            expected = max(passes[task.name], default=estimates[task.name])
-            if running_clock() + expected <= deadline:
-                passes[task.name].append(one_pass(task))
-
-    results: dict[str, dict[str, Any]] = {}
-    for name, seconds in passes.items():
-        if seconds:
-            median, spread = summarize(seconds)
-            results[name] = {"seconds": median, "passes": len(seconds)}
-            results[name] |= {"spread": spread} if len(seconds) > 1 else {}
-        else:
-            reason = f"it did not fit the budget of {budget:g} s"
-            results[name] = {"estimated_seconds": estimates[name], "left_out": reason}
-    return results
-
-
-def _estimate(cursor: Cursor, graph: Graph, nodes: Array, run: int) -> float:
-    """Seconds to read the lists of `nodes`, going by random runs of `run` of them for a moment."""
-    if len(nodes) == 0:
-        return 0.0
-    out = np.empty(cursor.max_degree, np.int32)
-    starts = random_order(-(-len(nodes) // run), 0) * np.int64(run)
-    _read_runs(cursor, nodes, starts[:0], run, out)
-    taken, work, seconds = 0, 0, 0.0
-    while taken < len(starts) and (seconds < _PROBE_SECONDS or work < _PROBE_RUN):
-        batch = starts[taken : 2 * taken + 1]
-        start = time.thread_time()  # on a wall clock, one pause would swamp so short a sample
-        work += _read_runs(cursor, nodes, batch, run, out)
-        seconds += time.thread_time() - start
-        taken += len(batch)
-    return seconds * (len(nodes) + graph.outdegrees()[nodes].sum()) / work
-
-
-@query_kernel
-def _read_runs(cursor: Cursor, nodes: Array, starts: Array, run: int, out: Array) -> int:
-    """The number of nodes and edges that were read."""
-    work = 0
-    for start in starts:
-        for node in nodes[start : start + run]:
-            work += 1 + successors(cursor, node, out)
-    return work

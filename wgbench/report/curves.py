@@ -10,7 +10,9 @@ from matplotlib.figure import Figure
 
 from wgbench.errors import InvalidValueError
 from wgbench.methods.registry import configuration
+from wgbench.report.bars import add_notes, draw_bars, marked
 from wgbench.report.frontier import measured, time_column
+from wgbench.report.intervals import with_intervals
 from wgbench.report.study import Study
 from wgbench.report.style import PALETTE, RC, log_scale, look, panels
 
@@ -30,7 +32,9 @@ def sweep_curves(study: Study, curves: Mapping[str, Sequence[str]]) -> pd.DataFr
 def curve_points(frame: pd.DataFrame) -> pd.DataFrame:
     """What a figure shows, as a table."""
     columns = ["graph", "row", "spec", "bits_per_edge", "successors_ns", "predecessors_ns"]
-    return frame[columns + [name for name in frame if name.startswith("published ")]]
+    return with_intervals(
+        frame, columns + [name for name in frame if name.startswith("published ")]
+    )
 
 
 @mpl.rc_context(RC)
@@ -45,13 +49,19 @@ def draw_curves(
     styles = _styles(frame)
     for ax, (graph, query) in zip(axes, product(graphs, queries), strict=True):
         rows = measured(frame[frame["graph"] == graph], query).sort_values("bits_per_edge")
+        column = time_column(query)
         for name, points in rows.groupby("row"):
-            ax.plot(points["bits_per_edge"], points[time_column(query)], **styles[name])
+            ax.plot(points["bits_per_edge"], points[column], **styles[name])
+            draw_bars(ax, points["bits_per_edge"], points, column, color=styles[name]["color"])
         if len(rows):
             log_scale(ax, "y")
         ax.set(xlabel="Space (bits per edge)", ylabel=f"{query.capitalize()} (ns per edge)")
         ax.set_title(graph)
-    handles = [mpl.lines.Line2D([], [], label=name, **style) for name, style in styles.items()]
+        add_notes(ax, rows, column)
+    handles = [
+        mpl.lines.Line2D([], [], label=marked(name, frame[frame["row"] == name]), **style)
+        for name, style in styles.items()
+    ]
     figure.set_figwidth(figure.get_figwidth() + 1.6)
     figure.legend(handles=handles, loc="outside right upper", handlelength=3)
     return figure

@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from wgbench.errors import InvalidValueError, unknown_name
+from wgbench.errors import InvalidValueError, notify, unknown_name
+from wgbench.report.intervals import Time
 
 TIME_COLUMNS = {
     "successors": "successors_ns",
@@ -25,12 +26,26 @@ def measured(frame: pd.DataFrame, query: str) -> pd.DataFrame:
     if missing := [name for name in ["graph", "method", *needed] if name not in frame]:
         raise InvalidValueError(f"expected a table from wgbench.sweep, but it lacks {missing[0]!r}")
     rows = frame.dropna(subset=needed)
-    if "cpu" in rows and rows["cpu"].nunique() > 1:
+    cpu = "build_cpu" if query == "build" and "build_cpu" in rows else "cpu"
+    if cpu in rows and rows[cpu].nunique() > 1:
         raise InvalidValueError(
-            f"these times come from different CPUs ({'; '.join(rows['cpu'].dropna().unique())}): "
-            "select one by the cpu column"
+            f"these times come from different CPUs ({'; '.join(rows[cpu].dropna().unique())}): "
+            f"select one by the {cpu} column"
+        )
+    if query != "build" and are_apart(rows):
+        notify(
+            "these times were not taken together, so the machine's drift is in their differences: "
+            "ask one sweep for all of them, or select one value of the rounds column"
         )
     return told_apart(rows)
+
+
+def are_apart(rows: pd.DataFrame) -> bool:
+    """Whether the times of some graph come from different rounds, or from none."""
+    if not {"rounds", "graph_digest"} <= set(rows):
+        return False
+    by_graph = rows.groupby("graph_digest")["rounds"]
+    return bool((by_graph.nunique() + by_graph.size() - by_graph.count() > 1).any())
 
 
 def told_apart(rows: pd.DataFrame) -> pd.DataFrame:
@@ -46,10 +61,33 @@ def told_apart(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def frontier(frame: pd.DataFrame, query: str = "successors") -> pd.DataFrame:
-    """For each graph, the rows that no other beats in both space and time, smallest first."""
+    """For each graph, the rows that no other beats in both space and time, smallest first.
+
+    The column `tied_with` lists the rows whose time cannot be told from this one's, because their
+    intervals overlap, and which no row beats beyond doubt. Another run may put them in its place.
+    """
     column = time_column(query)
     rows = measured(frame, query).sort_values(["graph", "bits_per_edge", column], kind="stable")
     times = rows[column].reset_index(drop=True)
     graphs = rows["graph"].to_numpy()
     fastest_smaller = times.groupby(graphs).cummin().groupby(graphs).shift()
-    return rows[~(times >= fastest_smaller).to_numpy()]
+    is_best = ~(times >= fastest_smaller).to_numpy()
+
+    time = Time.of(rows.reset_index(drop=True), column)
+    is_open = ~(time.low > time.high.fillna(times).groupby(graphs).cummin()).to_numpy()
+    low, high, names = time.low.to_numpy(), time.high.to_numpy(), np.array(point_names(rows))
+    ties = []
+    for best in np.flatnonzero(is_best):
+        is_tied = is_open & (graphs == graphs[best]) & (low <= high[best]) & (high >= low[best])
+        is_tied[best] = False
+        ties.append("; ".join(names[is_tied]))
+    return rows[is_best].assign(tied_with=ties)
+
+
+def point_names(rows: pd.DataFrame) -> list[str]:
+    """Each row's spec, and its ordering if it has one."""
+    orders = rows.get("ordering", ["original"] * len(rows))
+    return [
+        spec if order == "original" else f"{spec} in {order} order"
+        for spec, order in zip(rows.get("spec", rows["method"]), orders, strict=True)
+    ]

@@ -1,35 +1,39 @@
 """The tables of Grabowski and Bieniecki's paper, and the share of inflating in a query."""
 
-import time
+import math
 from collections.abc import Iterable
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from wgbench.bits.vectors import LANES, sum_run
 from wgbench.errors import InvalidValueError
-from wgbench.experiment.timing import random_order, summarize
+from wgbench.experiment.estimates import are_disturbed
+from wgbench.experiment.rounds import Protocol, time_together
+from wgbench.experiment.samples import Samples
+from wgbench.experiment.slices import Work
+from wgbench.experiment.timing import entrant, goes_through_python
 from wgbench.experiment.verification import verify
+from wgbench.experiment.workloads import Lists, size_in_bytes
 from wgbench.graph import Graph
-from wgbench.methods.cursors import run_closure
 from wgbench.methods.deflate_lists.encode import encode_streams
 from wgbench.methods.deflate_lists.layout import END, RUN, read_number, residual_code
-from wgbench.methods.registry import compress
+from wgbench.methods.registry import compress, twice
+from wgbench.moved import forwarder
+from wgbench.report.bars import add_notes, draw_bars, marked
+from wgbench.report.intervals import Time, flags
 from wgbench.report.published_values import beside_published
 from wgbench.report.study import Study
 from wgbench.report.style import log_scale, look, panels
-from wgbench.runtime import Array, query_kernel
 from wgbench.runtime.closures import bind
 
+__getattr__ = forwarder(__name__)
+
 PAPER = "grabowski-bieniecki"
-VARIANTS = {
-    f"{flags}{code}": f"deflate_lists:flags={flags},byte_code={code}"
-    for flags in (2, 4)
-    for code in "ab"
-}
 _KEYS = ["graph", "nodes", "edges", "row"]
+_DIRECTIONS = ("successors", "predecessors")
 _KB = 8000  # bits: the paper's kilobyte is 1000 bytes
 
 
@@ -39,7 +43,7 @@ def worked_example(lists: list[list[int]]) -> pd.DataFrame:
     graph = Graph.from_edges(sources, np.concatenate(lists).astype(int))
     code = residual_code("b", graph.num_nodes)
     streams = encode_streams(graph, 4, code, 1 << 30, 0)
-    flags, stream = streams.flags.data.tolist(), np.pad(streams.residuals.data, (0, 8))
+    bits, stream = streams.flags.data.tolist(), np.pad(streams.residuals.data, (0, 8))
     rows, at = [], 0
     for previous, current in zip([[], *lists], lists, strict=False):
         numbers: list[int] = []
@@ -50,8 +54,8 @@ def worked_example(lists: list[list[int]]) -> pd.DataFrame:
             if number == RUN:
                 length, at = read_number(stream, at, code)
                 numbers.append(length)
-        rows.append({"list": current, "flags": flags[: len(previous)], "residuals": numbers})
-        del flags[: len(previous)]
+        rows.append({"list": current, "flags": bits[: len(previous)], "residuals": numbers})
+        del bits[: len(previous)]
     return pd.DataFrame(rows)
 
 
@@ -79,22 +83,37 @@ def characteristics(graphs: Iterable[Graph]) -> pd.DataFrame:
 def sweep_directions(study: Study, specs: dict[str, str], transposed: bool = True) -> pd.DataFrame:
     """A line per graph and row: bits and microseconds per edge, direct and transposed.
 
-    As in the paper, WebGraph's offsets are left out of its size and have their own column.
+    As in the paper, WebGraph's offsets are left out of its size and have their own column. The
+    transposed graph is the second copy of `both_ways=true`, so that all are timed together.
     """
-    lines: list[dict[str, Any]] = []
-    for graph in study.graphs:
-        found: dict[str, dict[str, Any]] = {}
-        forms = {"direct": graph} | ({"transposed": graph.transpose()} if transposed else {})
-        for direction, form in forms.items():
-            for _, run in study.sweep(specs, [form]).iterrows():
-                line = found.setdefault(run["row"], run[_KEYS].to_dict() | {"graph": graph.name})
-                offsets = run["space"].get("offsets", 0) / max(graph.num_edges, 1)
-                line[f"{direction} bpe"] = run["bits_per_edge"] - offsets
-                line[f"{direction} µs"] = run["successors_ns"] / 1000
-                if offsets and direction == "direct":
-                    line["offsets bpe"] = offsets
-        lines += found.values()
-    return pd.DataFrame(lines)
+    wanted = {(row, "direct"): spec for row, spec in specs.items()}
+    if transposed:
+        wanted |= {(row, "transposed"): twice(spec) for row, spec in specs.items()}
+    lines: dict[tuple[str, str], dict[str, Any]] = {}
+    runs = study.sweep(wanted)
+    for _, run in runs.iterrows():
+        row, direction = run["row"]
+        line = lines.setdefault((run["graph"], row), run[_KEYS].to_dict() | {"row": row})
+        stream, offsets = bits_of_copy(run, direction)
+        query = "successors_ns" if direction == "direct" else "predecessors_ns"
+        line[f"{direction} bpe"] = stream / run["edges"] if run["edges"] else math.nan
+        line |= (Time.of(run, query) / 1000).columns(f"{direction} µs")
+        if offsets and direction == "direct":
+            line["offsets bpe"] = offsets / max(run["edges"], 1)
+        line |= {name: run[name] for name in flags(runs)}
+    return pd.DataFrame(lines.values())
+
+
+def bits_of_copy(run: pd.Series, direction: str) -> tuple[int, int]:
+    """The bits of the "direct" or the "transposed" copy without its offsets, and those of these."""
+    prefix = "transposed " if direction == "transposed" else ""
+    parts = {
+        name.removeprefix(prefix): bits
+        for name, bits in run["space"].items()
+        if name.startswith("transposed ") == bool(prefix)
+    }
+    offsets = parts.pop("offsets", 0)
+    return sum(parts.values()), offsets
 
 
 def with_paper(measured: pd.DataFrame, *tables: str) -> pd.DataFrame:
@@ -109,7 +128,7 @@ def with_paper(measured: pd.DataFrame, *tables: str) -> pd.DataFrame:
 def box_figures(runs: pd.DataFrame) -> pd.DataFrame:
     """What Section 6 reports, from a sweep of `deflate_boxes`."""
     space, counts = (pd.DataFrame(list(runs[name])) for name in ("space", "statistics"))
-    lists = runs["successors_edges"] / runs["successors_nodes"]
+    direct, reverse = (Time.of(runs, f"{query}_ns") / 1000 for query in _DIRECTIONS)
     return runs[_KEYS].assign(
         **{
             "bpe": runs["bits_per_edge"],
@@ -122,10 +141,11 @@ def box_figures(runs: pd.DataFrame) -> pd.DataFrame:
             "boxes per list": counts["boxes"] / counts["box_rows"],
             "KB per box": counts["gap_bytes"] / 1000 / counts["boxes"],
             "KB per list": counts["gap_bytes"] / 1000 / counts["box_rows"],
-            "µs per list": runs["successors_ns"] * lists / 1000,
-            "direct µs": runs["successors_ns"] / 1000,
-            "reverse µs": runs["predecessors_ns"] / 1000,
-        }
+        },
+        **(direct * (runs["edges"] / runs["nodes"])).columns("µs per list"),
+        **direct.columns("direct µs"),
+        **reverse.columns("reverse µs"),
+        **flags(runs),
     )
 
 
@@ -139,7 +159,10 @@ def trade_off(runs: pd.DataFrame, line: str, point: str) -> Figure:
         ):
             color, marker = look(curve["method"].iloc[0])
             style: Any = {"color": color, "marker": marker, "linestyle": dashes, "fillstyle": fill}
-            ax.plot(curve["bits_per_edge"], curve["successors_ns"], label=name, **style)
+            ax.plot(
+                curve["bits_per_edge"], curve["successors_ns"], label=marked(name, curve), **style
+            )
+            draw_bars(ax, curve["bits_per_edge"], curve, "successors_ns", color=color)
             names = curve[point] if dashes == "-" else []  # more would overlap
             for x, y, text in zip(
                 curve["bits_per_edge"], curve["successors_ns"], names, strict=False
@@ -150,55 +173,56 @@ def trade_off(runs: pd.DataFrame, line: str, point: str) -> Figure:
         ax.margins(0.1)
         log_scale(ax, "y")
         ax.legend()
+        add_notes(ax, own, "successors_ns")
     return figure
 
 
 def inflate_split(graph: Graph, spec: str, *, nodes: int = 2000, passes: int = 9) -> pd.DataFrame:
     """A line per direction: the time of whole queries, and of decompressing their blocks alone.
 
-    The two take turns on the same random nodes, and `ratio` is the median over these turns.
+    The two are timed in the same rounds, for about `nodes` queries in each of `passes`.
     """
     compressed: Any = compress(graph, spec)
-    method = type(compressed)
-    if not hasattr(method, "inflate_kernel"):
+    if not hasattr(compressed, "inflate_kernel"):
         raise InvalidValueError(f"{spec} has no compressed blocks")
+    if graph.num_edges == 0:
+        raise InvalidValueError(f"{graph.name} has no edges, so there is nothing to time")
     verify(compressed, graph, sample=min(nodes, 200))
-    kernels = {"successors": (method.successors_kernel, method.inflate_kernel)}
-    if method.predecessors_kernel is not None:
-        kernels["predecessors"] = (method.predecessors_kernel, method.inflate_backward_kernel)
-    asked = random_order(graph.num_nodes, 0)[:nodes]
-    out = np.empty(compressed.max_degree + LANES, np.int32)
+    samples, degree = Samples(compress(graph, "plain"), 0), graph.num_edges / graph.num_nodes
+    entrants = [
+        entrant(lambda: compressed, size_in_bytes(compressed), partial(_works, samples, is_whole))
+        for is_whole in (True, False)
+    ]
+    [rough] = time_together(entrants[:1], Protocol(passes=1, budget=0))
+    budget = nodes * passes * degree * rough["successors"].value / 1e9
+    wholes, parts = time_together(entrants, Protocol(passes=passes, budget=budget))
     rows = []
-    for query, pair in kernels.items():
-        closures = [bind(one, compressed.state, compressed.new_scratch()) for one in pair]
-        turns = [[_time(one, asked, out) for one in closures] for _ in range(passes + 1)]
-        whole, alone = np.array(turns[1:]).T  # the first turn warms up
-        ratio, spread = summarize((whole / alone).tolist())
+    for query in wholes:
+        whole, alone = (Time.estimated(each[query]) * (degree / 1000) for each in (wholes, parts))
         rows.append(
-            {
-                "graph": graph.name,
-                "spec": compressed.spec,
-                "query": query,
-                "µs per query": np.median(whole),
-                "inflating": np.median(alone),
-                "decoding": np.median(whole) - np.median(alone),
-                "ratio": ratio,
-                "spread": spread,
-            }
+            {"graph": graph.name, "spec": compressed.spec, "query": query}
+            | whole.columns("µs per query")
+            | alone.columns("inflating")
+            | (whole - alone).columns("decoding")
+            | (whole / alone).columns("ratio")
+            | {"spread": wholes[query].spread}
+            | {"through_python": goes_through_python(compressed.statistics())}
+            | {"disturbed": are_disturbed([*wholes.values(), *parts.values()])}
         )
     return pd.DataFrame(rows)
 
 
-def _time(closure: Array, nodes: Array, out: Array) -> float:
-    """Microseconds per node."""
-    start = time.perf_counter_ns()
-    _ask(closure, nodes, out)
-    return max(time.perf_counter_ns() - start, 1) / 1000 / max(len(nodes), 1)
-
-
-@query_kernel
-def _ask(closure: Array, nodes: Array, out: Array) -> int:
-    checksum = 0
-    for node in nodes:
-        checksum += sum_run(out, run_closure(closure, node, out))
-    return checksum
+def _works(samples: Samples, is_whole: bool, compressed: Any) -> dict[str, Work]:
+    method = type(compressed)
+    kernels = {"successors": method.successors_kernel if is_whole else method.inflate_kernel}
+    if method.predecessors_kernel is not None:
+        backward = method.predecessors_kernel if is_whole else method.inflate_backward_kernel
+        kernels["predecessors"] = backward
+    closures = {
+        query: bind(kernel, compressed.state, compressed.new_scratch())
+        for query, kernel in kernels.items()
+    }
+    return {
+        query: Lists(compressed, query, samples, closure, is_checked=is_whole)
+        for query, closure in closures.items()
+    }

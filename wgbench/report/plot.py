@@ -12,7 +12,9 @@ from matplotlib.axes import Axes
 
 from wgbench.errors import InvalidValueError
 from wgbench.graph import Graph
+from wgbench.report.bars import add_notes, draw_bars, marked
 from wgbench.report.frontier import frontier, measured, time_column, told_apart
+from wgbench.report.intervals import Time
 from wgbench.report.style import PALETTE, RC, log_scale, look
 from wgbench.runtime import Array, query_kernel
 
@@ -30,17 +32,30 @@ _LINE_STYLES: Any = (
 
 @mpl.rc_context(RC)
 def pareto(
-    frame: pd.DataFrame, ax: Axes | None = None, *, query: str = "successors", legend: bool = True
+    frame: pd.DataFrame,
+    ax: Axes | None = None,
+    *,
+    query: str = "successors",
+    legend: bool = True,
+    relative_to: str | None = None,
 ) -> Axes:
     """Space against the time of "successors", "predecessors", "scan" or "build".
 
     Each method's best settings are joined by a line, and its others are faint. The grey band is
-    the frontier of all points.
+    the frontier of all points, and the bars are the intervals. With `relative_to`, times are
+    multiples of that spec's.
     """
     rows, column = measured(frame, query), time_column(query)
     if rows.empty:
         hint = ": compress with both_ways=True" if query == "predecessors" else ""
         raise InvalidValueError(f"no row has a time for {query}{hint}")
+    if relative_to is not None:
+        unit = (
+            rows[column].where(rows["spec"] == relative_to).groupby(rows["graph"]).transform("max")
+        )
+        if unit.isna().any():
+            raise InvalidValueError(f"a graph has no time for {relative_to!r}")
+        rows = rows.assign(**(Time.of(rows, column) / unit).columns(column))
     ax = ax or plt.subplots(figsize=(6.4, 3.9))[1]
     graphs = list(rows["graph"].unique())
     title, names = _graph_names(rows)
@@ -55,10 +70,15 @@ def pareto(
             style: Any = {"color": color, "marker": marker, "markersize": 9 if marker == "*" else 5}
             best = frontier(points, query)
             ax.plot(points["bits_per_edge"], points[column], linestyle="", alpha=0.3, **style)
-            label = method if len(graphs) == 1 else f"{method}, {names[graph]}"
+            draw_bars(ax, points["bits_per_edge"], points, column, color=color, alpha=0.3)
+            draw_bars(ax, best["bits_per_edge"], best, column, color=color)
+            label = marked(
+                method if len(graphs) == 1 else f"{method}, {names[graph]}", points, column
+            )
             ax.plot(best["bits_per_edge"], best[column], linestyle=line_style, label=label, **style)
     log_scale(ax, "xy")
-    ax.set(xlabel="Space (bits per edge)", ylabel=_time_label(query))
+    ax.set(xlabel="Space (bits per edge)", ylabel=_time_label(query, relative_to))
+    add_notes(ax, rows, column)
     ax.set_title(title, parse_math=False)
     if legend:
         ax.legend(loc="upper left", bbox_to_anchor=(1.01, 1), borderaxespad=0)
@@ -92,19 +112,27 @@ def orderings(
         for (spec, points), fill in zip(own.groupby("spec", sort=False), fills, strict=False):
             style: Any = {"color": color, "marker": marker, "fillstyle": fill, "linestyle": ""}
             size = 10 if marker == "*" else 6
-            ax.plot(points[column], points["graph"].map(lines), label=spec, ms=size, **style)
+            label, places = (
+                marked(spec, points, column) if query else spec,
+                points["graph"].map(lines),
+            )
+            ax.plot(points[column], places, label=label, ms=size, **style)
+            draw_bars(ax, places, points, column, across=True, color=color)
     log_scale(ax, "x")
     ax.set_yticks(list(lines.values()), list(names.values()))
     label = "Space (bits per edge)" if query is None else _time_label(query)
     ax.set(xlabel=label, ylim=(len(lines) - 0.5, -0.5))
     ax.set_title(title, parse_math=False)
+    if query is not None:
+        add_notes(ax, rows, column)
     if legend:
         ax.legend(loc="upper left", bbox_to_anchor=(1.01, 1), borderaxespad=0)
     return ax
 
 
-def _time_label(query: str) -> str:
-    return f"{query.capitalize()} ({'seconds' if query == 'build' else 'ns per edge'})"
+def _time_label(query: str, relative_to: str | None = None) -> str:
+    unit = "seconds" if query == "build" else "ns per edge"
+    return f"{query.capitalize()} ({f'multiple of {relative_to}' if relative_to else unit})"
 
 
 @mpl.rc_context(RC)

@@ -12,7 +12,9 @@ import wgbench
 from wgbench.grammar import Grammar, lay_out, named_by_position
 from wgbench.graph import Graph
 from wgbench.orderings import ordering_names
+from wgbench.papers.re_pair.configurations import SMALLEST_WEBGRAPH
 from wgbench.report import plot
+from wgbench.report.intervals import Time, flags, relative, with_intervals
 from wgbench.report.published_values import beside_published
 from wgbench.report.study import Study
 from wgbench.report.style import panels
@@ -20,7 +22,7 @@ from wgbench.report.style import panels
 PAPER = "re-pair"
 
 _GRAPH = ["graph", "nodes", "edges"]
-_WEBGRAPH = "bv:window=10,max_ref=-1,both_ways=true"
+_DIRECTIONS = ("successors", "predecessors")
 
 
 def spell_grammar(grammar: Grammar) -> str:
@@ -83,7 +85,8 @@ def webgraph_sizes(study: Study) -> pd.DataFrame:
         else:
             row = "WebGraph (dir+rev) in host Gray order"
             ordered = wgbench.reorder(graph, "host_gray")
-        frames.append(sizes(study.sweep({row: _WEBGRAPH}, [ordered])).assign(graph=graph.name))
+        rows = study.sweep({row: SMALLEST_WEBGRAPH}, [ordered], timed=False)
+        frames.append(sizes(rows).assign(graph=graph.name))
     return pd.concat(frames, ignore_index=True)
 
 
@@ -108,7 +111,8 @@ def paper_table(
 
 def per_page(frame: pd.DataFrame) -> pd.DataFrame:
     """Sizes, and milliseconds for a page's successors."""
-    return sizes(frame).assign(time=frame["successors_ns"] * frame["edges"] / frame["nodes"] / 1e6)
+    time = Time.of(frame, "successors_ns") * (frame["edges"] / frame["nodes"] / 1e6)
+    return sizes(frame).assign(**time.columns("time"), **flags(frame))
 
 
 def size_findings(table_3: pd.DataFrame) -> Iterator[str]:
@@ -127,21 +131,29 @@ def size_findings(table_3: pd.DataFrame) -> Iterator[str]:
 
 def dictionary_findings(frame: pd.DataFrame) -> Iterator[str]:
     for graph, rows in frame.dropna(subset="predecessors_ns").groupby("graph", sort=False):
-        least, forward, backward = (
-            rows.loc[rows[column].idxmin(), "row"]
-            for column in ("bits_per_edge", "successors_ns", "predecessors_ns")
-        )
+        least = rows.loc[rows["bits_per_edge"].idxmin(), "row"]
+        forward, backward = (_fastest(rows, f"{query}_ns") for query in _DIRECTIONS)
         yield (
             f"On {graph} the smallest point is of {least}, the fastest for successors is of "
             f"{forward}, and the fastest for predecessors is of {backward}."
         )
 
 
+def _fastest(rows: pd.DataFrame, column: str) -> str:
+    best = rows.loc[rows[column].idxmin()]
+    is_tied = Time.of(rows, column).low <= Time.of(best, column).high
+    ties = [name for name in rows.loc[is_tied, "row"].unique() if name != best["row"]]
+    return best["row"] + (f" (which cannot be told apart from {' or '.join(ties)})" if ties else "")
+
+
 def time_ratios(frame: pd.DataFrame) -> pd.DataFrame:
     """Each curve's fastest point, as a multiple of that of the curve "Re-Pair"."""
-    best = frame.groupby(["graph", "row"], sort=False)[["successors_ns", "predecessors_ns"]].min()
-    base = best.reindex([(graph, "Re-Pair") for graph, _ in best.index]).to_numpy()
-    return (best / base).set_axis(["successors", "predecessors"], axis=1).reset_index()
+    table = frame[["graph", "row"]].drop_duplicates()
+    for query in _DIRECTIONS:
+        best = frame.sort_values(f"{query}_ns").drop_duplicates(["graph", "row"])
+        ratios = relative(best, f"{query}_ns", best["row"] == "Re-Pair").columns(query)
+        table = table.merge(best[["graph", "row"]].assign(**ratios))
+    return with_intervals(table, ["graph", "row", *_DIRECTIONS])
 
 
 def draw_parts(frame: pd.DataFrame) -> Figure:

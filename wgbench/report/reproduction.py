@@ -22,9 +22,11 @@ from wgbench.experiment.trial import describe_failure
 from wgbench.files import PACKAGE, notebook_folder, reading
 from wgbench.report import manifest, pages
 from wgbench.report.manifest import Manifest, NotebookRun
+from wgbench.report.planning import time_plans
 from wgbench.report.processes import run_in_processes, variable
 from wgbench.report.provenance import Nature, nature, without_folders
-from wgbench.report.study import JOURNAL, SCHEDULER
+from wgbench.report.roster import Roster
+from wgbench.report.study import JOURNAL, SCHEDULER, TIMES, Study
 from wgbench.report.tables import printable
 from wgbench.report.warm_up import warm_up
 from wgbench.runtime.packages import package_digest
@@ -70,13 +72,20 @@ def reproduce(
 
     settings = {"graphs": graphs, "full": full, "cluster": scheduler is not None}
     results.origin = settings | {"code": package_digest("wgbench")[:16]} | origin.environment()
-    batch = _Batch(results, notebooks, {"datasets": sources, "output": str(output), "full": full})
+    parameters: dict[str, Any] = {"datasets": sources, "output": str(output), "full": full}
+    batch = _Batch(results, notebooks, parameters)
     try:
         if len(notebooks) > _A_FEW:
             warm_up()
-        with _batch_environment(scheduler) as journal:
+        with _batch_environment(scheduler) as (journal, times):
+            time_plans(notebooks, parameters, Study(**parameters, scheduler=scheduler, times=times))
             for notebook in notebooks:
                 batch.execute(notebook, journal)
+            # A notebook that asked for more than it had planned has had its graph timed again.
+            for notebook in notebooks:
+                if not batch.rounds_shown[notebook.stem] <= Roster(times).rounds:
+                    print(f"{notebook.stem} runs again: its graph was timed again", file=sys.stderr)
+                    batch.execute(notebook, journal)
         batch.render()
     finally:
         batch.report()
@@ -109,6 +118,7 @@ class _Batch:
         self, results: Manifest, notebooks: list[Path], parameters: dict[str, Any]
     ) -> None:
         self.failures: list[str] = []
+        self.rounds_shown: dict[str, set[str]] = {}  # by notebook
         self._results, self._parameters, self._output = results, parameters, results.folder
         self._folders = [self._output, *(Path(name).parent for name in parameters["datasets"])]
         self._date = f"{datetime.now(UTC):%Y-%m-%d %H:%M}"
@@ -156,10 +166,13 @@ class _Batch:
     def _read_journal(self, run: NotebookRun, journal: Path) -> None:
         lines = journal.read_text(encoding="utf-8").split("\n")[:-1]  # a kill may cut the last
         tables = {}
+        shown = self.rounds_shown[run.name] = set()
         for event in map(json.loads, lines):
             run.claim(self._output, event.get("files", ()))
             if "failure" in event:
                 self._fail(run, event["failure"])
+            elif "rounds" in event:
+                shown.update(event["rounds"])
             elif "table" in event:
                 tables[event["table"]["name"]] = event["table"]
             elif event["figure"] not in run.figures:
@@ -224,11 +237,11 @@ def _execute(notebook: Path, executed: Path, parameters: dict[str, object]) -> s
 
 
 @contextmanager
-def _batch_environment(scheduler: str | None) -> Iterator[Path]:
-    """Offer a kernel that runs this very Python and wgbench. Yields the file of its journal."""
+def _batch_environment(scheduler: str | None) -> Iterator[tuple[Path, Path]]:
+    """Offer a kernel that runs this very Python and wgbench. Yields its JOURNAL and its TIMES."""
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        journal = folder / "journal"
+        journal, times = folder / "journal", folder / "times"
         # The kernel starts in the user's folder, where a file could hide one of our imports.
         # Not ipykernel_launcher: it drops that folder from PYTHONPATH even when it is our checkout.
         argv = [sys.executable, "-P", "-m", "ipykernel", "-f", "{connection_file}"]
@@ -239,6 +252,7 @@ def _batch_environment(scheduler: str | None) -> Iterator[Path]:
             "language": "python",
             "env": {
                 JOURNAL: str(journal),
+                TIMES: str(times),
                 "PYTHONPATH": os.pathsep.join(search_path),
                 **({SCHEDULER: scheduler} if scheduler else {}),
             },
@@ -247,4 +261,4 @@ def _batch_environment(scheduler: str | None) -> Iterator[Path]:
         (folder / "kernels" / _KERNEL / "kernel.json").write_text(json.dumps(spec))
         kernel_folders = filter(None, [name, os.environ.get("JUPYTER_PATH")])
         with variable("JUPYTER_PATH", os.pathsep.join(kernel_folders)):
-            yield journal
+            yield journal, times

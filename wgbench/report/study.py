@@ -3,7 +3,7 @@
 import html
 import json
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -16,14 +16,19 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 from wgbench.datasets import default_dataset, load
-from wgbench.experiment.origin import is_importable
+from wgbench.experiment.course import Request
+from wgbench.experiment.origin import has_known_source, is_importable
+from wgbench.experiment.records import Record
+from wgbench.experiment.rounds import Protocol
 from wgbench.experiment.runners import Source
-from wgbench.experiment.sweeps import failure_line, sweep
+from wgbench.experiment.sweeps import failure_line, sweep_records, to_frame
 from wgbench.files import PathLike, replacing
 from wgbench.graph import Graph
 from wgbench.methods.registry import method_class, method_names
-from wgbench.orderings.registry import ORIGINAL
+from wgbench.orderings.registry import ORIGINAL, ordering
+from wgbench.report.bars import WARNING_COLOR
 from wgbench.report.provenance import Nature, nature
+from wgbench.report.roster import Pair, Roster, pairs
 from wgbench.report.style import use_style
 from wgbench.report.tables import ENDINGS, PLAIN_TEXT, Table, printable
 
@@ -31,10 +36,15 @@ from wgbench.report.tables import ENDINGS, PLAIN_TEXT, Table, printable
 JOURNAL = "WGBENCH_JOURNAL"
 # ... and gives the address of its Dask scheduler here.
 SCHEDULER = "WGBENCH_SCHEDULER"
+# ... and here the file with the times that all its notebooks share.
+TIMES = "WGBENCH_TIMES"
 
 
 class Study:
-    """Made from a notebook's parameters cell. No datasets means the default one."""
+    """Made from a notebook's parameters cell. No datasets means the default one.
+
+    `times` is a file through which several studies share their times.
+    """
 
     def __init__(
         self,
@@ -43,50 +53,79 @@ class Study:
         full: bool = False,
         *,
         scheduler: Any = None,
+        times: Path | None = None,
     ) -> None:
         names = [datasets] if isinstance(datasets, str) else datasets
         self.datasets = list(names or [default_dataset()])
         self.output = Path(output)
         self.full = full
-        # Seconds per configuration and kind of query. A full run reuses a default run's records.
-        self.budget = 0.2
+        # Seconds per configuration and kind of query.
+        self.budget = 0.15
         self.scheduler = scheduler or os.environ.get(SCHEDULER) or None
         self._cpus: set[str] = set()
+        self._roster = Roster(times or (Path(os.environ[TIMES]) if TIMES in os.environ else None))
         use_style()
 
     @cached_property
     def graphs(self) -> list[Graph]:
         return [load(name) for name in self.datasets]
 
-    def sweep(
+    def plan(
         self,
-        specs: Iterable[str] | dict[str, str],
+        specs: Iterable[str],
         graphs: Iterable[Graph] | None = None,
         *,
         orderings: Sequence[str] = (ORIGINAL,),
+    ) -> None:
+        """Declare what later sweeps will ask for. The first of them then times it all together."""
+        wanted = pairs(orderings, [spec for spec in specs if _lasts(spec)])
+        for graph in self.graphs if graphs is None else graphs:
+            self._roster.plan(graph, wanted)
+
+    def time_plan(self) -> None:
+        """Time now what has been planned."""
+        self._roster.rows(self._roster.graphs, [], self.budget, self._measure)
+
+    def sweep(
+        self,
+        specs: Iterable[str] | Mapping[Any, str],
+        graphs: Iterable[Graph] | None = None,
+        *,
+        orderings: Sequence[str] = (ORIGINAL,),
+        timed: bool = True,
     ) -> pd.DataFrame:
         """The rows that succeed. Given {row name: spec}, the names are in the column `row`.
 
-        Records go to the output folder, so a configuration is measured once for all notebooks.
+        A graph's times come from the same rounds in every sweep. To keep it so, a spec that was
+        not planned has everything timed again. `timed=False` asks for sizes alone.
         """
-        chosen = self.graphs if graphs is None else list(graphs)
-        wanted = list(specs.values() if isinstance(specs, dict) else specs)
-        scheduler = self._scheduler_for(wanted)
-        frame = sweep(
-            chosen if scheduler is None else map(self._by_name, chosen),
-            wanted,
-            orderings=orderings,
-            store=self.output / "records",
-            scheduler=scheduler,
-            budget=self.budget,
-        )
-        if isinstance(specs, dict):
+        wanted = list(specs.values() if isinstance(specs, Mapping) else specs)
+        frame = to_frame(self.records(wanted, graphs, orderings=orderings, timed=timed))
+        if isinstance(specs, Mapping):
             frame.insert(1, "row", list(specs) * (len(frame) // max(len(specs), 1)))
-        has_failed = frame["error"].notna()
-        for _, row in frame[has_failed].iterrows():
-            _note(failure=failure_line(row))
-        self._cpus.update(frame.loc[~has_failed, "cpu"])
-        return frame[~has_failed].reset_index(drop=True)
+        return frame[frame["error"].isna()].reset_index(drop=True)
+
+    def records(
+        self,
+        specs: Sequence[str],
+        graphs: Iterable[Graph] | None = None,
+        *,
+        orderings: Sequence[str] = (ORIGINAL,),
+        timed: bool = True,
+    ) -> list[Record]:
+        """The rows behind `sweep`, with those that failed."""
+        chosen, asked = self.graphs if graphs is None else list(graphs), pairs(orderings, specs)
+        if timed and all(map(_lasts, specs)):
+            rows = self._roster.rows(chosen, asked, self.budget, self._measure)
+            _note(rounds=list({row["rounds"] for row in rows if "rounds" in row}))
+        else:
+            rows = self._measure([(graph, asked) for graph in chosen], timed)
+        for row in rows:
+            if "error" in row:
+                _note(failure=failure_line(row))
+            elif timed:
+                self._cpus.add(row["cpu"])
+        return rows
 
     def table(self, frame: pd.DataFrame, name: str, caption: str) -> Table:
         """Save tables/NAME as CSV, Markdown and LaTeX. A table about graphs has a graph column."""
@@ -108,7 +147,7 @@ class Study:
         figure = drawn if isinstance(drawn, Figure) else drawn.get_figure(root=True)
         assert figure is not None
         if len(self._cpus) > 1:
-            figure.text(0, 0, self._mixed_cpus(), fontsize=6, color="#D7191C", parse_math=False)
+            figure.text(0, 0, self._mixed_cpus(), fontsize=6, color=WARNING_COLOR, parse_math=False)
         for text in figure.findobj(Text):
             text.set(text="\n".join(map(printable, text.get_text().split("\n"))), parse_math=False)
         for kind, metadata in {"pdf": {"CreationDate": None}, "png": {}}.items():
@@ -123,6 +162,20 @@ class Study:
         text = printable(text)
         paragraph = f'<p class="{PLAIN_TEXT}">{html.escape(text)}</p>'
         display({"text/html": paragraph, "text/plain": text}, raw=True)
+
+    def _measure(
+        self, wanted: Sequence[tuple[Graph, list[Pair]]], timed: bool = True
+    ) -> list[Record]:
+        scheduler = self._scheduler_for([spec for _, own in wanted for _, spec in own])
+        requests = [
+            Request(
+                graph if scheduler is None else self._by_name(graph),
+                [(ordering(order), spec) for order, spec in own],
+            )
+            for graph, own in wanted
+        ]
+        options: Any = {"store": self.output / "records", "scheduler": scheduler, "timed": timed}
+        return sweep_records(requests, Protocol.parse("study", {"budget": self.budget}), **options)
 
     def _stand_ins(self) -> list[str]:
         loaded = vars(self).get("graphs", ())  # a table is no reason to load them
@@ -141,6 +194,12 @@ class Study:
 
     def _mixed_cpus(self) -> str:
         return f"This study's times come from different CPUs: {'; '.join(sorted(self._cpus))}."
+
+
+def _lasts(spec: str) -> bool:
+    """Whether its times can be kept. A notebook may redefine its own method at any time."""
+    name = str(spec).partition(":")[0].strip()
+    return name not in method_names() or has_known_source(method_class(name))
 
 
 def _note(**event: Any) -> None:

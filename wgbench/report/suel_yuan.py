@@ -1,24 +1,20 @@
 """The figures of Suel and Yuan's paper, for any graphs."""
 
 import math
-import time
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
 from wgbench.datasets import available, load
-from wgbench.errors import VerificationError
-from wgbench.experiment.timing import random_order
-from wgbench.experiment.verification import verify
+from wgbench.experiment.trial import prove
 from wgbench.files import data_folder
 from wgbench.graph import Graph
-from wgbench.labels import Labels
 from wgbench.methods.registry import compress
 from wgbench.methods.suel_yuan.layout import LINK_CLASSES
 from wgbench.methods.suel_yuan.pages import common_prefix, find_pages
+from wgbench.report.intervals import with_intervals
 from wgbench.report.style import PALETTE, panels
 from wgbench.runtime import Array, query_kernel
 
@@ -26,7 +22,6 @@ PAPER = "suel-yuan"
 SYNTHETIC = "synthetic:nodes=50000"
 
 _URL_PAIRS = "california-links.tsv.gz"
-_SAMPLE, _PASSES = 2000, 5
 
 
 def has_urls(graph: Graph) -> bool:
@@ -116,24 +111,17 @@ def link_classes(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def access_times(runs: pd.DataFrame, graphs: Iterable[Graph]) -> pd.DataFrame:
-    """Figure 4, from a sweep whose rows are named. The URLs are proven and timed here."""
-    by_digest = {(graph.name, graph.digest): graph for graph in graphs}
-    rows = []
-    for _, run in runs.iterrows():
-        graph = by_digest[run["graph"], run["graph_digest"]]
-        url_ns, index_ns = _url_times(graph, run["spec"]) if run["text_space"] else [math.nan] * 2
-        rows.append(
-            {
-                **_about(run),
-                "row": run["row"],
-                "bits per edge": run["bits_per_edge"],
-                "bytes per URL": run["statistics"].get("bytes_per_url", math.nan),
-                "getUrl (ns)": url_ns,
-                "getIndex (ns)": index_ns,
-                "getNeighbors (ns per link)": run["successors_ns"],
-            }
-        )
-    return pd.DataFrame(rows)
+    """Figure 4, from a sweep of `graphs` whose rows are named."""
+    about = pd.DataFrame([_about(run) for _, run in runs.iterrows()], runs.index)
+    sizes = [figures.get("bytes_per_url", math.nan) for figures in runs["statistics"]]
+    names = {name: name for name in [*about, "row"]} | {
+        "bits_per_edge": "bits per edge",
+        "bytes_per_url": "bytes per URL",
+        "get_url_ns": "getUrl (ns)",
+        "get_index_ns": "getIndex (ns)",
+        "successors_ns": "getNeighbors (ns per link)",
+    }
+    return with_intervals(runs.assign(**about, bytes_per_url=sizes), names).reset_index(drop=True)
 
 
 def one_at_a_time(graphs: Iterable[Graph], values: Mapping[str, Iterable[Any]]) -> pd.DataFrame:
@@ -191,29 +179,8 @@ def _all_bits(compressed: Any) -> int:
 
 def _proven(graph: Graph, spec: str) -> Any:
     compressed: Any = compress(graph, spec)
-    verify(compressed, graph)
-    if compressed.has_text and compressed.urls() != graph.labels:
-        raise VerificationError(f"{compressed.spec} on {graph.name}: the URLs differ")
+    prove(compressed, graph, seed=0)
     return compressed
-
-
-def _url_times(graph: Graph, spec: str) -> tuple[float, float]:
-    compressed = _proven(graph, spec)
-    nodes = random_order(graph.num_nodes, 0)[:_SAMPLE]
-    urls: Labels = compressed.urls(nodes)
-    found = compressed.find(urls)
-    if (found < 0).any() or compressed.urls(found) != urls:
-        raise VerificationError(f"{compressed.spec} on {graph.name}: a URL leads to another node")
-    return _ns_each(compressed.urls, nodes), _ns_each(compressed.find, urls)
-
-
-def _ns_each(function: Callable[[Any], Any], items: Any) -> float:
-    passes = []
-    for _ in range(_PASSES):
-        start = time.perf_counter_ns()
-        function(items)
-        passes.append(time.perf_counter_ns() - start)
-    return _share(float(np.median(passes)), len(items))
 
 
 @query_kernel

@@ -9,7 +9,9 @@ from typing import Any
 import pandas as pd
 from tabulate import tabulate
 
+from wgbench.experiment.estimates import DISTURBED
 from wgbench.files import replacing, with_ending
+from wgbench.report.intervals import FLAGS, THROUGH_PYTHON, Time, ends, flags
 
 MISSING = "\N{EN DASH}"
 ENDINGS = (".csv", ".md", ".tex")
@@ -37,15 +39,22 @@ _LATEX = str.maketrans(
         MISSING: "--",
         "\N{MICRO SIGN}": r"$\mu$",
         "\N{MULTIPLICATION SIGN}": r"$\times$",
+        "\N{PLUS-MINUS SIGN}": r"$\pm$",
+        "\N{DAGGER}": r"$\dagger$",
     }
 )
 
 
 class Table:
+    """A time that comes with its interval is shown with it, to the digits that it supports."""
+
     def __init__(self, frame: pd.DataFrame, caption: str) -> None:
         has_index = any(frame.index.names)
         self.frame = frame.reset_index(drop=not has_index).rename_axis(columns=None)
-        self.caption = printable(caption)
+        self._times = [
+            name for name in self.frame if isinstance(name, str) and ends(name)[0] in self.frame
+        ]
+        self.caption = printable(" ".join([caption, *self._notes()]))
 
     def save(self, stem: Path) -> None:
         for ending, text in zip(ENDINGS, (self.csv(), self.markdown(), self.latex()), strict=True):
@@ -70,12 +79,14 @@ class Table:
 
     def layout(self) -> dict[str, Any]:
         """The table as it is shown, in plain strings that are not yet escaped."""
-        columns = [self.frame.iloc[:, i] for i in range(self.frame.shape[1])]
+        hidden = {end for name in self._times for end in ends(name)}
+        hidden |= set(FLAGS if self._times else ())
+        columns = [column for name, column in self.frame.items() if name not in hidden]
         return {
             "caption": self.caption,
-            "columns": [printable(str(name)) for name in self.frame.columns],
+            "columns": [printable(str(column.name)) for column in columns],
             "is_numeric": [_is_numeric(column) for column in columns],
-            "rows": list(zip(*map(_format_column, columns), strict=True)),
+            "rows": list(zip(*map(self._cells, columns), strict=True)),
         }
 
     def _repr_html_(self) -> str:
@@ -86,6 +97,33 @@ class Table:
 
     def __repr__(self) -> str:
         return f"{self.caption}\n\n{self._tabulate('simple', str)}"
+
+    def _cells(self, column: pd.Series) -> list[str]:
+        cells = _format_column(column)
+        if column.name not in self._times:
+            return cells
+        times, is_build = Time.of(self.frame, column.name), "build" in column.name
+        is_slow = flags(self.frame).get("through_python", [False] * len(cells))
+        for row, time in enumerate(map(Time, times.value, times.low, times.high)):
+            if _is_number(time.value) and pd.notna(time.value) and time.low != time.high:
+                # Builds take no turns, so their range leaves the machine's drift out.
+                cells[row] = (time.text(2) if is_build else str(time)) + "*" * pd.isna(time.low)
+                cells[row] += "\N{DAGGER}" * bool(is_slow[row] and not is_build)
+        return cells
+
+    def _notes(self) -> list[str]:
+        if not self._times:
+            return []
+        cells = " ".join(cell for name in self._times for cell in self._cells(self.frame[name]))
+        is_build = ["build" in name for name in self._times]
+        notes = {
+            "After ± comes half the width of a 95% interval.": "±" in cells and not all(is_build),
+            "For builds, ± is half the range of the runs.": "±" in cells and any(is_build),
+            "* One run, with no interval.": "*" in cells,
+            f"\N{DAGGER} {THROUGH_PYTHON}": "\N{DAGGER}" in cells,
+            f"Warning: {DISTURBED}.": "disturbed" in flags(self.frame),
+        }
+        return [note for note, applies in notes.items() if applies]
 
     def _tabulate(self, style: str, escape: Any) -> str:
         shown = self.layout()

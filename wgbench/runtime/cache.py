@@ -22,6 +22,22 @@ from wgbench.files import PACKAGE, cache_folder, replacing
 from wgbench.runtime import sources
 
 _DECORATORS = "wgbench.runtime.kernels"  # their options shape the code too
+_SETTINGS = (
+    "OPT",
+    "CPU_NAME",
+    "CPU_FEATURES",
+    "ENABLE_AVX",
+    "LOOP_VECTORIZE",
+    "SLP_VECTORIZE",
+    "DISABLE_INTEL_SVML",
+    "DEBUGINFO_DEFAULT",
+    "EXTEND_VARIABLE_LIFETIMES",
+)
+
+
+def code_generation() -> dict[str, str]:
+    """Numba's settings that shape the machine code, and so its speed."""
+    return {name.lower(): str(getattr(config, name)) for name in _SETTINGS}
 
 
 class KernelCache(NullCache):
@@ -74,6 +90,7 @@ class KernelCache(NullCache):
             [str(argument) for argument in arguments],
             [(found.__module__, found.__qualname__) for found in classes],
             (str(PACKAGE), sys.version, codegen.magic_tuple(), config.BOUNDSCHECK),
+            code_generation(),
         )
         name = f"{self._name}-{hashlib.sha256(repr(identity).encode()).hexdigest()[:20]}"
         version = f"{sources.source_digest(modules)} {numba.__version__} {np.__version__}"

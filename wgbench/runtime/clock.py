@@ -1,10 +1,14 @@
-"""A clock that stands still while Numba compiles a kernel or loads one from the cache."""
+"""The clocks for builds and for queries."""
 
 import threading
 import time
+from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 from numba.core import event
+
+_PROBES = 400
 
 
 class _CompilerTime(event.Listener):
@@ -34,4 +38,15 @@ event.register("numba:compiler_lock", _compiler)
 
 
 def running_clock() -> float:
+    """Seconds. It stands still while Numba compiles a kernel or loads one from the cache."""
     return time.perf_counter() - _compiler.seconds
+
+
+@cache
+def slice_clock() -> Callable[[], int]:
+    """Nanoseconds of this thread's own running, so that another program's turn is not counted.
+
+    Some systems count those in steps of milliseconds. There it is the wall clock.
+    """
+    readings = {time.thread_time_ns() for _ in range(_PROBES)}
+    return time.thread_time_ns if len(readings) > _PROBES // 20 else time.perf_counter_ns

@@ -1,21 +1,20 @@
-"""The configurations behind the papers' names. They are those of the other notebooks."""
+"""The configurations behind the papers' names, as a default run has them."""
 
-HYBRID5, HYBRID37 = "k2:top_levels=5", "k2:top_levels=5,rank=fast"
+from wgbench.methods.registry import twice
+from wgbench.papers.k2.configurations import HYBRID5, HYBRID37
+from wgbench.papers.re_pair.configurations import (
+    GMR,
+    GMR_2,
+    PLAIN_IDS,
+    PLAIN_RULES,
+    WT,
+    gmr_curve,
+    re_pair_curve,
+    webgraph_curve,
+)
 
-WT = "repair_wt"
-GMR, GMR_2 = "repair_gmr", "repair_gmr:fast=access"  # the second point of each curve
-GMR_CURVE = [f"repair_gmr:sample={sample}" for sample in (4, 16, 64)]
+__all__ = ["GMR", "GMR_2", "HYBRID5", "HYBRID37", "PLAIN_IDS", "PLAIN_RULES", "WT", "twice"]
 
-PLAIN_RULES = "repair:dictionary=plain,starts=pointers"
-PLAIN_IDS = "repair:lists=ids,dictionary=plain,starts=pointers"
-RE_PAIR_CURVE = ["repair", PLAIN_RULES, PLAIN_IDS]
-WEBGRAPH_CURVE = ["bv:max_ref=10", "bv", "bv:window=1,max_ref=1"]
-
-
-def twice(spec: str) -> str:
-    """With the transposed graph beside it."""
-    return f"{spec}{',' if ':' in spec else ':'}both_ways=true"
-
-
+GMR_CURVE, RE_PAIR_CURVE, WEBGRAPH_CURVE = gmr_curve(), re_pair_curve(), webgraph_curve()
 RE_PAIR_TWICE = list(map(twice, RE_PAIR_CURVE))
 WEBGRAPH_TWICE = list(map(twice, WEBGRAPH_CURVE))

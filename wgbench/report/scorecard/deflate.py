@@ -7,7 +7,8 @@ from itertools import pairwise
 
 import pandas as pd
 
-from wgbench.report.grabowski_bieniecki import VARIANTS, box_figures, characteristics
+from wgbench.papers.deflate.configurations import BLOCKS, BV, RIVALS, VARIANTS
+from wgbench.report.grabowski_bieniecki import bits_of_copy, box_figures, characteristics
 from wgbench.report.scorecard.curves import HYBRID5, WEBGRAPH_TWICE, WT, twice
 from wgbench.report.scorecard.model import (
     DIAGRAM,
@@ -30,8 +31,6 @@ from wgbench.report.scorecard.subject import Subject
 
 cite = Citations("grabowski-bieniecki")
 
-BV = "BV (7,3)"
-BLOCKS = {str(size): f"{VARIANTS['2a']},block={size}" for size in (1024, 2048, 4096, 8192, 16384)}
 ROWS = VARIANTS | BLOCKS | {BV: "bv"}
 DOUBLINGS = [(larger, smaller) for smaller, larger in pairwise(BLOCKS.values())]
 BOXES = "deflate_boxes"
@@ -46,8 +45,12 @@ def lists(g: Subject, row: str, column: str) -> float:
     direction, unit = column.split()
     if direction == "offsets":
         return g.bits(ROWS[row], "offsets") / g.graph.num_edges
-    form = g.transposed if direction == "transposed" else g
-    return form.stream(ROWS[row]) if unit == "bpe" else form.time(ROWS[row])
+    spec, query = (
+        (ROWS[row], "successors") if direction == "direct" else (twice(ROWS[row]), "predecessors")
+    )
+    if unit == "bpe":
+        return bits_of_copy(g.run(spec), direction)[0] / g.graph.num_edges
+    return g.time(spec, query)
 
 
 def boxes(g: Subject, row: str, column: str) -> float:
@@ -158,5 +161,6 @@ ITEMS: tuple[Item, ...] = (
     ),
 )
 
-SPECS = [*ROWS.values(), twice(ROWS["4b"]), BOXES, WT, HYBRID5, *WEBGRAPH_TWICE]
+SPECS = [*ROWS.values(), BOXES, WT, HYBRID5, *WEBGRAPH_TWICE]
+SPECS += map(twice, (VARIANTS | RIVALS).values())
 PAPER = Paper(cite.paper, "Grabowski and Bieniecki", (EU, INDOCHINA), ITEMS, SPECS)

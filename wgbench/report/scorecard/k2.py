@@ -2,10 +2,12 @@
 
 from typing import Any
 
+import pandas as pd
+
 from wgbench.experiment.region_timing import time_extended_queries
-from wgbench.experiment.timing import measure
 from wgbench.graph import Graph
 from wgbench.methods.registry import compress
+from wgbench.papers.k2.configurations import TABLE_3B
 from wgbench.report.scorecard.curves import (
     GMR_CURVE,
     HYBRID5,
@@ -39,8 +41,7 @@ from wgbench.report.scorecard.subject import Subject
 
 cite = Citations("k2")
 
-VARIANTS = {"2x2": "k2", "3x3": "k2:k=3", "4x4": "k2:k=4", "Hybrid5": HYBRID5}
-VARIANTS |= {f"H-{levels}": f"k2:top_levels={levels}" for levels in (1, 3, 5, 7, 9)}
+VARIANTS = TABLE_3B | {"Hybrid5": HYBRID5}
 LARGER_THREE = (EU, INDOCHINA, UK)
 
 _CORNER = 11  # the nodes of Figure 1(b)
@@ -69,13 +70,16 @@ def rank_share(g: Subject, spec: str) -> float:
     return 100 * g.bits(spec, "rank") / g.bits(spec, "tree")
 
 
-def link_over_list(g: Subject) -> float:
-    """Both are timed here and now, since a record may come from another machine."""
+def links_and_lists(g: Subject) -> pd.DataFrame:
     tree: Any = compress(g.graph, "k2")
-    link = time_extended_queries(tree, g.graph, [], count=400)["ns"].max()
-    lists = measure(tree, budget=0.1).successors
-    assert lists is not None
-    return link / (lists.ns * lists.edges / lists.nodes)
+    return time_extended_queries(tree, g.graph, [], count=400, whole_lists=True)
+
+
+def link_over_list(g: Subject) -> float:
+    """In rounds of their own, since a sweep does not time single links."""
+    rows = g.once(links_and_lists).iterrows()
+    *links, whole_list = (g.evidence.use(row["query"], row, "ns") for _, row in rows)
+    return max(links) / whole_list
 
 
 ITEMS: tuple[Item, ...] = (

@@ -9,6 +9,7 @@ import numpy as np
 from wgbench.bits.coding import Code
 from wgbench.datasets import load
 from wgbench.graph import Graph
+from wgbench.papers.webgraph.configurations import COPY_BLOCKS, COPY_LISTS, GAPS
 from wgbench.report.distributions import fit_power_law, gap_counts
 from wgbench.report.published_values import all_published
 from wgbench.report.scorecard.model import (
@@ -31,8 +32,6 @@ from wgbench.report.scorecard.subject import Subject
 
 cite = Citations("webgraph")
 
-GAPS = "bv:window=0,min_interval=0"
-COPY_LISTS, COPY_BLOCKS = "bv:min_interval=0,copy=bits", "bv:min_interval=0"
 WIDE = "bv:window=64"
 SHORT_CHAINS, UNLIMITED = "bv:max_ref=1", "bv:max_ref=-1"
 CHAINS = [SHORT_CHAINS, "bv", "bv:max_ref=10", "bv:max_ref=100"]

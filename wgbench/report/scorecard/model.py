@@ -47,6 +47,11 @@ class Expected:
     def agrees(self, value: float) -> bool:
         return self.accepted[0] <= value <= self.accepted[1]
 
+    def decides(self, low: float, high: float) -> bool:
+        """Whether all the values of an interval get the same verdict."""
+        is_inside = self.agrees(low) and self.agrees(high)
+        return is_inside or high < self.accepted[0] or low > self.accepted[1]
+
     def deviation(self, value: float) -> float:
         """In per cent of the nearest published value: 0 within a range."""
         nearest = min(max(value, self.published[0]), self.published[1])
@@ -157,6 +162,7 @@ class Paper(NamedTuple):
     items: Sequence[Item]
     specs: Sequence[str] = ()  # swept together, so that they share their work
     graphs: Callable[[Sequence[Graph]], Sequence[Graph]] = list  # those to test, given the study's
+    suits: Callable[[Graph], bool] = lambda graph: True  # those of them that `specs` are built on
 
 
 DIAGRAM = "A diagram or an algorithm, with nothing to measure"

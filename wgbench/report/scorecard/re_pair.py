@@ -4,6 +4,7 @@ import numpy as np
 
 from wgbench.grammar import Grammar, lay_out, named_by_position
 from wgbench.orderings import ordering_names, reorder
+from wgbench.papers.re_pair.configurations import SMALLEST_WEBGRAPH
 from wgbench.report.distributions import fit_power_law
 from wgbench.report.re_pair import formula_sizes
 from wgbench.report.scorecard.curves import (
@@ -48,7 +49,6 @@ cite = Citations("re-pair")
 
 BOTH = twice("repair")
 SPARSER_WT = "repair_wt:sample=256"
-SMALLEST_WEBGRAPH = "bv:window=10,max_ref=-1,both_ways=true"
 ONE_WAY_WEBGRAPH = [*WEBGRAPH_CURVE, "bv:window=0", *(f"bv:max_ref={r}" for r in (1, 100, -1))]
 ROWS = {"Re-Pair": BOTH, "Re-Pair (dir+rev)": BOTH, "Wavelet Tree": "binrel"}
 ROWS |= {"Re-Pair WT": WT, "Re-Pair GMR": GMR}
@@ -361,4 +361,5 @@ ITEMS: tuple[Item, ...] = (
 
 SPECS = [*ROWS.values(), SPARSER_WT, GMR_2, *GMR_CURVE, *SIMPLE, *MARKED, *GENERAL]
 SPECS += [*RE_PAIR_CURVE, *RE_PAIR_TWICE, *ONE_WAY_WEBGRAPH, "k2", HYBRID5, HYBRID37]
+SPECS += [*WEBGRAPH_TWICE, SMALLEST_WEBGRAPH]
 PAPER = Paper(cite.paper, "Claude and Navarro", (*WITH_K2, ARABIC), ITEMS, SPECS)

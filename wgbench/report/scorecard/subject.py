@@ -1,14 +1,17 @@
 """A graph, with the measurements that claims ask for."""
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 
+from wgbench.experiment.workloads import URL_QUERIES
 from wgbench.graph import Graph
-from wgbench.report.frontier import frontier, time_column
+from wgbench.report.frontier import time_column
+from wgbench.report.intervals import FLAGS, Time
 from wgbench.report.provenance import nature
 from wgbench.report.study import Study
 
@@ -19,20 +22,44 @@ class UnmeasuredError(Exception):
     """A value cannot be had on this graph. The message says why."""
 
 
+@dataclass
+class Evidence:
+    """The times that one value was computed from, and where they were taken."""
+
+    cpus: set[str] = field(default_factory=set)
+    rounds: set[tuple[str, str]] = field(default_factory=set)  # with the name of their graph
+    times: dict[Hashable, Time] = field(default_factory=dict)
+    flags: set[str] = field(default_factory=set)
+    moved: dict[Hashable, float] = field(default_factory=dict)  # to see what difference it makes
+
+    def clear(self) -> None:
+        for part in (self.cpus, self.rounds, self.times, self.flags, self.moved):
+            part.clear()
+
+    def use(self, key: Hashable, row: pd.Series, column: str) -> float:
+        """The time in a row. Every claim reads its times through this."""
+        self.times[key] = Time.of(row, column)
+        if column != "build_s":
+            self.flags.update(name for name in FLAGS if row.get(name, False))
+        return self.moved.get(key, row[column])
+
+
 class Subject:
     """Everything comes from `study.sweep`, and so from other notebooks' records where it can."""
 
     def __init__(self, study: Study, graph: Graph, cpus: set[str] | None = None) -> None:
         self.graph, self.nature = graph, nature(graph)
         self.cpus = set() if cpus is None else cpus  # of the times that were asked for
+        self.evidence = Evidence(self.cpus)
         self._study = study
         self._runs: dict[str, pd.Series | None] = {}
         self._kept: dict[Hashable, Any] = {}
 
     def sweep(self, specs: Iterable[str]) -> None:
-        if wanted := {spec: spec for spec in specs if spec not in self._runs}:
-            self._runs |= dict.fromkeys(wanted)
-            rows = self._study.sweep(wanted, [self.graph])
+        """A new spec may have had the others timed again, so all are asked for."""
+        if new := [spec for spec in specs if spec not in self._runs]:
+            self._runs = dict.fromkeys([*self._runs, *new])
+            rows = self._study.sweep({spec: spec for spec in self._runs}, [self.graph])
             self._runs |= {run["row"]: run for _, run in rows.iterrows()}
 
     def run(self, spec: str) -> pd.Series:
@@ -56,8 +83,14 @@ class Subject:
         return self.space(spec) - self.bits(spec, "offsets") / self.graph.num_edges
 
     def time(self, spec: str, query: str = "successors") -> float:
-        self.cpus.add(self.run(spec)["cpu"])
-        return self.run(spec)[time_column(query)]
+        run = self.run(spec)
+        if query == "build":
+            self.cpus.add(run.get("build_cpu", run["cpu"]))
+        else:
+            self.cpus.add(run["cpu"])
+            self.evidence.rounds.add((self.graph.name, run.get("rounds")))
+        column = f"{query}_ns" if query in URL_QUERIES else time_column(query)
+        return self.evidence.use((self.graph.name, run.get("spec", spec), query), run, column)
 
     def space_ratio(self, spec: str, other: str) -> float:
         return self.space(spec) / self.space(other)
@@ -81,10 +114,10 @@ class Subject:
         """
         sizes = np.array([self.space(spec) for spec in specs])
         times = np.log([self.time(spec, query) for spec in specs])
-        points = self.runs({spec: spec for spec in rivals})
-        self.cpus.update(points["cpu"])
-        best = frontier(points.drop(columns="cpu"), query)
-        theirs = np.interp(sizes, best["bits_per_edge"], np.log(best[time_column(query)]), np.nan)
+        points = np.array(sorted((self.space(spec), self.time(spec, query)) for spec in rivals))
+        fastest_smaller = np.append(np.inf, np.minimum.accumulate(points[:-1, 1]))
+        best = points[points[:, 1] < fastest_smaller]
+        theirs = np.interp(sizes, best[:, 0], np.log(best[:, 1]), np.nan)
         if np.isnan(theirs).all():
             raise UnmeasuredError("No rival is as small, so the sizes are never equal")
         return float(np.exp(np.nanmean(times - theirs)))
@@ -96,7 +129,9 @@ class Subject:
         return self._kept[compute]
 
     def derived(self, graph: Graph) -> "Subject":
-        return Subject(self._study, graph, self.cpus)
+        subject = Subject(self._study, graph, self.cpus)
+        subject.evidence = self.evidence
+        return subject
 
     @cached_property
     def transposed(self) -> "Subject":

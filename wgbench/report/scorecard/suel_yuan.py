@@ -7,6 +7,7 @@ from collections.abc import Callable
 
 import pandas as pd
 
+from wgbench.papers.suel_yuan import configurations
 from wgbench.report import suel_yuan as figures
 from wgbench.report.scorecard.curves import twice
 from wgbench.report.scorecard.model import DIAGRAM, Citations, Claim, Item, Paper, Untestable, near
@@ -14,14 +15,15 @@ from wgbench.report.scorecard.subject import Subject, UnmeasuredError
 
 cite = Citations(figures.PAPER)
 
-SPEC = "suel_yuan:gaps=false"  # the paper announces gap coding, but its figures are without
-STEPS = {f"k = {k}": f"{SPEC},k={k}" for k in (20, 40)}
+SPEC = configurations.NO_GAPS
+STEPS = configurations.figure_4(base=SPEC)
 CLASSES = ("global absolute", "global frequent", "local frequent", "local distance")
 OPERATIONS = {
     "getUrl": "getUrl (ns)",
     "getIndex": "getIndex (ns)",
     "getNeighbors": "getNeighbors (ns per link)",
 }
+_QUERIES = {"getUrl": "get_url", "getIndex": "get_index", "getNeighbors": "successors"}
 
 
 def with_urls(g: Subject) -> Subject:
@@ -55,13 +57,8 @@ def cell(
 
 
 def slowdown(operation: str) -> Callable[[Subject], float]:
-    def ratio(g: Subject) -> float:
-        if operation == "getNeighbors":
-            return with_urls(g).time_ratio(STEPS["k = 40"], STEPS["k = 20"])
-        times = g.once(figure_4)[OPERATIONS[operation]]
-        return times["k = 40"] / times["k = 20"]
-
-    return ratio
+    query = _QUERIES[operation]
+    return lambda g: with_urls(g).time_ratio(STEPS["k = 40"], STEPS["k = 20"], query)
 
 
 ITEMS: tuple[Item, ...] = (
@@ -123,4 +120,7 @@ ITEMS: tuple[Item, ...] = (
     ),
 )
 
-PAPER = Paper(cite.paper, "Suel and Yuan", (), ITEMS, graphs=figures.with_a_crawl_of_urls)
+SPECS = [SPEC, twice(SPEC), *STEPS.values()]
+PAPER = Paper(
+    cite.paper, "Suel and Yuan", (), ITEMS, SPECS, figures.with_a_crawl_of_urls, figures.has_urls
+)

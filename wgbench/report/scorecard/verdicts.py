@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from wgbench.report.intervals import THROUGH_PYTHON, Time, ends
 from wgbench.report.provenance import Nature
 from wgbench.report.published_values import all_published
 from wgbench.report.scorecard.model import CNR, Claim, Expected, Number, Paper, Printed, near
@@ -22,10 +23,10 @@ EXAMPLE = ("agrees with the example", "differs from the example")
 ANOTHER = ("holds on another crawl", "fails on another crawl")
 SYNTHETIC = ("holds on synthetic data", "fails on synthetic data")
 STAND_IN = ("holds on a stand-in", "fails on a stand-in")
-NOT_RUN = "not run"
-VERDICTS = (*OWN, *EXAMPLE, *ANOTHER, *SYNTHETIC, *STAND_IN, NOT_RUN)
+INCONCLUSIVE, NOT_RUN = "inconclusive", "not run"
+VERDICTS = (*OWN, *EXAMPLE, *ANOTHER, *SYNTHETIC, *STAND_IN, INCONCLUSIVE, NOT_RUN)
 
-_OUTCOME = ["measured", "deviation (%)", "verdict", "note", "command"]
+_OUTCOME = ["measured", "deviation (%)", "verdict", "note", "command", *ends("measured")]
 _ITEM_COLUMNS = ["paper", "source", "item", "graph", "published", *_OUTCOME]
 _VALUE_COLUMNS = ["paper", "source", "crawl", "row", "column", "published", "unit"]
 _VALUE_COLUMNS += ["compared with", "graph", *_OUTCOME]
@@ -58,18 +59,26 @@ class Scorecard:
         for (good, bad), place in places.items():
             if total := count[good] + count[bad]:
                 yield f"{place}, {count[good]} of {total} comparisons agree."
+        if open_ := count[INCONCLUSIVE]:
+            yield f"The intervals of the times leave {open_} more comparisons inconclusive."
         if not count[list(OWN)].any():
             yield "Nothing was run on a paper's own crawl, so nothing counts as reproduced."
+
+
+def plan_papers(study: Study, papers: Sequence[Paper]) -> None:
+    for paper in papers:
+        study.plan(paper.specs, filter(paper.suits, paper.graphs(study.graphs)))
 
 
 def judge(study: Study, papers: Sequence[Paper]) -> Scorecard:
     items: list[Line] = []
     values: list[Line] = []
+    plan_papers(study, papers)
     for paper in papers:
         graphs = paper.graphs(study.graphs)
         subjects = [Subject(study, graph) for graph in graphs if graph.num_edges]
         for subject in subjects:
-            subject.sweep(paper.specs)
+            subject.sweep(paper.specs if paper.suits(subject.graph) else ())
         card = PaperCard(paper, subjects)
         items += card.item_lines
         values += card.value_lines()
@@ -129,16 +138,16 @@ class PaperCard:
             if name in claim.excepting or (claim.only_there and verdicts != OWN):
                 continue
             try:
-                value = _measured(subject, partial(claim.measure, subject))
-                lines.append({"graph": name} | _compared(value, claim.expected, verdicts))
+                measure = partial(claim.measure, subject)
+                lines.append({"graph": name} | _judged(subject, measure, claim.expected, verdicts))
             except UnmeasuredError as error:
                 reasons.append(f"{name}: {error}")
-        lines.sort(key=lambda line: VERDICTS.index(line["verdict"]) // 2)
+        lines.sort(key=lambda line: VERDICTS.index(line["kind"][0]))
         lines = lines or [_not_run(". ".join(reasons) or self._absence(crawls))]
 
-        done = {line["graph"] for line in lines if line["verdict"] in OWN}
+        done = {line["graph"] for line in lines if line.get("kind") == OWN}
         missing = [crawl for crawl in crawls if crawl not in done]
-        if not crawls and lines[0]["verdict"] not in ANOTHER:
+        if not crawls and lines[0].get("kind") != ANOTHER:
             missing = [CNR]  # the paper has no public crawl, so any real one will do
         lines[0]["command"] = command(missing)
         for line in lines:
@@ -180,7 +189,7 @@ class PaperCard:
             if number.kind == "time":
                 return where | self._time_cell(table, number, subject)
             expected = near(Number(number.value, number.kind), number.printed)
-            return where | _compared(_measured(subject, measure), expected, OWN)
+            return where | _judged(subject, measure, expected, OWN)
         except UnmeasuredError as error:
             return where | _not_run(str(error), [number.crawl])
 
@@ -198,8 +207,9 @@ class PaperCard:
             return float(ours) / float(table.cell(subject, row, column))
 
         expected = near(Number(number.value / unit.value, "time ratio"))
-        details = {"compared with": expected.text, "note": f"As a multiple of {row}, {column}"}
-        return _compared(_measured(subject, ratio), expected, OWN) | details
+        line = _judged(subject, ratio, expected, OWN)
+        note = ". ".join(filter(None, [f"As a multiple of {row}, {column}", line["note"]]))
+        return line | {"compared with": expected.text, "note": note}
 
     def _absence(self, crawls: Sequence[str]) -> str:
         fakes = {s.graph.name for s in self._subjects if s.nature is Nature.STAND_IN}
@@ -213,7 +223,10 @@ def _table_lines(cells: dict[Any, Line], crawl: str) -> Iterator[Line]:
     if compared:
         number, cell = max(
             compared.items(),
-            key=lambda pair: (pair[1]["verdict"] == bad, abs(pair[1].get("deviation (%)", 0))),
+            key=lambda pair: (
+                [good, INCONCLUSIVE, bad].index(pair[1]["verdict"]),
+                abs(pair[1].get("deviation (%)", 0)),
+            ),
         )
         agreeing = sum(each["verdict"] == good for each in compared.values())
         shown = f"Furthest: {number.row}, {number.column}"
@@ -238,23 +251,54 @@ def _verdicts(subject: Subject, crawls: Sequence[str]) -> tuple[str, str]:
     return {Nature.SYNTHETIC: SYNTHETIC, Nature.STAND_IN: STAND_IN}.get(subject.nature, ANOTHER)
 
 
-def _measured(subject: Subject, measure: Callable[[], Any]) -> float:
-    subject.cpus.clear()
-    try:
-        with np.errstate(all="ignore"):
-            value = float(measure())
-    except ZeroDivisionError:
-        value = math.nan
-    if len(subject.cpus) > 1:
+def _judged(
+    subject: Subject, measure: Callable[[], Any], expected: Expected, verdicts: tuple[str, str]
+) -> Line:
+    found = _measured(subject, measure)
+    verdict = verdicts[0] if expected.agrees(found.value) else verdicts[1]
+    evidence = subject.evidence
+    notes = {
+        "It rests on a single run": any(pd.isna(t.low) for t in evidence.times.values()),
+        THROUGH_PYTHON.rstrip("."): "through_python" in evidence.flags,
+        "Its times are too unsteady to trust": "disturbed" in evidence.flags,
+    }
+    return found.columns("measured") | {
+        "deviation (%)": expected.deviation(found.value),
+        "verdict": verdict if expected.decides(found.low, found.high) else INCONCLUSIVE,
+        "kind": verdicts,
+        "note": ". ".join(note for note, applies in notes.items() if applies) or None,
+    }
+
+
+def _measured(subject: Subject, measure: Callable[[], Any]) -> Time:
+    """Each of its times is moved to both ends of its interval, and the effects add as errors do."""
+    evidence = subject.evidence
+    for _ in range(2):  # the first may ask for something new, and have the rest timed again
+        evidence.clear()
+        value = _value(measure)
+        if len(evidence.rounds) <= len(dict(evidence.rounds)):
+            break
+    if len(evidence.cpus) > 1:
         raise UnmeasuredError("Its times come from different CPUs")
     if not math.isfinite(value):
         raise UnmeasuredError("It has no value on this graph")
-    return value
+    down = up = 0.0
+    for key, time in list(evidence.times.items()):
+        effects = [0.0]
+        for end in filter(pd.notna, (time.low, time.high)):
+            evidence.moved = {key: end}
+            effects.append(_value(measure) - value)
+        down, up = math.hypot(down, min(effects)), math.hypot(up, max(effects))
+    evidence.moved = {}
+    return Time(value, value - down, value + up)
 
 
-def _compared(value: float, expected: Expected, verdicts: tuple[str, str]) -> Line:
-    verdict = verdicts[0] if expected.agrees(value) else verdicts[1]
-    return {"measured": value, "deviation (%)": expected.deviation(value), "verdict": verdict}
+def _value(measure: Callable[[], Any]) -> float:
+    try:
+        with np.errstate(all="ignore"):
+            return float(measure())
+    except ZeroDivisionError:
+        return math.nan
 
 
 def _not_run(reason: str, crawls: Sequence[str] = ()) -> Line:

@@ -1,0 +1,77 @@
+"""The table of a sweep, for representations that are already built."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+
+import pandas as pd
+
+from wgbench.errors import InvalidValueError, VerificationError, notify
+from wgbench.experiment import origin
+from wgbench.experiment.estimates import DISTURBED
+from wgbench.experiment.records import new_record
+from wgbench.experiment.rounds import Protocol
+from wgbench.experiment.samples import Samples
+from wgbench.experiment.sweeps import to_frame
+from wgbench.experiment.timing import check_representation, time_representations
+from wgbench.experiment.trial import describe
+from wgbench.experiment.verification import verify, verify_urls
+from wgbench.graph import Graph
+from wgbench.methods.contract import Representation
+from wgbench.methods.registry import Configuration, compress
+from wgbench.orderings.registry import ORIGINAL, ordering
+
+
+def compare(
+    representations: Iterable[Representation], graph: Graph | None = None, **protocol: float
+) -> pd.DataFrame:
+    """Time representations in the same rounds. The table is that of `sweep`, less build times.
+
+    With `graph`, each is first verified against it. Without, each is verified against what the
+    first of its graph decodes to. They may be of different graphs, such as two orderings of one.
+    `seed`, `passes` and `budget` are those of `measure`.
+    """
+    is_one = isinstance(representations, str) or not isinstance(representations, Iterable)
+    chosen: list[Representation] = [representations] if is_one else [*representations]  # type: ignore[list-item]
+    if not chosen:
+        raise InvalidValueError("compare needs at least one representation")
+    for compressed in chosen:
+        check_representation(compressed)
+    settings = Protocol.parse("compare", protocol)
+
+    graphs: list[Graph] = []
+    for compressed in chosen:
+        if graph is not None:
+            verify(compressed, graph, seed=settings.seed)
+            verify_urls(compressed, graph)
+        graphs.append(_proven_source(compressed, graphs, settings.seed) if graph is None else graph)
+    samples = {
+        each: Samples(compress(each, "plain"), settings.seed) for each in dict.fromkeys(graphs)
+    }
+    times = time_representations(chosen, [samples[each] for each in graphs], settings)
+    if times[0]["disturbed"] and settings.budget:
+        notify(DISTURBED)
+    return to_frame(
+        new_record(source, ordering(ORIGINAL), Configuration(type(each), each.params), settings)
+        | origin.environment()
+        | describe(each)
+        | own
+        | {"reused": False, "build_reused": True}
+        for each, source, own in zip(chosen, graphs, times, strict=True)
+    )
+
+
+def _proven_source(compressed: Representation, known: list[Graph], seed: int) -> Graph:
+    """The graph among `known` that it holds, or else a new one from its scan."""
+    for graph in dict.fromkeys(known):
+        with suppress(VerificationError):
+            verify(compressed, graph, seed=seed)
+            if graph.labels is not None:
+                verify_urls(compressed, graph)
+            return graph
+    decoded = compressed.to_graph()
+    name, synthetic = compressed.source
+    graph = Graph(decoded.indptr, decoded.indices, decoded.labels, name=name, synthetic=synthetic)
+    verify(compressed, graph, seed=seed)
+    if any(other.name == graph.name and other != graph for other in known):
+        notify(f"{compressed.spec} holds another {graph.name!r} than those before it")
+    return graph

@@ -1,0 +1,135 @@
+"""Timing the saved builds of one graph together, where any of them may fail or crash."""
+
+import multiprocessing
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from functools import cache, partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from wgbench.errors import Error, FormatError, RunError
+from wgbench.experiment.isolation import CAN_ISOLATE, Isolated, ProcessDiedError
+from wgbench.experiment.memory import memory_budget
+from wgbench.experiment.rounds import Entrant, Protocol, Rounds
+from wgbench.experiment.samples import Samples
+from wgbench.experiment.timing import (
+    all_works,
+    entrant,
+    goes_through_python,
+    rounds_fields,
+    time_fields,
+)
+from wgbench.experiment.trial import describe_failure, prove
+from wgbench.formats import saved
+from wgbench.graph import Graph
+from wgbench.methods.contract import Representation
+from wgbench.methods.registry import Configuration, compress
+
+_NOBODY = -1
+
+Results = dict[str, Any]
+
+
+class Build(NamedTuple):
+    """A proven representation. If its file is missing or damaged, it is built again."""
+
+    ordering: Any  # an `Ordering`, not imported so that its code is no part of a record's
+    configuration: Configuration
+    file: Path | None
+    size: int  # in bytes
+
+
+def time_builds(
+    graph: Graph,
+    builds: Sequence[Build],
+    protocol: Protocol,
+    isolate: bool,
+    report: Callable[[float], None] = lambda share: None,
+) -> list[Results]:
+    """For each build, its times or `error`. `report` hears what share of the work is done."""
+    settled: dict[int, Results] = {}
+    memory = memory_budget()
+    is_isolated = isolate and CAN_ISOLATE
+    running: Any = multiprocessing.RawValue("q")  # whose code that is, as seen from both processes
+    while len(settled) < len(builds):
+        left = [number for number in range(len(builds)) if number not in settled]
+        running.value = _NOBODY
+        announce = partial(setattr, running, "value")
+        steps = _steps(graph, [builds[number] for number in left], protocol, memory, announce)
+        step: Callable[[None], Any] = partial(next, steps)
+        process = Isolated(step)
+        try:
+            while isinstance(outcome := (process if is_isolated else step)(None), float):
+                report(outcome)
+            settled |= dict(zip(left, outcome, strict=True))
+        except RunError as error:
+            sizes = [builds[number].size for number in left]
+            if isinstance(error, ProcessDiedError) and error.was_killed and memory:
+                memory = min(memory, sum(sizes)) // 4  # it may have been the others' fault
+                memory *= memory >= max(sizes)
+            else:
+                blamed = left if running.value == _NOBODY else [left[running.value]]
+                settled |= {number: {"error": describe_failure(error)} for number in blamed}
+        finally:
+            process.stop()
+    return [settled[number] for number in range(len(builds))]
+
+
+def _steps(
+    graph: Graph,
+    builds: Sequence[Build],
+    protocol: Protocol,
+    memory: int,
+    announce: Callable[[int], None],
+) -> Iterator[float | list[Results]]:
+    """The share that is done after each round, and then the results."""
+
+    @cache
+    def samples(ordering: Any) -> Samples:
+        return Samples(compress(ordering.apply(graph), "plain"), protocol.seed)
+
+    is_slow: dict[int, bool] = {}
+
+    def enter(number: int, build: Build) -> Entrant:
+        def works(compressed: Representation) -> Any:
+            if number not in is_slow:
+                is_slow[number] = goes_through_python(compressed.statistics())
+            return all_works(compressed, samples(build.ordering))
+
+        return entrant(loader(graph, build, protocol.seed), build.size, works)
+
+    rounds = Rounds([enter(*pair) for pair in enumerate(builds)], protocol, memory, announce)
+    yield from rounds.run()
+    announce(_NOBODY)
+    found = rounds.estimates()
+    common = rounds_fields(found)
+    yield [
+        {"error": describe_failure(rounds.failures[number])}
+        if number in rounds.failures
+        else common | time_fields(own, graph, is_slow[number])
+        for number, own in enumerate(found)
+    ]
+
+
+def loader(graph: Graph, build: Build, seed: int) -> Callable[[], Representation]:
+    """Opens the file at each call. What has to be built again is kept in memory from then on."""
+
+    @cache
+    def rebuild() -> Representation:
+        ordered = build.ordering.apply(graph)
+        compressed = build.configuration.build(ordered)
+        prove(compressed, ordered, seed)
+        return compressed
+
+    def load() -> Representation:
+        if build.file is not None:
+            try:
+                return saved.read(build.file)
+            except FormatError:
+                with suppress(OSError):  # so that the next sweep saves a sound one
+                    build.file.unlink()
+            except Error:
+                pass
+        return rebuild()
+
+    return load

@@ -1,0 +1,91 @@
+"""Released helpers that wgbench itself no longer calls, kept for the programs that do."""
+
+import math
+from collections.abc import Generator, Sequence
+from typing import Any
+
+import numpy as np
+
+from wgbench.errors import VerificationError
+from wgbench.experiment.records import Record
+from wgbench.experiment.rounds import Protocol
+from wgbench.experiment.runners import Job, LocalRunner
+from wgbench.experiment.samples import Samples
+from wgbench.experiment.timing import time_representations
+from wgbench.experiment.trial import build_and_prove
+from wgbench.experiment.workloads import consume, delivery_buffer, timed
+from wgbench.graph import Graph
+from wgbench.methods.contract import Representation
+from wgbench.methods.registry import Configuration
+from wgbench.methods.shared_work import SharedWork
+from wgbench.orderings.registry import Ordering
+from wgbench.runtime import Array
+
+_FEWEST_NODES, _FEWEST_EDGES = 256, 1000
+
+
+class Workload:
+    """The same `nodes` in every pass: as many as fit `seconds`. Prefer `wgbench.compare`."""
+
+    def __init__(self, compressed: Representation, query: str, seed: int, seconds: float) -> None:
+        self._new_cursor = {
+            "successors": compressed.cursor,
+            "predecessors": compressed.transposed_cursor,
+            "scan": compressed.scanner,
+        }[query]
+        self._name, self._out = f"{compressed.spec} {query}", delivery_buffer(compressed)
+        order = random_order(compressed.num_nodes, seed)
+        if query == "scan":
+            order.sort()
+        self._run(order[:1])
+        count = _FEWEST_NODES
+        while count < len(order):
+            ns, (edges, _) = self._run(order[:count])
+            if edges >= _FEWEST_EDGES and ns >= 1e9 * seconds / 2:
+                break
+            count *= 2
+        self.nodes = order[:count]
+        self.edges, self.checksum = self._run(self.nodes)[1]
+
+    def time_pass(self) -> float:
+        """Nanoseconds per edge of one more pass."""
+        ns, answer = self._run(self.nodes)
+        if answer != (self.edges, self.checksum):
+            raise VerificationError(f"{self._name}: two passes gave different answers")
+        return ns / self.edges if self.edges else math.nan
+
+    def _run(self, nodes: Array) -> tuple[int, Any]:
+        return timed(consume, self._new_cursor().forward, nodes, 0, len(nodes), self._out)
+
+
+def random_order(num_nodes: int, seed: int) -> Array:
+    return np.random.default_rng(seed).permutation(num_nodes).astype(np.int32)
+
+
+def summarize(passes: list[float]) -> tuple[float, float]:
+    """The median, and the range as a share of it."""
+    median = float(np.median(passes))
+    return median, (max(passes) - min(passes)) / median
+
+
+def run_trial(
+    graph: Graph, configuration: Configuration, protocol: Protocol, work: SharedWork
+) -> Record:
+    """The sizes and times of one configuration, timed alone."""
+    compressed, results = build_and_prove(graph, configuration, protocol, work)
+    [times] = time_representations([compressed], [Samples(compressed, protocol.seed)], protocol)
+    return results | times
+
+
+def run_series(
+    graph: Graph,
+    ordering: Ordering,
+    configurations: Sequence[Configuration],
+    protocol: Protocol,
+    isolate: bool,
+) -> Generator[tuple[int, Record], None, None]:
+    """Each configuration's position, and its sizes and times or `error`."""
+    results: list[Record] = [{} for _ in configurations]
+    jobs = [Job(each, found.update) for each, found in zip(configurations, results, strict=True)]
+    LocalRunner(protocol, isolate).run(graph, graph, ordering, jobs)
+    yield from enumerate(results)

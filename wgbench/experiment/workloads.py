@@ -1,0 +1,247 @@
+"""The queries that every representation is timed on. Each answer is checked against the graph."""
+
+import copy
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from wgbench.bits.vectors import sum_run
+from wgbench.errors import VerificationError
+from wgbench.experiment.samples import Samples, Stream
+from wgbench.experiment.slices import Stratum, Taken, Work
+from wgbench.labels import Labels
+from wgbench.methods.contract import Representation
+from wgbench.methods.state import frozen, leaves, size_in_bits
+from wgbench.runtime import Array, query_kernel
+from wgbench.runtime.clock import slice_clock
+from wgbench.runtime.closures import call
+
+QUERIES = ("successors", "predecessors", "scan")
+URL_QUERIES = ("get_url", "get_index")
+
+FEWEST_UNITS = 32
+_FEWEST_HUBS = 3  # of each stratum
+_SLACK = 64  # room for a method to copy whole vectors
+_LINE = 64  # bytes that a cache fetches at once
+_MOST_WARMED = 32 << 20  # bytes of one array: no cache would keep more
+_SCAN_UNITS = 1024
+_STRETCHES = 4
+_MOST_LEAD = 32  # units
+_MOST_LAPS = 4  # of a small graph in one reading: each needs a new scanner
+_URL_UNIT = 256  # queries, which dwarf the cost of a call from Python
+_GOLDEN = (5**0.5 - 1) / 2
+
+
+def query_works(compressed: Representation, samples: Samples) -> dict[str, Work]:
+    """By the names in QUERIES, for those that it answers."""
+    if compressed.num_edges == 0:
+        return {}
+    works: dict[str, Work] = {}
+    works["successors"] = Lists(compressed, "successors", samples, compressed.cursor().forward)
+    if compressed.both_ways:
+        closure = compressed.transposed_cursor().forward
+        works["predecessors"] = Lists(compressed, "predecessors", samples, closure)
+    return works | {"scan": Scan(compressed, samples)}
+
+
+def url_works(compressed: Any, samples: Samples) -> dict[str, Work]:
+    """By the names in URL_QUERIES, for a representation that holds the URLs."""
+    if not (getattr(compressed, "has_text", False) and samples.labelled and samples.num_nodes):
+        return {}
+    return {query: Urls(compressed, query, *samples.labelled) for query in URL_QUERIES}
+
+
+def new_copy(compressed: Representation) -> Representation:
+    """The same, in newly allocated memory. Where arrays happen to lie bears on their speed."""
+
+    def moved(member: Any) -> Any:
+        if not isinstance(member, tuple):
+            return member.copy() if isinstance(member, np.ndarray) else member
+        return getattr(member, "_make", tuple)(map(moved, member))
+
+    twin = copy.copy(compressed)
+    twin.state = frozen(moved(compressed.state))
+    twin.transposed = compressed.transposed and new_copy(compressed.transposed)
+    return twin
+
+
+def size_in_bytes(compressed: Representation) -> int:
+    both = filter(None, (compressed, compressed.transposed))
+    return size_in_bits(*(each.state for each in both)) // 8
+
+
+def timed(function: Callable[..., Any], *arguments: Any) -> tuple[int, Any]:
+    """The nanoseconds that a call takes, and its result."""
+    clock = slice_clock()
+    start = clock()
+    result = function(*arguments)
+    return max(clock() - start, 1), result
+
+
+def read_through(state: Any) -> None:
+    """Fetch a state into the caches, where a long run of queries would have left it."""
+    for _, leaf in leaves(state):
+        if isinstance(leaf, np.ndarray):
+            _read_lines(leaf.reshape(-1).view(np.uint8)[:_MOST_WARMED])
+
+
+class _Queries(Work):
+    _is_checked = True
+
+    def __init__(self, compressed: Representation, query: str) -> None:
+        self.divisor = compressed.num_edges
+        self._name = f"{compressed.spec} {query}"
+        self._state = ((query == "predecessors" and compressed.transposed) or compressed).state
+        self._out = delivery_buffer(compressed)
+
+    def _ask(self, closure: Array, stream: Stream, first: int, count: int) -> tuple[int, int, int]:
+        """The nanoseconds, nodes and edges of `count` units."""
+        first %= stream.units
+        nodes, edges, checksum = _totals(stream, first, count)
+        start = int(stream.starts[first])
+        ns, answer = timed(consume, closure, stream.nodes, start, nodes, self._out)
+        if self._is_checked and (answer[0] != edges or (answer[1] - checksum) % 2**64):
+            raise VerificationError(f"{self._name}: a wrong answer while it was timed")
+        return ns, nodes, edges
+
+
+class Lists(_Queries):
+    """Every node once, in random order."""
+
+    def __init__(
+        self,
+        compressed: Representation,
+        query: str,
+        samples: Samples,
+        closure: Array,
+        is_checked: bool = True,
+    ) -> None:
+        """Only a closure that does part of a query, and so has no answer, may go unchecked."""
+        super().__init__(compressed, query)
+        self._is_checked = is_checked
+        self._closure, self._streams = closure, samples.strata[query]
+        ordinary, *hubs = self._streams
+        nodes, edges = len(ordinary.nodes) / ordinary.laps, ordinary.edges[-1] / ordinary.laps
+        share = (nodes + edges) / (samples.num_nodes + samples.num_edges)
+        # Ordinary nodes count by their number. A hub's time goes with the length of its list.
+        self.strata = [
+            Stratum(ordinary.units / ordinary.laps, nodes, FEWEST_UNITS, share),
+            *(Stratum(each.units, each.edges[-1], _FEWEST_HUBS) for each in hubs),
+        ]
+
+    def take(self, stratum: int, first: int, count: int) -> Taken:
+        ns, nodes, edges = self._ask(self._closure, self._streams[stratum], first, count)
+        return Taken(ns, edges if stratum else nodes, nodes)
+
+    def warm(self, first: int, count: int) -> None:
+        read_through(self._state)
+        super().warm(first, count)
+
+
+class Scan(_Queries):
+    """Every node once, in rising order. A slice is a few stretches, evenly spread."""
+
+    rounds_per_turn = 6
+
+    def __init__(self, compressed: Representation, samples: Samples) -> None:
+        super().__init__(compressed, "scan")
+        self._stream, self._effort = samples.scan, samples.scan_effort
+        self._new_scanner, self._first, self._phase = compressed.scanner, -1, 0.0
+        self._closure = self._new_scanner().forward
+        self._units = min(max(self._stream.units // _STRETCHES, 1), _SCAN_UNITS)
+        self.strata = [Stratum(self._units, 1, FEWEST_UNITS)]
+
+    def take(self, stratum: int, first: int, count: int) -> Taken:
+        if 2 * count > self._units:
+            laps = min(round(count / self._units), _MOST_LAPS)
+            parts = [self._read(0, math.inf) for _ in range(laps)]
+        else:
+            # Steps of the golden ratio leave no region out for long.
+            if first != self._first:  # the same units again are the same stretches
+                self._first, self._phase = first, ((self._phase or first * _GOLDEN) + _GOLDEN) % 1
+            starts = (self._phase + np.arange(_STRETCHES)) / _STRETCHES
+            length = count / self._units / _STRETCHES
+            parts = [self._read(start, start + length) for start in starts]
+            if starts[-1] + length > 1:
+                parts.append(self._read(0, starts[-1] + length - 1))
+        ns, effort, nodes = map(sum, zip(*parts, strict=True))
+        return Taken(max(ns, 1), effort, nodes)
+
+    def warm(self, first: int, count: int) -> None:
+        read_through(self._state)
+
+    def _read(self, start: float, stop: float) -> Taken:
+        """The units that begin in this range of the effort, as a whole scan would meet them."""
+        first, end = np.searchsorted(self._effort[:-1], [start, stop]).tolist()
+        if first == end:
+            return Taken(0, 0, 0)
+        if first == 0:  # a used scanner may hold the whole of a small graph, decoded
+            self._closure = self._new_scanner().forward
+        else:  # leads differ, or a scanner that reads ahead would always have just done so
+            lead = min(first, 1 + (end - first) // 4 + first % _MOST_LEAD)
+            self._ask(self._closure, self._stream, first - lead, lead)
+        ns, nodes, _ = self._ask(self._closure, self._stream, first, end - first)
+        return Taken(ns, self._effort[end] - self._effort[first], nodes)
+
+
+class Urls(Work):
+    """From a random node to its URL, or back. The time is per query."""
+
+    def __init__(self, compressed: Any, query: str, nodes: Array, urls: Labels) -> None:
+        self._compressed, self._query, self._nodes, self._urls = compressed, query, nodes, urls
+        self.divisor = len(nodes)
+        self.strata = [Stratum(len(nodes) / _URL_UNIT, len(nodes), FEWEST_UNITS)]
+
+    def take(self, stratum: int, first: int, count: int) -> Taken:
+        places = np.arange(first * _URL_UNIT, (first + count) * _URL_UNIT) % len(self._nodes)
+        nodes, urls = self._nodes[places], self._urls.take(places)
+        if self._query == "get_url":
+            ns, found = timed(self._compressed.urls, nodes)
+        else:  # two nodes may have one URL
+            ns, answers = timed(self._compressed.find, urls)
+            found = self._compressed.urls(answers) if (answers >= 0).all() else None
+        if found != urls:
+            raise VerificationError(f"{self._compressed.spec} {self._query}: a wrong answer")
+        return Taken(ns, len(places), len(places))
+
+    def warm(self, first: int, count: int) -> None:
+        read_through(self._compressed.state)
+        super().warm(first, count)
+
+
+def delivery_buffer(compressed: Representation) -> Array:
+    """Aligned: across two cache lines, a short list takes up to three times as long to deliver."""
+    length = compressed.max_degree + _SLACK
+    room = np.ones(length + _LINE, np.int32)
+    return room[-room.ctypes.data % _LINE // room.itemsize :][:length]
+
+
+def _totals(stream: Stream, first: int, count: int) -> list[int]:
+    """The nodes, the edges and the checksum of `count` units, which may wrap around."""
+    laps, end = divmod(first + count, stream.units)
+    running = stream.starts, stream.edges, stream.checksums
+    return [laps * int(each[-1]) + int(each[end]) - int(each[first]) for each in running]
+
+
+@query_kernel
+def consume(closure: Array, nodes: Array, start: int, count: int, out: Array) -> tuple[int, int]:
+    """The edges of `count` nodes from `start` on, wrapping around, and the sum of their targets."""
+    edges = checksum = 0
+    while count > 0:
+        run = nodes[start : start + count]
+        for node in run:
+            degree = call(closure, node, out)
+            edges += degree
+            checksum += sum_run(out, degree)
+        start, count = 0, count - len(run)
+    return edges, checksum
+
+
+@query_kernel
+def _read_lines(data: Array) -> int:
+    total = 0
+    for at in range(0, len(data), _LINE):
+        total += data[at]
+    return total

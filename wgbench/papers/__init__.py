@@ -1,0 +1,1 @@
+"""One package for each of the five works."""

@@ -1,0 +1,1 @@
+"""Grabowski and Bieniecki, "Tight and simple Web graph compression" (2010)."""

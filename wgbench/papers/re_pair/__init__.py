@@ -1,0 +1,1 @@
+"""Claude and Navarro, "Extended compact Web graph representations" (2010)."""

@@ -1,0 +1,1 @@
+"""Suel and Yuan, "Compressing the graph structure of the Web" (2001)."""

@@ -1,0 +1,1 @@
+"""Boldi and Vigna's WebGraph, after Boldi's lecture."""

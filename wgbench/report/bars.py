@@ -1,0 +1,46 @@
+"""Intervals on plots, and the notes that a plot of times must carry."""
+
+from typing import Any
+
+import pandas as pd
+from matplotlib.axes import Axes
+
+from wgbench.report.frontier import are_apart
+from wgbench.report.intervals import Time, flags
+
+WARNING_COLOR = "#D7191C"
+
+
+def draw_bars(
+    ax: Axes, places: Any, rows: pd.DataFrame, column: str, *, across: bool = False, **style: Any
+) -> None:
+    """A bar for each row's interval. It is upright, unless time runs `across`."""
+    time = Time.of(rows, column)
+    if time.low.notna().any():
+        (ax.hlines if across else ax.vlines)(places, time.low, time.high, linewidth=0.9, **style)
+
+
+def marked(label: str, rows: pd.DataFrame, column: str = "") -> str:
+    """The label of these rows in a legend."""
+    is_slow = "through_python" in flags(rows) and column != "build_s"
+    return f"{label} (through Python)" if is_slow else label
+
+
+def add_notes(ax: Axes, rows: pd.DataFrame, column: str) -> None:
+    """Below the axes: what the bars mean, and any reason not to trust the times."""
+    has_bar = Time.of(rows, column).low.notna()
+    lines, warnings = [], []
+    if column == "build_s":
+        lines += ["Bars: the range of repeated builds."] * bool(has_bar.any())
+        lines += ["A point with no bar is a single run."] * (not has_bar.all())
+    else:
+        lines += ["Bars: 95% intervals. Where two overlap, the order is open."] * bool(
+            has_bar.any()
+        )
+        warnings += ["Too unsteady to trust."] * ("disturbed" in flags(rows))
+        warnings += ["Not timed together."] * are_apart(rows)
+    if lines or warnings:
+        color = WARNING_COLOR if warnings else "#666666"
+        text = "\n".join(filter(None, [*lines, " ".join(warnings)]))
+        place: Any = {"xycoords": ax.xaxis.label, "textcoords": "offset points"}
+        ax.annotate(text, (0.5, 0), (0, -3), ha="center", va="top", size=6.5, color=color, **place)

@@ -1,0 +1,121 @@
+"""Times with their intervals: how tables carry them, and how many digits they support.
+
+A time's column has two companions. Those of `scan_ns` are `scan_low` and `scan_high`, as in a
+sweep, and those of any other name are `NAME low` and `NAME high`.
+"""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from wgbench.experiment.estimates import Estimate
+
+FLAGS = ("through_python", "disturbed")
+THROUGH_PYTHON = "Inflated through Python, which is slower than the method need be."
+
+
+def ends(column: str) -> tuple[str, str]:
+    """The names of a column's companions."""
+    stem, _, unit = column.rpartition("_")
+    if stem and unit in ("ns", "s"):
+        return f"{stem}_low", f"{stem}_high"
+    return f"{column} low", f"{column} high"
+
+
+@dataclass(frozen=True)
+class Time:
+    """A time or a ratio of times, or a whole column of them.
+
+    The ends are NaN for a single run, and equal to the value for something exact.
+    """
+
+    value: Any
+    low: Any
+    high: Any
+
+    @classmethod
+    def of(cls, rows: Any, column: str) -> Self:
+        """From a table, or from one of its rows."""
+        absent = pd.Series(math.nan, rows.index) if isinstance(rows, pd.DataFrame) else math.nan
+        low, high = (rows.get(name, absent) for name in ends(column))
+        return cls(rows[column], low, high)
+
+    @classmethod
+    def estimated(cls, estimate: Estimate) -> Self:
+        return cls(estimate.value, estimate.low or math.nan, estimate.high or math.nan)
+
+    def __sub__(self, other: Self) -> "Time":
+        difference = self.value - other.value
+        down = np.hypot(self.value - self.low, other.high - other.value)
+        up = np.hypot(self.high - self.value, other.value - other.low)
+        return Time(difference, difference - down, difference + up)
+
+    def __mul__(self, factor: Any) -> "Time":
+        return Time(self.value * factor, self.low * factor, self.high * factor)
+
+    def __truediv__(self, other: Any) -> "Time":
+        """The errors of two times are taken to be independent, unless they are the same time."""
+        if not isinstance(other, Time):
+            return self * (1 / other)
+        ratio, is_other = self.value / other.value, self.value != other.value
+        down = np.hypot(np.log(self.value / self.low), np.log(other.high / other.value))
+        up = np.hypot(np.log(self.high / self.value), np.log(other.value / other.low))
+        return Time(ratio, ratio / np.exp(down * is_other), ratio * np.exp(up * is_other))
+
+    def change(self) -> "Time":
+        """A ratio as a change in per cent."""
+        return Time(*(100 * (each - 1) for each in (self.value, self.low, self.high)))
+
+    def columns(self, name: str) -> dict[str, Any]:
+        """For `DataFrame.assign`."""
+        return dict(zip((name, *ends(name)), (self.value, self.low, self.high), strict=True))
+
+    def __str__(self) -> str:
+        return self.text()
+
+    def text(self, most_digits: int = 4) -> str:
+        """Such as 5,400 ± 700. With no interval, two digits."""
+        margin = (self.high - self.low) / 2
+        if not margin > 0:
+            return _rounded(self.value, _place(abs(self.value)) - 1 - (margin == 0))
+        # A margin that starts with 1 gets a second digit, or rounding could change it by half.
+        place = max(_place(margin / 1.95), _place(abs(self.value) or margin) + 1 - most_digits)
+        return f"{_rounded(self.value, place)} ± {_rounded(max(margin, 10.0**place), place)}"
+
+
+def with_intervals(frame: pd.DataFrame, columns: Iterable[str] | Mapping[str, str]) -> pd.DataFrame:
+    """These columns, or {column: new name}, and after them what a `Table` needs to show them."""
+    names = columns if isinstance(columns, Mapping) else {name: name for name in columns}
+    companions = {
+        old: new
+        for column, name in names.items()
+        for old, new in zip(ends(column), ends(name), strict=True)
+        if old in frame
+    }
+    chosen = {**names, **companions}
+    return frame[list(chosen)].rename(columns=chosen).assign(**(flags(frame) if companions else {}))
+
+
+def flags(frame: pd.DataFrame) -> dict[str, pd.Series]:
+    """Those warning columns of a sweep that have something to say."""
+    found = {name: frame[name].eq(True) for name in FLAGS if name in frame}
+    return {name: column for name, column in found.items() if column.any()}
+
+
+def relative(frame: pd.DataFrame, column: str, is_base: Any) -> Time:
+    """A column of times, over that of the row of the same graph where `is_base` holds."""
+    bases = frame[is_base].drop_duplicates("graph").set_index("graph").reindex(frame["graph"])
+    return Time.of(frame, column) / Time.of(bases.set_axis(frame.index), column)
+
+
+def _place(size: float) -> int:
+    """The power of ten of the first digit."""
+    return math.floor(math.log10(size)) if 0 < size < math.inf else 0
+
+
+def _rounded(value: float, place: int) -> str:
+    return f"{round(value, -place) + 0:,.{max(-place, 0)}f}"

@@ -1,0 +1,26 @@
+"""The first step of a batch run: timing together all that its notebooks will show."""
+
+import json
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from wgbench.report.study import Study
+
+PLAN = "plan"  # the tag of the cells that import and declare, and that compute nothing
+
+
+def time_plans(notebooks: Sequence[Path], parameters: dict[str, Any], study: Study) -> None:
+    """Run the notebooks' plan cells on one `study`, and time what they declare.
+
+    Whatever fails here is left for a notebook to meet and report.
+    """
+    for notebook in notebooks:
+        names = parameters | {"study": study}
+        with suppress(Exception):
+            for cell in json.loads(notebook.read_bytes())["cells"]:
+                if PLAN in cell["metadata"].get("tags", ()):
+                    exec("".join(cell["source"]), names)
+    with suppress(Exception):
+        study.time_plan()

@@ -1,0 +1,86 @@
+"""What a study times together: for each graph, everything that it has planned or asked for."""
+
+import hashlib
+import json
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from wgbench.experiment import origin
+from wgbench.experiment.records import Record
+from wgbench.files import replacing
+from wgbench.graph import Graph
+from wgbench.methods.registry import configuration, method_names
+from wgbench.orderings.registry import ordering
+
+Pair = tuple[str, str]  # the specs of an ordering and of a configuration
+Measure = Callable[[Sequence[tuple[Graph, list[Pair]]]], list[Record]]
+
+
+def pairs(orderings: Iterable[str], specs: Sequence[str]) -> list[Pair]:
+    """In their shortest spellings, so that one configuration has one name."""
+    return [(ordering(order).spec, _shortest(spec)) for order in orderings for spec in specs]
+
+
+class Roster:
+    """Through the file `shared`, the notebooks of a batch run all have the same times."""
+
+    def __init__(self, shared: Path | None = None) -> None:
+        self._shared = shared
+        self._planned: dict[tuple[str, str, str | None], tuple[Graph, list[Pair]]] = {}
+        self._timed: dict[str, list[Record]] = {}  # by `key`
+        if shared is not None and shared.exists():
+            self._timed = json.loads(shared.read_bytes())
+
+    @property
+    def graphs(self) -> list[Graph]:
+        return [graph for graph, _ in self._planned.values()]
+
+    @property
+    def rounds(self) -> set[str]:
+        """The names of the rounds that its times now come from."""
+        return {row["rounds"] for rows in self._timed.values() for row in rows if "rounds" in row}
+
+    def plan(self, graph: Graph, wanted: Iterable[Pair]) -> None:
+        self._planned.setdefault(_identity(graph), (graph, []))[1].extend(wanted)
+
+    def rows(
+        self, graphs: Sequence[Graph], asked: Sequence[Pair], budget: float, measure: Measure
+    ) -> list[Record]:
+        """The asked rows of each graph. If a planned one has no time, all are timed again."""
+        due = {}
+        for graph in graphs:
+            self.plan(graph, asked)
+            key, planned = _key(graph, budget), self._planned[_identity(graph)][1]
+            timed = self._by_pair(key)
+            # A batch run tries a failure once. In a live notebook its cause may have been mended.
+            has_failed = any("error" in timed.get(pair, ()) for pair in asked) and not self._shared
+            if has_failed or not timed.keys() >= set(planned):
+                known = [pair for pair in timed if pair[1].partition(":")[0] in method_names()]
+                due[key] = graph, list(dict.fromkeys([*known, *planned]))
+        if due:
+            found = iter(measure(list(due.values())))
+            self._timed |= {key: [next(found) for _ in own] for key, (_, own) in due.items()}
+            if self._shared is not None:
+                with replacing(self._shared) as temporary:
+                    temporary.write_text(json.dumps(self._timed), encoding="utf-8")
+        tables = [self._by_pair(_key(graph, budget)) for graph in graphs]
+        return [table[pair] for table in tables for pair in asked]
+
+    def _by_pair(self, key: str) -> dict[Pair, Record]:
+        return {(row["ordering"], row["spec"]): row for row in self._timed.get(key, ())}
+
+
+def _identity(graph: Graph) -> tuple[str, str, str | None]:
+    return graph.name, graph.digest, None if graph.labels is None else graph.labels.digest
+
+
+def _key(graph: Graph, budget: float) -> str:
+    facts = json.dumps([_identity(graph), budget, origin.environment()], sort_keys=True)
+    return hashlib.sha256(facts.encode()).hexdigest()
+
+
+def _shortest(spec: str) -> str:
+    with suppress(Exception):  # the sweep will say what is wrong with it
+        return configuration(spec).spec
+    return str(spec)
