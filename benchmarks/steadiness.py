@@ -3,13 +3,16 @@
 python benchmarks/steadiness.py cnr-2000-nat in-2004
 """
 
+import math
 import multiprocessing
 import random
+import re
 import time
+import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
-from itertools import chain, permutations
+from itertools import chain, pairwise, permutations
 from typing import Any
 
 import click
@@ -18,6 +21,7 @@ import pandas as pd
 
 import wgbench
 from wgbench.datasets import default_dataset
+from wgbench.experiment.estimates import DISTURBED
 from wgbench.experiment.rounds import Protocol, Rounds
 from wgbench.experiment.samples import Samples
 from wgbench.experiment.timing import entrant
@@ -48,7 +52,7 @@ SPECS = (
     "stripes:both_ways=true",
 )
 PIECE_SECONDS = 0.1  # of a long pass: far longer than any cache remembers
-FEWEST_PIECES = 10
+LEAST_SECONDS = 1  # a quicker pass is repeated
 
 
 @click.command(help=__doc__)
@@ -58,6 +62,7 @@ FEWEST_PIECES = 10
 @click.option("--long/--no-long", default=True, help="Also ask for all nodes, which takes minutes.")
 @click.option("--details", is_flag=True, help="Also list the largest differences.")
 def main(graphs: tuple[str, ...], runs: int, budget: float, long: bool, details: bool) -> None:
+    warnings.filterwarnings("ignore", re.escape(DISTURBED))  # the report counts such runs
     try:
         for graph in map(wgbench.load, graphs or [default_dataset()]):
             built = [wgbench.compress(graph, spec) for spec in SPECS]
@@ -71,7 +76,8 @@ def main(graphs: tuple[str, ...], runs: int, budget: float, long: bool, details:
                     gaps, covered = between_runs(frames)
                     found = {"two runs": gaps, "same code": between_twins(frames)}
                     if long:
-                        found |= against_long_passes(built, graph, frames[0], budget)
+                        gaps = against_long_passes(built, graph, frames[0], budget)
+                        found["sample and long pass"] = gaps
                 report(f"{graph.name}, {condition}", found, frames, covered, details)
     except wgbench.Error as error:
         raise click.ClickException(str(error)) from error
@@ -103,7 +109,7 @@ def sweep_memory() -> None:
 def logarithms(frame: pd.DataFrame, figure: str) -> pd.Series:
     """By spec and query."""
     columns = {f"{query}_{figure}": query for query in QUERIES}
-    return np.log(frame.set_index("spec")[list(columns)].rename(columns=columns).stack().dropna())
+    return np.log(frame.set_axis(SPECS)[list(columns)].rename(columns=columns).stack().dropna())
 
 
 def between_runs(frames: Sequence[pd.DataFrame]) -> tuple[pd.Series, float]:
@@ -130,16 +136,16 @@ class LongPass:
         nodes = np.random.default_rng(0).permutation(compressed.num_nodes).astype(np.int32)
         self._ask = partial(consume, cursor.forward, nodes)
         self._out, self._nodes = delivery_buffer(compressed), len(nodes)
-        passes = 1e9 * PIECE_SECONDS / (ns_per_edge * compressed.num_edges)  # in one piece
-        laps = max(round(FEWEST_PIECES * passes), 1)
-        cuts = np.linspace(0, laps * len(nodes), max(round(laps / passes), 1) + 1).astype(int)
-        self.pieces = list(zip(cuts[:-1].tolist(), np.diff(cuts).tolist(), strict=True))
+        seconds = ns_per_edge * compressed.num_edges / 1e9
+        laps = math.ceil(LEAST_SECONDS / seconds)
+        cuts = np.linspace(0, laps * len(nodes), math.ceil(laps * seconds / PIECE_SECONDS) + 1)
+        self.pieces = list(pairwise(cuts.astype(int).tolist()))
         self.ns = self.edges = 0
 
-    def run(self, start: int, count: int) -> None:
-        lead = count // 10  # the nodes that came just before
+    def run(self, start: int, end: int) -> None:
+        lead = (end - start) // 10  # the caches are to hold what these nodes left there
         self._ask((start - lead) % self._nodes, lead, self._out)
-        ns, (edges, _) = timed(self._ask, start % self._nodes, count, self._out)
+        ns, (edges, _) = timed(self._ask, start % self._nodes, end - start, self._out)
         self.ns, self.edges = self.ns + ns, self.edges + edges
 
 
@@ -148,7 +154,7 @@ def against_long_passes(
     graph: wgbench.Graph,
     rough: pd.DataFrame,
     budget: float,
-) -> dict[str, pd.Series]:
+) -> pd.Series:
     """The pieces of the long passes are spread among the rounds, so both meet the same machine."""
     passes = {
         (number, query): LongPass(compressed, query, rough[f"{query}_ns"][number])
@@ -169,13 +175,11 @@ def against_long_passes(
             _, key, piece = due.pop()
             passes[key].run(*piece)
     sampled = rounds.estimates()
-    gaps = pd.Series(
-        {
-            (SPECS[number], query): np.log(sampled[number][query].value * each.edges / each.ns)
-            for (number, query), each in passes.items()
-        }
-    )
-    return {"sample and long pass": gaps, "the same, less the common factor": gaps - gaps.median()}
+    gaps = {
+        (SPECS[number], query): np.log(sampled[number][query].value * each.edges / each.ns)
+        for (number, query), each in passes.items()
+    }
+    return pd.Series(gaps)
 
 
 def report(

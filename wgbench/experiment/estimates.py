@@ -8,7 +8,8 @@ judged only by evidence that does not depend on a reading's own nodes:
 - how slow the other half of the same slice was.
 
 Each work reacts to these in its own way, which a regression finds. Its readings are corrected to
-the calm that a quarter of the slices enjoyed, and count the less the more they were corrected.
+the calm that a quarter of the slices enjoyed, and count the less the more they were corrected. That
+settles the ratios. One factor then brings all the times back to the run's average speed.
 """
 
 from collections.abc import Sequence
@@ -59,6 +60,10 @@ class Estimate(NamedTuple):
     queries: float  # in a pass
     slices: int
 
+    def times(self, factor: float) -> "Estimate":
+        low, high = (end and end * factor for end in (self.low, self.high))
+        return self._replace(value=self.value * factor, low=low, high=high)
+
 
 def estimate(readings: Sequence[Reading]) -> dict[tuple[int, str], Estimate]:
     """By entrant and name. The readings are in the order in which they were taken."""
@@ -71,10 +76,10 @@ def estimate(readings: Sequence[Reading]) -> dict[tuple[int, str], Estimate]:
         places.setdefault(reading[:2], []).append(place)
     series = {key: np.array(own) for key, own in places.items()}
     drift = _drift(table, list(series.values()))
-    return {
-        key: _estimate(Reading._make(column[own] for column in table), drift[own])
-        for key, own in series.items()
-    }
+    works = {key: Reading._make(column[own] for column in table) for key, own in series.items()}
+    found = {key: _estimate(works[key], drift[own]) for key, own in series.items()}
+    level = float(np.median([_mean(works[key])[0] / each.value for key, each in found.items()]))
+    return {key: each.times(level) for key, each in found.items()}
 
 
 def are_disturbed(estimates: Sequence[Estimate]) -> bool:
@@ -118,10 +123,11 @@ def _estimate(own: Array, drift: Array) -> Estimate:
     weights = 1 / (1 + (np.maximum(slowdown, 0) / noise) ** 2)
     has_passes = len(np.unique(own.pass_)) >= _FEWEST_PASSES
     repeats = np.unique(own.pass_ if has_passes else own.slice, return_inverse=True)[1]
-    value, errors = _mean(own, weights * np.exp(-slowdown), weights, repeats)
+    value, errors = _mean(own, slowdown, weights)
     # A work that feels the neighbours more than the rest do will differ more in another run, even
     # where the correction has made this one look steady.
-    plain, plain_errors = _mean(own, np.exp(-drift), np.ones(len(drift)), repeats)
+    plain, plain_errors = _mean(own, drift)
+    errors, plain_errors = np.bincount(repeats, errors), np.bincount(repeats, plain_errors)
     variance = max(errors @ errors / value**2, plain_errors @ plain_errors / plain**2)
 
     low = high = None
@@ -159,10 +165,9 @@ def _slowdown(own: Array, drift: Array) -> tuple[Array, float]:
     return (1 + sensitivity) * drift + local, max(float(np.std(excess - hint)) / 2**0.5, _TICK)
 
 
-def _mean(own: Array, ns_weights: Array, weights: Array, repeats: Array) -> tuple[float, Array]:
-    """The strata's mean times, added up, and what each repeat contributes to the error."""
-    ns, amounts = own.ns * ns_weights, own.amount * weights
+def _mean(own: Array, slowdown: Array = 0, weights: Array = 1) -> tuple[float, Array]:
+    """The strata's mean times, added up, and what each reading contributes to the error."""
+    ns, amounts = own.ns * np.exp(-slowdown) * weights, own.amount * weights
     totals = np.bincount(own.stratum, amounts)[own.stratum]
     rates = np.bincount(own.stratum, ns)[own.stratum] / totals
-    errors = np.bincount(repeats, own.whole * (ns - rates * amounts) / totals)
-    return float((own.whole * ns / totals).sum()), errors
+    return float((own.whole * ns / totals).sum()), own.whole * (ns - rates * amounts) / totals

@@ -151,7 +151,7 @@ class RecordStore:
         return found if found is not None and self.build_file(found) == file else None
 
     def add_build(self, record: Record, file: Path) -> None:
-        """Note that `file` is proven. Its builds by other code go, and any that a kill left unproven."""
+        """Note that `file` is proven. Older builds of the same thing go, proven or not."""
         kept = self.build_file(record)
         if file != kept:  # it was named before anyone knew which machine would build it
             with suppress(OSError):
