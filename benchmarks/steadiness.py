@@ -33,8 +33,8 @@ from wgbench.experiment.workloads import (
     size_in_bytes,
     timed,
 )
-from wgbench.methods.registry import twice
 from wgbench.report.tables import Table
+from wgbench.representation.registry import twice
 
 TWINS = ("plain", "bv", "repair", "deflate_lists:block=1024", "suel_yuan")
 SPECS = (

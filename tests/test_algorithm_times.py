@@ -8,8 +8,8 @@ from matplotlib import pyplot as plt
 import wgbench
 from wgbench.errors import InvalidValueError, VerificationError
 from wgbench.methods.plain import Plain
-from wgbench.methods.registry import unregister
 from wgbench.report.algorithm_times import plot_times, relative_times, time_algorithms
+from wgbench.representation.registry import unregister
 
 
 @pytest.fixture

@@ -10,7 +10,7 @@ from models import adjacency_lists, graph_from_lists
 
 import wgbench
 from wgbench.experiment.contract_checks import hard_graphs
-from wgbench.methods.batch import decode_all, successors_many
+from wgbench.representation.batch import decode_all, successors_many
 
 
 def check_batch(compressed, graph, nodes):

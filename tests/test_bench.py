@@ -7,8 +7,8 @@ import pytest
 
 import wgbench
 from wgbench.cli import main
-from wgbench.methods.registry import grid_specs
 from wgbench.report.advice import Needs, advise
+from wgbench.representation.registry import grid_specs
 
 pytestmark = pytest.mark.xdist_group("sweeps")
 

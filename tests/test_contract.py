@@ -11,7 +11,7 @@ from models import adjacency_lists, graph_from_lists
 
 import wgbench
 from wgbench.experiment.contract_checks import check_representation, contract_specs, hard_graphs
-from wgbench.methods.state import leaves
+from wgbench.representation.state import leaves
 
 
 def by_method(specs):

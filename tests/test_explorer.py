@@ -13,7 +13,7 @@ from wgbench.explorer import Explorer, plots
 from wgbench.explorer.form import MethodForm
 from wgbench.explorer.matrix import MatrixView
 from wgbench.methods.plain import Plain
-from wgbench.methods.registry import configuration, unregister
+from wgbench.representation.registry import configuration, unregister
 
 
 @pytest.fixture

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import wgbench
-from wgbench.methods.registry import configuration
+from wgbench.representation.registry import configuration
 
 
 def test_a_spec_has_one_spelling():

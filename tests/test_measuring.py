@@ -11,8 +11,8 @@ from wgbench.experiment.records import COLUMNS
 from wgbench.experiment.samples import Samples
 from wgbench.experiment.timing import Workload, summarize
 from wgbench.methods.plain import Plain
-from wgbench.methods.state import frozen
 from wgbench.orderings import permutation
+from wgbench.representation.state import frozen
 
 pytestmark = pytest.mark.xdist_group("sweeps")
 

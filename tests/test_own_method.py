@@ -11,7 +11,7 @@ import pytest
 import wgbench
 from wgbench.files import PACKAGE, notebook_folder
 from wgbench.methods.plain import Plain
-from wgbench.methods.registry import unregister
+from wgbench.representation.registry import unregister
 
 PLUGIN = """
 import numpy as np
@@ -180,7 +180,7 @@ def test_sound_plugins_work_beside_broken_ones(tmp_path):
     install(tmp_path, "twin", "twin:Mine", name="by_class")
     script = """
 import json, wgbench
-from wgbench.methods.registry import broken_plugins, method_class
+from wgbench.representation.registry import broken_plugins, method_class
 graph = wgbench.Graph.from_edges([0], [1])
 assert wgbench.compress(graph, "by_class").to_graph() == graph
 homes = {name: method_class(name).__module__ for name in wgbench.method_names()}

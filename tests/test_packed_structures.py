@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from wgbench.bits.packed import pack, packed_get, words_from_bits
 from wgbench.bits.random import random_word
-from wgbench.methods.state import size_in_bits
+from wgbench.representation.state import size_in_bits
 from wgbench.succinct.dac import dac, dac_get
 from wgbench.succinct.elias_fano import (
     elias_fano,

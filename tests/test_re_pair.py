@@ -23,8 +23,9 @@ from wgbench.grammar import (
     reordered,
 )
 from wgbench.grammar.sorting import sort_runs
-from wgbench.methods import grammar_base, repair, repair_gmr, repair_wt
-from wgbench.methods.shared_work import SharedWork
+from wgbench.methods import repair, repair_gmr, repair_wt
+from wgbench.representation import grammar_base
+from wgbench.representation.shared_work import SharedWork
 from wgbench.runtime.threads import threads
 
 A, B, C, D, E, F, G = range(7)

@@ -14,10 +14,10 @@ from write_saved_files import FOLDER, SOURCE, file_name, write_missing
 
 import wgbench
 from wgbench.experiment.contract_checks import check_representation, hard_graphs
-from wgbench.formats import container
 from wgbench.methods.plain import Plain, PlainLists
-from wgbench.methods.registry import method_class, unregister
-from wgbench.methods.state import leaves
+from wgbench.representation import container
+from wgbench.representation.registry import method_class, unregister
+from wgbench.representation.state import leaves
 
 BUILT_IN = [n for n in wgbench.method_names() if method_class(n).__module__.startswith("wgbench.")]
 OLD_FILES = sorted(FOLDER.glob("*.wgb"))

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import wgbench
 from wgbench import succinct
-from wgbench.methods.state import size_in_bits
+from wgbench.representation.state import size_in_bits
 
 BITMAPS = [
     (succinct.plain_bitmap, {}),

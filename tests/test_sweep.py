@@ -21,11 +21,11 @@ from wgbench.experiment import origin, scratch
 from wgbench.experiment.isolation import CAN_ISOLATE
 from wgbench.experiment.records import COLUMNS, RecordStore
 from wgbench.experiment.sweeps import to_frame
-from wgbench.methods import shared_work
-from wgbench.methods.registry import configuration
 from wgbench.orderings import registry, reorder
 from wgbench.report.frontier import frontier
 from wgbench.report.study import Study
+from wgbench.representation import shared_work
+from wgbench.representation.registry import configuration
 
 pytestmark = pytest.mark.xdist_group("sweeps")
 forks = pytest.mark.skipif(not CAN_ISOLATE, reason="trials are isolated only on Linux")

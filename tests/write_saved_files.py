@@ -7,7 +7,7 @@ import re
 from pathlib import Path
 
 import wgbench
-from wgbench.methods.registry import configuration
+from wgbench.representation.registry import configuration
 
 FOLDER = Path(__file__).parent / "saved"
 SOURCE = FOLDER / "source.graph"

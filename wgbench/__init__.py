@@ -8,10 +8,10 @@ from wgbench.errors import Error, Notice
 from wgbench.formats import save
 from wgbench.graph import Graph
 from wgbench.labels import Labels
-from wgbench.methods.contract import MethodParameters, Representation
-from wgbench.methods.registry import compress, grid_specs, method_names, register
 from wgbench.orderings import reorder
 from wgbench.parameters import parameter
+from wgbench.representation.contract import MethodParameters, Representation
+from wgbench.representation.registry import compress, grid_specs, method_names, register
 from wgbench.runtime import inline_kernel, kernel, query_kernel
 from wgbench.runtime.threads import threads
 
@@ -25,7 +25,7 @@ _LAZY = {
     "fetch": ("wgbench.datasets.download", "fetch"),
     "jit": ("wgbench.jit", None),
     "measure": ("wgbench.experiment.timing", "measure"),
-    "open": ("wgbench.formats.saved", "read"),
+    "open": ("wgbench.representation.saved", "read"),
     "plot": ("wgbench.report.plot", None),
     "sweep": ("wgbench.experiment.sweeps", "sweep"),
     "verify": ("wgbench.experiment.verification", "verify"),

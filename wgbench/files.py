@@ -8,7 +8,7 @@ from pathlib import Path
 
 import platformdirs
 
-from wgbench.errors import Error, FileAccessError, MissingFileError
+from wgbench.errors import Error, FileAccessError, InvalidTypeError, MissingFileError
 
 PathLike = str | os.PathLike[str]
 PACKAGE = Path(__file__).resolve().parent
@@ -32,6 +32,12 @@ def data_folder() -> Path:
     if chosen := os.environ.get("WGBENCH_DATA"):
         return Path(chosen).expanduser()
     return (checkout() or cache_folder()) / "data"
+
+
+def as_path(path: PathLike) -> Path:
+    if not isinstance(path, str | os.PathLike):
+        raise InvalidTypeError(f"expected a path, not {type(path).__name__}")
+    return Path(path).expanduser()
 
 
 def with_ending(path: Path, ending: str) -> Path:

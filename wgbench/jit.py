@@ -13,6 +13,6 @@
 Give each thread its own cursor. For nodes in rising order, `c.scanner()` is a faster one.
 """
 
-from wgbench.methods.cursors import predecessors, successors
+from wgbench.representation.cursors import predecessors, successors
 
 __all__ = ["predecessors", "successors"]

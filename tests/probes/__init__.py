@@ -18,8 +18,8 @@ import psutil
 
 import wgbench
 from wgbench.methods.plain import Plain
-from wgbench.methods.registry import unregister
-from wgbench.methods.shared_work import shared
+from wgbench.representation.registry import unregister
+from wgbench.representation.shared_work import shared
 
 Fault = Literal[
     "none", "raise", "kill", "crash", "exit", "memory", "wrong", "share", "crowded", "slow", "hold"

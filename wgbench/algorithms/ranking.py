@@ -8,10 +8,10 @@ import numpy as np
 
 from wgbench.algorithms.scans import Scans, node_count, send
 from wgbench.errors import Error, InvalidValueError
-from wgbench.methods.batch import checked_nodes
-from wgbench.methods.contract import Representation
-from wgbench.methods.cursors import Cursor, successors
 from wgbench.parameters import Parameters, parameter
+from wgbench.representation.batch import checked_nodes
+from wgbench.representation.contract import Representation
+from wgbench.representation.cursors import Cursor, successors
 from wgbench.runtime import Array, inline_kernel, query_kernel, unsigned
 
 Weights = Mapping[int, float] | Array

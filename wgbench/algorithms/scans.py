@@ -8,8 +8,8 @@ import numpy as np
 from wgbench.algorithms.atomics import atomic_add
 from wgbench.bits.vectors import LANES
 from wgbench.errors import InvalidTypeError
-from wgbench.methods.batch import CursorPool, pieces
-from wgbench.methods.contract import Representation
+from wgbench.representation.batch import CursorPool, pieces
+from wgbench.representation.contract import Representation
 from wgbench.runtime import Array, inline_kernel, signed, unsigned
 from wgbench.runtime.threads import parallel_map
 

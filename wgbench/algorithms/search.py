@@ -13,9 +13,9 @@ import numpy as np
 from wgbench.algorithms.atomics import atomic_load, atomic_store
 from wgbench.algorithms.scans import list_buffer, node_count
 from wgbench.graph import check_node
-from wgbench.methods.batch import SCAN_GAP, CursorPool, checked_nodes, pieces
-from wgbench.methods.contract import Representation
-from wgbench.methods.cursors import Cursor, successors
+from wgbench.representation.batch import SCAN_GAP, CursorPool, checked_nodes, pieces
+from wgbench.representation.contract import Representation
+from wgbench.representation.cursors import Cursor, successors
 from wgbench.runtime import Array, query_kernel, unsigned
 from wgbench.runtime.threads import parallel_map
 

@@ -10,9 +10,9 @@ from tabulate import tabulate
 import wgbench
 from wgbench.cli.read_options import read_options
 from wgbench.datasets import is_synthetic, locate
-from wgbench.formats import saved
-from wgbench.methods.registry import configuration
 from wgbench.parameters import format_value
+from wgbench.representation import saved
+from wgbench.representation.registry import configuration
 
 
 @click.command()

@@ -10,7 +10,7 @@ import click
 import wgbench
 from wgbench.errors import InvalidValueError
 from wgbench.files import cache_folder
-from wgbench.methods.registry import configuration
+from wgbench.representation.registry import configuration
 
 _LIMIT = click.FloatRange(min=0, min_open=True)
 _SHOWN = {

@@ -14,11 +14,12 @@ from wgbench.cli.read_options import read_options
 from wgbench.datasets import available, is_synthetic, locate
 from wgbench.datasets.catalogue import CATALOGUE
 from wgbench.errors import InvalidValueError, notify
-from wgbench.formats import output_format, saved
+from wgbench.formats import output_format
 from wgbench.labels import encode_label
 from wgbench.methods.bv.layout import BvParameters
-from wgbench.methods.registry import configuration
 from wgbench.parameters import split_spec
+from wgbench.representation import saved
+from wgbench.representation.registry import configuration
 
 _FILE = click.Path(dir_okay=False, path_type=Path)
 

@@ -15,10 +15,9 @@ from tqdm.auto import tqdm
 from wgbench.datasets import is_synthetic, locate
 from wgbench.datasets.catalogue import CATALOGUE, is_catalogued
 from wgbench.errors import DownloadError, FileAccessError, notify, unknown_name
-from wgbench.files import PathLike, data_folder, reading, replacing, with_ending
+from wgbench.files import PathLike, as_path, data_folder, reading, replacing, with_ending
 from wgbench.formats import is_graph_file
 from wgbench.formats.bvgraph_properties import parse_properties
-from wgbench.formats.options import as_path
 
 LAW_URL = "http://data.law.di.unimi.it/webdata"
 RETRY_PAUSES = (0.5, 2.0)  # seconds

@@ -16,9 +16,9 @@ from wgbench.experiment.timing import check_representation, time_representations
 from wgbench.experiment.trial import describe
 from wgbench.experiment.verification import verify, verify_urls
 from wgbench.graph import Graph
-from wgbench.methods.contract import Representation
-from wgbench.methods.registry import Configuration, compress
 from wgbench.orderings.registry import ORIGINAL, ordering
+from wgbench.representation.contract import Representation
+from wgbench.representation.registry import Configuration, compress
 
 
 def compare(

@@ -20,10 +20,10 @@ from wgbench.experiment.timing import (
     time_fields,
 )
 from wgbench.experiment.trial import describe_failure, prove
-from wgbench.formats import saved
 from wgbench.graph import Graph
-from wgbench.methods.contract import Representation
-from wgbench.methods.registry import Configuration, compress
+from wgbench.representation import saved
+from wgbench.representation.contract import Representation
+from wgbench.representation.registry import Configuration, compress
 
 _NOBODY = -1
 

@@ -10,9 +10,9 @@ from wgbench.datasets.synthetic import synthetic_crawl
 from wgbench.errors import NodeError, UnsupportedError, VerificationError
 from wgbench.experiment.verification import verify
 from wgbench.graph import Graph
-from wgbench.methods.contract import Representation
-from wgbench.methods.cursors import Cursor, successors
-from wgbench.methods.registry import compress, configuration, grid_specs
+from wgbench.representation.contract import Representation
+from wgbench.representation.cursors import Cursor, successors
+from wgbench.representation.registry import compress, configuration, grid_specs
 from wgbench.runtime import Array
 
 _MOST_NODES = 40  # queried in each graph; the full decode covers the rest

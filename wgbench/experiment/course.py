@@ -21,8 +21,8 @@ from wgbench.experiment.rounds import Protocol
 from wgbench.experiment.runners import Contest, Job, Runner, Source
 from wgbench.experiment.trial import describe_failure
 from wgbench.graph import Graph
-from wgbench.methods.registry import Configuration, configuration
 from wgbench.orderings.registry import Ordering
+from wgbench.representation.registry import Configuration, configuration
 
 _WORTH_A_WARNING = 1  # second of budget in all: a briefer sweep is not expected to be steady
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import numba
 
-from wgbench.methods.contract import Representation
+from wgbench.representation.contract import Representation
 from wgbench.runtime import packages, sources
 from wgbench.runtime.cache import code_generation
 from wgbench.runtime.threads import thread_count

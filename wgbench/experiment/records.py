@@ -19,8 +19,8 @@ from wgbench.experiment.rounds import Protocol
 from wgbench.experiment.workloads import QUERIES, URL_QUERIES
 from wgbench.files import PathLike, reading, replacing
 from wgbench.graph import Graph
-from wgbench.methods.registry import Configuration
 from wgbench.orderings.registry import Ordering
+from wgbench.representation.registry import Configuration
 
 FORMAT = 2
 

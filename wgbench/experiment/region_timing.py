@@ -17,7 +17,7 @@ from wgbench.experiment.workloads import FEWEST_UNITS, Lists, read_through, size
 from wgbench.graph import Graph
 from wgbench.methods.k2 import K2Tree, regions
 from wgbench.methods.k2.tree import K2State
-from wgbench.methods.registry import compress
+from wgbench.representation.registry import compress
 from wgbench.runtime import Array, query_kernel
 
 WHOLE_LIST = "all successors of a page"

@@ -15,10 +15,10 @@ from wgbench.experiment.timing import time_representations
 from wgbench.experiment.trial import build_and_prove
 from wgbench.experiment.workloads import consume, delivery_buffer, timed
 from wgbench.graph import Graph
-from wgbench.methods.contract import Representation
-from wgbench.methods.registry import Configuration
-from wgbench.methods.shared_work import SharedWork
 from wgbench.orderings.registry import Ordering
+from wgbench.representation.contract import Representation
+from wgbench.representation.registry import Configuration
+from wgbench.representation.shared_work import SharedWork
 from wgbench.runtime import Array
 
 _FEWEST_NODES, _FEWEST_EDGES = 256, 1000

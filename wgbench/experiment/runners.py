@@ -15,8 +15,8 @@ from wgbench.experiment.scratch import scratch_folder
 from wgbench.experiment.series import build_series
 from wgbench.files import PathLike
 from wgbench.graph import Graph
-from wgbench.methods.registry import Configuration
 from wgbench.orderings.registry import Ordering
+from wgbench.representation.registry import Configuration
 
 Source = PathLike | Graph
 

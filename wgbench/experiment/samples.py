@@ -14,8 +14,8 @@ import numpy as np
 
 from wgbench.errors import VerificationError
 from wgbench.labels import Labels
-from wgbench.methods.contract import Representation
-from wgbench.methods.cursors import Cursor, successors
+from wgbench.representation.contract import Representation
+from wgbench.representation.cursors import Cursor, successors
 from wgbench.runtime import Array, query_kernel
 
 DECK = 32  # ordinary nodes are dealt in decks, each a small copy of their population

@@ -10,10 +10,10 @@ from wgbench.experiment.records import Record
 from wgbench.experiment.rounds import Protocol
 from wgbench.experiment.trial import build_and_prove, describe_failure
 from wgbench.graph import Graph
-from wgbench.methods.registry import Configuration
-from wgbench.methods.shared_work import TRANSPOSE, SharedWork, family
 from wgbench.moved import forwarder
 from wgbench.orderings.registry import Ordering
+from wgbench.representation.registry import Configuration
+from wgbench.representation.shared_work import TRANSPOSE, SharedWork, family
 
 __getattr__ = forwarder(__name__)
 

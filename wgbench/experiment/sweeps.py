@@ -16,8 +16,8 @@ from wgbench.experiment.scratch import scratch_folder
 from wgbench.experiment.timing import goes_through_python
 from wgbench.files import PathLike
 from wgbench.graph import Graph
-from wgbench.methods.registry import grid_specs
 from wgbench.orderings.registry import ORIGINAL, ordering
+from wgbench.representation.registry import grid_specs
 
 __all__ = ["failure_line", "sweep", "sweep_records", "to_frame"]
 

@@ -16,8 +16,8 @@ from wgbench.experiment.trial import now
 from wgbench.experiment.verification import verify
 from wgbench.experiment.workloads import QUERIES, new_copy, query_works, size_in_bytes, url_works
 from wgbench.graph import Graph
-from wgbench.methods.contract import Representation
 from wgbench.moved import forwarder
+from wgbench.representation.contract import Representation
 
 __getattr__ = forwarder(__name__)
 

@@ -12,13 +12,13 @@ import numpy as np
 from wgbench.errors import Error, InvalidTypeError
 from wgbench.experiment.rounds import Protocol
 from wgbench.experiment.verification import verify, verify_urls
-from wgbench.formats import saved
 from wgbench.graph import Graph
-from wgbench.methods.contract import Representation
-from wgbench.methods.registry import Configuration
-from wgbench.methods.shared_work import SharedWork
-from wgbench.methods.state import frozen
 from wgbench.moved import forwarder
+from wgbench.representation import saved
+from wgbench.representation.contract import Representation
+from wgbench.representation.registry import Configuration
+from wgbench.representation.shared_work import SharedWork
+from wgbench.representation.state import frozen
 
 _FEWEST_REPEATS, _MOST_REPEATS = 2, 4
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from wgbench.errors import InvalidTypeError, VerificationError
 from wgbench.graph import Graph
-from wgbench.methods.contract import Representation
-from wgbench.methods.cursors import Cursor, successors
-from wgbench.methods.shared_work import shared_transpose
+from wgbench.representation.contract import Representation
+from wgbench.representation.cursors import Cursor, successors
+from wgbench.representation.shared_work import shared_transpose
 from wgbench.runtime import Array, query_kernel
 
 SAMPLE = 1000

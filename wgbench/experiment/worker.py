@@ -23,8 +23,8 @@ from wgbench.experiment.rounds import Protocol
 from wgbench.experiment.series import build_series
 from wgbench.graph import Graph
 from wgbench.labels import Labels
-from wgbench.methods.registry import Configuration, configuration
 from wgbench.orderings.registry import Ordering, ordering
+from wgbench.representation.registry import Configuration, configuration
 
 POLL_SECONDS = 0.25
 CHUNK = 16 << 20  # bytes of a file in one message

@@ -12,8 +12,8 @@ from wgbench.errors import VerificationError
 from wgbench.experiment.samples import Samples, Stream
 from wgbench.experiment.slices import Stratum, Taken, Work
 from wgbench.labels import Labels
-from wgbench.methods.contract import Representation
-from wgbench.methods.state import frozen, leaves, size_in_bits
+from wgbench.representation.contract import Representation
+from wgbench.representation.state import frozen, leaves, size_in_bits
 from wgbench.runtime import Array, query_kernel
 from wgbench.runtime.clock import slice_clock
 from wgbench.runtime.closures import call

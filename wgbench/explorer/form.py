@@ -6,9 +6,9 @@ from typing import Any, Literal
 import ipywidgets as widgets
 
 from wgbench.explorer.elements import Line, menu, on_change, row
-from wgbench.methods.contract import Representation
-from wgbench.methods.registry import configuration, method_class, method_names
 from wgbench.parameters import format_value, join_spec
+from wgbench.representation.contract import Representation
+from wgbench.representation.registry import configuration, method_class, method_names
 
 
 class MethodForm(widgets.VBox):

@@ -30,10 +30,10 @@ from wgbench.explorer.form import MethodForm
 from wgbench.explorer.matrix import MatrixView
 from wgbench.files import PathLike
 from wgbench.graph import Graph
-from wgbench.methods.registry import configuration, grid_specs, method_class, method_names
 from wgbench.orderings.registry import ORIGINAL, ordering
 from wgbench.report.frontier import TIME_COLUMNS
 from wgbench.report.study import Study
+from wgbench.representation.registry import configuration, grid_specs, method_class, method_names
 
 _ERROR_COLOR = "var(--jp-error-color1, #c00)"
 

@@ -7,11 +7,12 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from wgbench.errors import FormatError, InvalidTypeError, InvalidValueError, notify, unknown_name
-from wgbench.files import PathLike, reading, with_ending
-from wgbench.formats import bvgraph, container, saved, text
+from wgbench.files import PathLike, as_path, reading, with_ending
+from wgbench.formats import bvgraph, text
 from wgbench.formats.assembly import Origin
-from wgbench.formats.options import ReadOptions, as_path
+from wgbench.formats.options import ReadOptions
 from wgbench.graph import Graph
+from wgbench.representation import container, saved
 
 
 class Format(NamedTuple):

@@ -15,9 +15,9 @@ import xxhash
 
 from wgbench.errors import Error
 from wgbench.files import cache_folder
-from wgbench.formats import container
-from wgbench.formats.saved import label_arrays, stored_labels
 from wgbench.graph import Graph
+from wgbench.representation import container
+from wgbench.representation.saved import label_arrays, stored_labels
 from wgbench.runtime.sources import source_digest
 
 MIN_EDGES = 2**24  # a smaller graph decodes in less time than wgbench takes to import

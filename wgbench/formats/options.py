@@ -1,14 +1,11 @@
 """What a user can say about a file, where wgbench would otherwise work it out."""
 
 import codecs
-import os
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, fields
-from pathlib import Path
 from typing import Any
 
-from wgbench.errors import InvalidTypeError, InvalidValueError, unknown_name
-from wgbench.files import PathLike
+from wgbench.errors import InvalidValueError, unknown_name
 from wgbench.graph import check_node_count
 
 IDS = ("auto", "keep", "renumber", "names")
@@ -66,9 +63,3 @@ class ReadOptions:
             except (LookupError, TypeError):
                 raise InvalidValueError(f"unknown encoding {self.encoding!r}") from None
             self.encoding = codecs.lookup(self.encoding).name
-
-
-def as_path(path: PathLike) -> Path:
-    if not isinstance(path, str | os.PathLike):
-        raise InvalidTypeError(f"expected a path, not {type(path).__name__}")
-    return Path(path).expanduser()

@@ -4,10 +4,10 @@ from typing import Any, Literal, NamedTuple
 
 from wgbench.errors import InvalidValueError
 from wgbench.graph import Graph, check_node
-from wgbench.methods.contract import MethodParameters, Representation
-from wgbench.methods.registry import register
-from wgbench.methods.state import size_in_bits
 from wgbench.parameters import parameter
+from wgbench.representation.contract import MethodParameters, Representation
+from wgbench.representation.registry import register
+from wgbench.representation.state import size_in_bits
 from wgbench.runtime import Array, inline_kernel
 from wgbench.succinct.checks import check_index
 from wgbench.succinct.gmr import FastQuery, GmrForm, gmr_sequence

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 from wgbench.bits.packed import PackedArray, pack, packed_get
 from wgbench.graph import Graph
-from wgbench.methods.contract import MethodParameters, Representation
-from wgbench.methods.registry import register
+from wgbench.representation.contract import MethodParameters, Representation
+from wgbench.representation.registry import register
 from wgbench.runtime import Array, inline_kernel, unsigned
 
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from wgbench.bits.vectors import deliver
 from wgbench.graph import Graph
-from wgbench.methods.contract import MethodParameters, Representation
-from wgbench.methods.registry import register
+from wgbench.representation.contract import MethodParameters, Representation
+from wgbench.representation.registry import register
 from wgbench.runtime import Array, inline_kernel, signed, unsigned
 
 

@@ -8,11 +8,11 @@ from wgbench.bits.packed import PackedArray, pack, packed_get, words_from_bits
 from wgbench.grammar.forest import lay_out, named_by_position, subtree_end
 from wgbench.grammar.sorting import sort_runs
 from wgbench.graph import Graph
-from wgbench.methods.contract import Representation
-from wgbench.methods.grammar_base import GrammarParameters, graph_grammar
-from wgbench.methods.registry import register
-from wgbench.methods.state import size_in_bits
 from wgbench.parameters import parameter
+from wgbench.representation.contract import Representation
+from wgbench.representation.grammar_base import GrammarParameters, graph_grammar
+from wgbench.representation.registry import register
+from wgbench.representation.state import size_in_bits
 from wgbench.runtime import Array, inline_kernel, signed, unsigned
 from wgbench.succinct.groups import group_span, group_words
 from wgbench.succinct.plain import PlainBitmap, plain_bitmap, plain_from_words

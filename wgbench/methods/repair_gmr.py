@@ -4,9 +4,9 @@ from functools import partial
 
 from wgbench.grammar.index import GrammarIndex, grammar_index
 from wgbench.graph import Graph
-from wgbench.methods.grammar_base import IndexedGrammar, IndexParameters, graph_grammar
-from wgbench.methods.registry import register
 from wgbench.parameters import parameter
+from wgbench.representation.grammar_base import IndexedGrammar, IndexParameters, graph_grammar
+from wgbench.representation.registry import register
 from wgbench.succinct.gmr import SAMPLE, FastQuery, GmrForm, gmr_sequence
 from wgbench.succinct.plain import plain_from_words
 

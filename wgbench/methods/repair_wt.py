@@ -4,9 +4,9 @@ from functools import partial
 
 from wgbench.grammar.index import GrammarIndex, grammar_index
 from wgbench.graph import Graph
-from wgbench.methods.grammar_base import IndexedGrammar, IndexParameters, graph_grammar
-from wgbench.methods.registry import register
 from wgbench.parameters import parameter
+from wgbench.representation.grammar_base import IndexedGrammar, IndexParameters, graph_grammar
+from wgbench.representation.registry import register
 from wgbench.succinct.wavelet import BitmapKind, bitmap_from_words, wavelet_tree
 
 

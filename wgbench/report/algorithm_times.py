@@ -22,14 +22,14 @@ from wgbench.experiment.slices import Stratum, Taken, Work
 from wgbench.experiment.timing import entrant, goes_through_python
 from wgbench.experiment.workloads import query_works, size_in_bytes, timed
 from wgbench.graph import Graph
-from wgbench.methods.batch import SCAN_GAP
-from wgbench.methods.contract import Representation
-from wgbench.methods.registry import compress, configuration
-from wgbench.methods.shared_work import SharedWork, family
 from wgbench.orderings.registry import ORIGINAL, ordering
 from wgbench.report.bars import WARNING_COLOR, draw_bars, marked
 from wgbench.report.intervals import FLAGS, Time, flags, relative, with_intervals
 from wgbench.report.style import RC, log_scale, look, panels
+from wgbench.representation.batch import SCAN_GAP
+from wgbench.representation.contract import Representation
+from wgbench.representation.registry import compress, configuration
+from wgbench.representation.shared_work import SharedWork, family
 from wgbench.runtime import Array
 from wgbench.runtime.threads import threads
 

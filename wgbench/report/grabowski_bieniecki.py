@@ -20,13 +20,13 @@ from wgbench.experiment.workloads import Lists, size_in_bytes
 from wgbench.graph import Graph
 from wgbench.methods.deflate_lists.encode import encode_streams
 from wgbench.methods.deflate_lists.layout import END, RUN, read_number, residual_code
-from wgbench.methods.registry import compress, twice
 from wgbench.moved import forwarder
 from wgbench.report.bars import add_notes, draw_bars, marked
 from wgbench.report.intervals import Time, flags
 from wgbench.report.published_values import beside_published
 from wgbench.report.study import Study
 from wgbench.report.style import log_scale, look, panels
+from wgbench.representation.registry import compress, twice
 from wgbench.runtime.closures import bind
 
 __getattr__ = forwarder(__name__)

@@ -10,8 +10,8 @@ from wgbench.experiment import origin
 from wgbench.experiment.records import Record
 from wgbench.files import replacing
 from wgbench.graph import Graph
-from wgbench.methods.registry import configuration, method_names
 from wgbench.orderings.registry import ordering
+from wgbench.representation.registry import configuration, method_names
 
 Pair = tuple[str, str]  # the specs of an ordering and of a configuration
 Measure = Callable[[Sequence[tuple[Graph, list[Pair]]]], list[Record]]

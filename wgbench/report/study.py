@@ -24,13 +24,13 @@ from wgbench.experiment.runners import Source
 from wgbench.experiment.sweeps import failure_line, sweep_records, to_frame
 from wgbench.files import PathLike, replacing
 from wgbench.graph import Graph
-from wgbench.methods.registry import method_class, method_names
 from wgbench.orderings.registry import ORIGINAL, ordering
 from wgbench.report.bars import WARNING_COLOR
 from wgbench.report.provenance import Nature, nature
 from wgbench.report.roster import Pair, Roster, pairs
 from wgbench.report.style import use_style
 from wgbench.report.tables import ENDINGS, PLAIN_TEXT, Table, printable
+from wgbench.representation.registry import method_class, method_names
 
 # `wgbench reproduce` names a file here, and reads from it what was saved and what failed.
 JOURNAL = "WGBENCH_JOURNAL"

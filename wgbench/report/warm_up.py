@@ -18,10 +18,10 @@ from wgbench.experiment.timing import measure
 from wgbench.files import PACKAGE, cache_folder
 from wgbench.formats import save
 from wgbench.graph import Graph
-from wgbench.methods.registry import compress, grid_specs, method_class, method_names
-from wgbench.methods.shared_work import family
 from wgbench.orderings import ordering_names, reorder
 from wgbench.report.processes import run_in_processes
+from wgbench.representation.registry import compress, grid_specs, method_class, method_names
+from wgbench.representation.shared_work import family
 from wgbench.runtime import sources
 from wgbench.runtime.packages import package_digest
 

@@ -13,7 +13,7 @@ from wgbench.bits.stream import new_stream
 from wgbench.graph import Graph
 from wgbench.methods.bv.layout import FIELDS, UNLIMITED, BvParameters
 from wgbench.methods.bv.lists import Encoder, put_list
-from wgbench.methods.row_ranges import row_ranges
+from wgbench.representation.row_ranges import row_ranges
 from wgbench.runtime import Array, query_kernel
 from wgbench.runtime.threads import parallel_map
 

@@ -3,8 +3,8 @@
 from typing import Literal, NamedTuple
 
 from wgbench.bits import codes
-from wgbench.methods.contract import MethodParameters
 from wgbench.parameters import parameter
+from wgbench.representation.contract import MethodParameters
 from wgbench.runtime import Array, inline_kernel
 from wgbench.succinct.elias_fano import EliasFano
 

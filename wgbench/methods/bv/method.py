@@ -4,9 +4,9 @@ from wgbench.graph import Graph
 from wgbench.methods.bv import decode
 from wgbench.methods.bv.encode import encode
 from wgbench.methods.bv.layout import FIELDS, BvParameters, BvState
-from wgbench.methods.contract import Representation
-from wgbench.methods.registry import register
-from wgbench.methods.state import size_in_bits
+from wgbench.representation.contract import Representation
+from wgbench.representation.registry import register
+from wgbench.representation.state import size_in_bits
 from wgbench.succinct.elias_fano import elias_fano
 
 

@@ -4,13 +4,13 @@ from wgbench.bits.blocks import CodecParameters
 from wgbench.bits.decompressors import is_native
 from wgbench.bits.packed import bits_from_words
 from wgbench.graph import Graph
-from wgbench.methods.contract import MethodParameters, Representation
 from wgbench.methods.deflate_boxes import decode
 from wgbench.methods.deflate_boxes.encode import build_boxes
 from wgbench.methods.deflate_boxes.layout import LARGEST_BOX, DeflatedBoxes
-from wgbench.methods.registry import register
-from wgbench.methods.state import size_in_bits
 from wgbench.parameters import parameter
+from wgbench.representation.contract import MethodParameters, Representation
+from wgbench.representation.registry import register
+from wgbench.representation.state import size_in_bits
 
 
 class DeflateBoxesParameters(CodecParameters, MethodParameters):

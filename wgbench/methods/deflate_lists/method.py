@@ -6,13 +6,13 @@ from wgbench.bits.blocks import CodecParameters, compress_blocks
 from wgbench.bits.decompressors import is_native
 from wgbench.bits.packed import pack
 from wgbench.graph import Graph
-from wgbench.methods.contract import MethodParameters, Representation
 from wgbench.methods.deflate_lists import decode
 from wgbench.methods.deflate_lists.encode import encode_streams
 from wgbench.methods.deflate_lists.layout import BlockEntries, DeflatedLists, residual_code
-from wgbench.methods.registry import register
-from wgbench.methods.state import size_in_bits
 from wgbench.parameters import parameter
+from wgbench.representation.contract import MethodParameters, Representation
+from wgbench.representation.registry import register
+from wgbench.representation.state import size_in_bits
 
 
 class DeflateListsParameters(CodecParameters, MethodParameters):

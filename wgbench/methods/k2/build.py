@@ -12,7 +12,7 @@ import numpy as np
 from wgbench.bits.packed import new_words, set_bit
 from wgbench.graph import Graph
 from wgbench.methods.k2.tree import ARITY, GROUPS, ONES_BEFORE, SIDE, START, K2State, divide
-from wgbench.methods.row_ranges import EDGES_PER_RANGE, row_ranges
+from wgbench.representation.row_ranges import EDGES_PER_RANGE, row_ranges
 from wgbench.runtime import Array, kernel, query_kernel, unsigned
 from wgbench.runtime.arrays import read_only
 from wgbench.runtime.threads import parallel_map, thread_count

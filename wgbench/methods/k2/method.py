@@ -7,13 +7,13 @@ import numpy as np
 from wgbench.bits.packed import bits_from_words
 from wgbench.errors import InvalidTypeError, InvalidValueError, NodeError, UnsupportedError
 from wgbench.graph import Graph, check_node
-from wgbench.methods.contract import MethodParameters, Representation
 from wgbench.methods.k2 import lines, regions
 from wgbench.methods.k2.build import build_tree, compress_leaves, level_arities
 from wgbench.methods.k2.tree import ARITY, GROUPS, K2State
-from wgbench.methods.registry import register
-from wgbench.methods.state import size_in_bits
 from wgbench.parameters import parameter
+from wgbench.representation.contract import MethodParameters, Representation
+from wgbench.representation.registry import register
+from wgbench.representation.state import size_in_bits
 from wgbench.runtime import Array
 
 _FIRST_GUESS = 4096  # edges; a larger answer takes a second walk

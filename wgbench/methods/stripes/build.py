@@ -6,13 +6,13 @@ import numpy as np
 
 from wgbench.bits.intrinsics import low_bits
 from wgbench.bits.packed import new_words, pack, put_field
-from wgbench.methods.row_ranges import row_ranges
 from wgbench.methods.stripes import tokens
 from wgbench.methods.stripes.automaton import Alphabet, Contexts, choose_alphabet, train_code
 from wgbench.methods.stripes.decode import StripeLists
 from wgbench.methods.stripes.merge import GROUP, choose_dictionaries, merge_stripes
 from wgbench.methods.stripes.prices import learn_prices
 from wgbench.methods.stripes.spell import Rules, spell
+from wgbench.representation.row_ranges import row_ranges
 from wgbench.runtime import Array, kernel, query_kernel, unsigned
 from wgbench.runtime.threads import parallel_map
 from wgbench.succinct.elias_fano import elias_fano

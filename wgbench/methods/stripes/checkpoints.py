@@ -4,9 +4,9 @@ import numpy as np
 
 from wgbench.bits.intrinsics import low_bits
 from wgbench.bits.packed import pack
-from wgbench.methods.state import frozen
 from wgbench.methods.stripes.automaton import STEP_AT, WIDTH_AT
 from wgbench.methods.stripes.decode import Checkpoints, StripeLists, new_memory, open_stripe, step
+from wgbench.representation.state import frozen
 from wgbench.runtime import Array, query_kernel
 from wgbench.runtime.threads import parallel_map
 from wgbench.succinct.elias_fano import elias_fano, elias_fano_get

@@ -5,15 +5,15 @@ from typing import Any, Literal
 import numpy as np
 
 from wgbench.graph import Graph
-from wgbench.methods.contract import MethodParameters, Representation
-from wgbench.methods.registry import register
-from wgbench.methods.state import size_in_bits
 from wgbench.methods.stripes import decode
 from wgbench.methods.stripes.build import build_lists
 from wgbench.methods.stripes.checkpoints import CHECKPOINT_SPACING, find_checkpoints
 from wgbench.methods.stripes.decode import StripesState
 from wgbench.methods.stripes.spell import Rules
 from wgbench.parameters import parameter
+from wgbench.representation.contract import MethodParameters, Representation
+from wgbench.representation.registry import register
+from wgbench.representation.state import size_in_bits
 from wgbench.runtime import Array, kernel
 
 IDEAS = ("runs", "diagonals", "history", "edits", "dictionary", "contexts")

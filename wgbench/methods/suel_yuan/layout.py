@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 from wgbench.bits.huffman import HuffmanCodes
 from wgbench.bits.packed import PackedArray, packed_get
-from wgbench.methods.contract import MethodParameters
 from wgbench.parameters import parameter
+from wgbench.representation.contract import MethodParameters
 from wgbench.runtime import Array, inline_kernel
 from wgbench.succinct.elias_fano import EliasFano
 

@@ -11,10 +11,6 @@ from wgbench.bits.packed import pack
 from wgbench.errors import InvalidTypeError, LabelError, UnsupportedError
 from wgbench.graph import Graph, check_node
 from wgbench.labels import Labels
-from wgbench.methods.contract import Representation
-from wgbench.methods.registry import register
-from wgbench.methods.shared_work import shared, shared_transpose
-from wgbench.methods.state import size_in_bits
 from wgbench.methods.suel_yuan import links
 from wgbench.methods.suel_yuan.encode_links import encode_links
 from wgbench.methods.suel_yuan.encode_strings import encode_urls
@@ -27,6 +23,10 @@ from wgbench.methods.suel_yuan.layout import (
 )
 from wgbench.methods.suel_yuan.pages import Pages, find_pages, lists_by_page
 from wgbench.methods.suel_yuan.strings import find_urls, read_urls
+from wgbench.representation.contract import Representation
+from wgbench.representation.registry import register
+from wgbench.representation.shared_work import shared, shared_transpose
+from wgbench.representation.state import size_in_bits
 from wgbench.runtime import Array
 
 

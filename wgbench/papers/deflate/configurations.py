@@ -1,6 +1,6 @@
 """The variants that the paper compares, by its own names for them."""
 
-from wgbench.methods.registry import twice
+from wgbench.representation.registry import twice
 
 VARIANTS = {
     f"{flags}{code}": f"deflate_lists:flags={flags},byte_code={code}"

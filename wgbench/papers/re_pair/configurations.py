@@ -1,7 +1,7 @@
 """The curves of the paper's figures, and of those of the k2-tree paper that include Re-Pair."""
 
-from wgbench.methods.registry import grid_specs, twice
 from wgbench.papers.k2.configurations import HYBRIDS, UNIFORM
+from wgbench.representation.registry import grid_specs, twice
 
 Curves = dict[str, list[str]]
 

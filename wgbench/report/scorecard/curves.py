@@ -1,6 +1,5 @@
 """The configurations behind the papers' names, as a default run has them."""
 
-from wgbench.methods.registry import twice
 from wgbench.papers.k2.configurations import HYBRID5, HYBRID37
 from wgbench.papers.re_pair.configurations import (
     GMR,
@@ -12,6 +11,7 @@ from wgbench.papers.re_pair.configurations import (
     re_pair_curve,
     webgraph_curve,
 )
+from wgbench.representation.registry import twice
 
 __all__ = ["GMR", "GMR_2", "HYBRID5", "HYBRID37", "PLAIN_IDS", "PLAIN_RULES", "WT", "twice"]
 

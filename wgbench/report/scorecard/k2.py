@@ -6,7 +6,6 @@ import pandas as pd
 
 from wgbench.experiment.region_timing import time_extended_queries
 from wgbench.graph import Graph
-from wgbench.methods.registry import compress
 from wgbench.papers.k2.configurations import TABLE_3B
 from wgbench.report.scorecard.curves import (
     GMR_CURVE,
@@ -38,6 +37,7 @@ from wgbench.report.scorecard.model import (
     near,
 )
 from wgbench.report.scorecard.subject import Subject
+from wgbench.representation.registry import compress
 
 cite = Citations("k2")
 

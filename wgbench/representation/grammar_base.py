@@ -14,10 +14,10 @@ from wgbench.grammar.grammars import (
     reordered,
 )
 from wgbench.graph import Graph
-from wgbench.methods.contract import MethodParameters, Representation
-from wgbench.methods.shared_work import shared
-from wgbench.methods.state import size_in_bits
 from wgbench.parameters import parameter
+from wgbench.representation.contract import MethodParameters, Representation
+from wgbench.representation.shared_work import shared
+from wgbench.representation.state import size_in_bits
 
 
 class GrammarParameters(MethodParameters):

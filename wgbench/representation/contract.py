@@ -13,11 +13,11 @@ from wgbench.errors import UnsupportedError, VerificationError
 from wgbench.files import PathLike
 from wgbench.graph import Graph, check_node
 from wgbench.labels import Labels
-from wgbench.methods import batch
-from wgbench.methods.cursors import NO_CLOSURE, Cursor, run_closure
-from wgbench.methods.shared_work import shared_transpose
-from wgbench.methods.state import frozen, size_in_bits
 from wgbench.parameters import Parameters, join_spec, parameter
+from wgbench.representation import batch
+from wgbench.representation.cursors import NO_CLOSURE, Cursor, run_closure
+from wgbench.representation.shared_work import shared_transpose
+from wgbench.representation.state import frozen, size_in_bits
 from wgbench.runtime import Array
 from wgbench.runtime.closures import bind
 
@@ -189,7 +189,7 @@ class Representation(ABC):
     def save(self, path: PathLike, *, labels: bool = False) -> None:
         """Write one file for `wgbench.open`. The labels go into it only on request."""
         # Loaded by name, so that no kernel or record goes stale when a file format is edited.
-        importlib.import_module("wgbench.formats.saved").write(self, path, labels)
+        importlib.import_module("wgbench.representation.saved").write(self, path, labels)
 
     def cursor(self) -> Cursor:
         """The handle that `wgbench.jit` queries. It has scratch space: make one per thread."""

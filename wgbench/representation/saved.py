@@ -12,13 +12,12 @@ from typing import Any
 import numpy as np
 
 from wgbench.errors import Error, FormatError, InvalidValueError, suggestion
-from wgbench.files import PathLike
-from wgbench.formats import container
-from wgbench.formats.options import as_path
+from wgbench.files import PathLike, as_path
 from wgbench.graph import check_node_count
 from wgbench.labels import Labels
-from wgbench.methods.contract import Representation
-from wgbench.methods.registry import method_class, method_names
+from wgbench.representation import container
+from wgbench.representation.contract import Representation
+from wgbench.representation.registry import method_class, method_names
 from wgbench.runtime import Array
 from wgbench.runtime.sources import is_ours
 

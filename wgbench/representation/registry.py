@@ -5,13 +5,13 @@ import logging
 import pkgutil
 import threading
 from functools import cache
-from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 from wgbench.errors import InvalidTypeError, InvalidValueError, unknown_name
+from wgbench.files import PACKAGE
 from wgbench.graph import Graph
-from wgbench.methods.contract import MethodParameters, Representation
 from wgbench.parameters import join_spec, split_spec
+from wgbench.representation.contract import MethodParameters, Representation
 from wgbench.runtime import packages, sources
 
 Method = TypeVar("Method", bound=type[Representation])
@@ -154,7 +154,7 @@ def grid_specs(*names: str, full: bool = False, both_ways: bool = False) -> list
 
 @cache
 def _import_built_in_methods() -> None:
-    for module in pkgutil.iter_modules([str(Path(__file__).parent)]):
+    for module in pkgutil.iter_modules([str(PACKAGE / "methods")]):
         importlib.import_module(f"wgbench.methods.{module.name}")
 
 

@@ -8,12 +8,12 @@ import numpy as np
 
 from wgbench.errors import InvalidTypeError, VerificationError
 from wgbench.graph import check_node
-from wgbench.methods.cursors import Cursor, successors
+from wgbench.representation.cursors import Cursor, successors
 from wgbench.runtime import Array, query_kernel
 from wgbench.runtime.threads import parallel_map, thread_count
 
 if TYPE_CHECKING:
-    from wgbench.methods.contract import Representation
+    from wgbench.representation.contract import Representation
 
 # Rising nodes that are at most this far apart, on average, are read faster by a scanner.
 SCAN_GAP = 8
