@@ -24,7 +24,7 @@ class Format(NamedTuple):
 FORMATS = {
     "bvgraph": Format("bvgraph", bvgraph.SUFFIXES),
     "edges": Format(
-        "edge_list",
+        "delimited.edge_list",
         (".txt", ".tsv", ".csv", ".edges", ".edgelist", ".el"),
         tuple(field.name for field in fields(ReadOptions)),
     ),

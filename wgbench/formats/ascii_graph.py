@@ -15,8 +15,8 @@ from wgbench.errors import FormatError
 from wgbench.formats import text
 from wgbench.formats.assembly import Declared, Ends, Origin, assemble, check_range
 from wgbench.formats.columns import as_integers
-from wgbench.formats.edge_list import start_of
-from wgbench.formats.fields import lines_of
+from wgbench.formats.delimited.edge_list import start_of
+from wgbench.formats.delimited.fields import lines_of
 from wgbench.formats.options import ReadOptions
 from wgbench.graph import MAX_NODES, Graph
 from wgbench.runtime import Array

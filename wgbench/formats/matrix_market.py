@@ -11,10 +11,10 @@ from wgbench.errors import FormatError
 from wgbench.formats import text
 from wgbench.formats.assembly import Declared, Ends, Origin, assemble, check_range, counted
 from wgbench.formats.columns import read_ends
-from wgbench.formats.edge_list import start_of, write_rows
-from wgbench.formats.fields import ANY_COMMENT, Dialect, Table
+from wgbench.formats.delimited.edge_list import start_of, write_rows
+from wgbench.formats.delimited.fields import ANY_COMMENT, Dialect, Table
+from wgbench.formats.delimited.sniffing import sample
 from wgbench.formats.options import WHITESPACE, ReadOptions
-from wgbench.formats.sniffing import sample
 from wgbench.graph import Graph
 
 _BANNER = re.compile(rb"(?im)^[ \t]*%+[ \t]*MatrixMarket[ \t]+(\w+[ \t]+(?:coordinate|array)\b.*)")

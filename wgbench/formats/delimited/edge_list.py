@@ -15,11 +15,11 @@ from wgbench.errors import FormatError, InvalidValueError
 from wgbench.formats import text
 from wgbench.formats.assembly import Declared, Ends, Origin, assemble, check_range, counted
 from wgbench.formats.columns import read_ends
-from wgbench.formats.fields import ANY_COMMENT, COMMENT, Table
-from wgbench.formats.lookalikes import doubts
+from wgbench.formats.delimited.fields import ANY_COMMENT, COMMENT, Table
+from wgbench.formats.delimited.lookalikes import doubts
+from wgbench.formats.delimited.sniffing import Sniffed, sniff
 from wgbench.formats.names import node_names
 from wgbench.formats.options import ReadOptions
-from wgbench.formats.sniffing import Sniffed, sniff
 from wgbench.graph import MAX_NODES, Graph
 
 DELIMITERS = {".csv": ",", ".tsv": "\t", ".txt": "\t", ".edges": " ", ".edgelist": " ", ".el": " "}

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from wgbench.errors import FormatError
 from wgbench.formats.assembly import Origin, counted
 from wgbench.formats.columns import NUMBER, choose_columns, named_ends, numbered_ends
-from wgbench.formats.fields import Dialect, records
+from wgbench.formats.delimited.fields import Dialect, records
 from wgbench.formats.options import WHITESPACE, ReadOptions
 from wgbench.formats.text import Block, shown
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from wgbench.formats.assembly import Ends, Origin
 from wgbench.formats.columns import NUMBER
+from wgbench.formats.delimited.sniffing import Sniffed, counts_rows
 from wgbench.formats.options import ReadOptions
-from wgbench.formats.sniffing import Sniffed, counts_rows
 from wgbench.formats.text import shown
 from wgbench.labels import decode_label
 

@@ -1,0 +1,1 @@
+"""Edge lists and other tables in text, whose fields are separated by a delimiter."""
