@@ -6,8 +6,8 @@ import click
 
 import wgbench
 from wgbench.datasets import default_dataset
+from wgbench.experiment.intervals import relative, with_intervals
 from wgbench.experiment.timing import QUERIES
-from wgbench.report.intervals import relative, with_intervals
 from wgbench.report.tables import Table
 
 BASELINE = "plain:both_ways=true"

@@ -17,8 +17,8 @@ import wgbench
 from wgbench.experiment import origin
 from wgbench.experiment.isolation import CAN_ISOLATE
 from wgbench.experiment.records import RecordStore
-from wgbench.report import reproduction
 from wgbench.report.study import Study
+from wgbench.reproduce import reproduction
 
 distributed = pytest.importorskip("distributed")
 ClusterRunner = pytest.importorskip("wgbench.experiment.cluster").ClusterRunner

@@ -11,7 +11,7 @@ from write_saved_files import SOURCE
 import wgbench
 from wgbench.cli import main
 from wgbench.datasets import catalogue, download
-from wgbench.report import reproduction
+from wgbench.reproduce import reproduction
 
 pytestmark = pytest.mark.filterwarnings("error::wgbench.Notice")
 

@@ -21,7 +21,7 @@ import wgbench
 from wgbench.cli import main
 from wgbench.experiment.records import RecordStore
 from wgbench.files import checkout
-from wgbench.report import reproduction, warm_up
+from wgbench.reproduce import reproduction, warm_up
 
 NOTEBOOKS = sorted((checkout() / "notebooks").glob("*.ipynb"))
 TINY = "synthetic:nodes=2000"

@@ -26,7 +26,7 @@ _LAZY = {
     "jit": ("wgbench.jit", None),
     "measure": ("wgbench.experiment.timing", "measure"),
     "open": ("wgbench.representation.saved", "read"),
-    "plot": ("wgbench.report.plot", None),
+    "plot": ("wgbench.plot", None),
     "sweep": ("wgbench.experiment.sweeps", "sweep"),
     "verify": ("wgbench.experiment.verification", "verify"),
 }

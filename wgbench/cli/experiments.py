@@ -107,8 +107,8 @@ def bench(
 
 
 def _table(rows: Any, tried: int) -> str:
+    from wgbench.experiment.intervals import with_intervals
     from wgbench.report.frontier import point_names
-    from wgbench.report.intervals import with_intervals
     from wgbench.report.tables import Table
 
     first, reused = rows.iloc[0], int(rows["reused"].sum())

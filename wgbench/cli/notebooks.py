@@ -57,7 +57,7 @@ def reproduce(
     scheduler: str | None,
 ) -> None:
     """Run the notebooks, and collect their tables and figures in an index.html."""
-    from wgbench.report import reproduction
+    from wgbench.reproduce import reproduction
 
     if download:
         from wgbench.datasets.download import fetch_missing
@@ -87,7 +87,7 @@ def reproduce(
 )
 def report(folder: Path) -> None:
     """Write a run's index.html again, linking only to the files that are left in FOLDER."""
-    from wgbench.report.reproduction import rewrite_index
+    from wgbench.reproduce.reproduction import rewrite_index
 
     rewrite_index(folder)
     click.echo(f"Wrote {folder / 'index.html'}")

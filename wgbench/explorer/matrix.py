@@ -6,9 +6,9 @@ from contextlib import contextmanager
 import ipywidgets as widgets
 from matplotlib.axes import Axes
 
+from wgbench import plot
 from wgbench.explorer.elements import Line, Picture, button, note, on_change, row
 from wgbench.graph import Graph, check_node
-from wgbench.report import plot
 
 _FEWEST_NODES = 8  # along a side
 _STEP = 4  # of one press of a zoom button

@@ -1,1 +1,1 @@
-"""Tables, plots and published figures, and the notebooks that put them together."""
+"""Tables, styles, frontiers and the study that a notebook works with."""

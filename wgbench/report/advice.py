@@ -8,8 +8,8 @@ from typing import NamedTuple
 import pandas as pd
 
 from wgbench.errors import InvalidValueError
+from wgbench.experiment.intervals import Time, ends
 from wgbench.report.frontier import frontier, point_names
-from wgbench.report.intervals import Time, ends
 
 
 @dataclass(frozen=True)

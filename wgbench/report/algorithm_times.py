@@ -15,6 +15,7 @@ from wgbench import algorithms
 from wgbench.errors import Error, InvalidValueError, VerificationError
 from wgbench.experiment.contest import Build, loader
 from wgbench.experiment.estimates import Estimate, are_disturbed
+from wgbench.experiment.intervals import FLAGS, Time, flags, relative, with_intervals
 from wgbench.experiment.rounds import Protocol, time_together
 from wgbench.experiment.samples import Samples
 from wgbench.experiment.scratch import scratch_folder
@@ -24,7 +25,6 @@ from wgbench.experiment.workloads import query_works, size_in_bytes, timed
 from wgbench.graph import Graph
 from wgbench.orderings.registry import ORIGINAL, ordering
 from wgbench.report.bars import WARNING_COLOR, draw_bars, marked
-from wgbench.report.intervals import FLAGS, Time, flags, relative, with_intervals
 from wgbench.report.style import RC, log_scale, look, panels
 from wgbench.representation.batch import SCAN_GAP
 from wgbench.representation.contract import Representation

@@ -5,8 +5,8 @@ from typing import Any
 import pandas as pd
 from matplotlib.axes import Axes
 
+from wgbench.experiment.intervals import Time, flags
 from wgbench.report.frontier import are_apart
-from wgbench.report.intervals import Time, flags
 
 WARNING_COLOR = "#D7191C"
 

@@ -9,9 +9,9 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from wgbench.errors import InvalidValueError
+from wgbench.experiment.intervals import with_intervals
 from wgbench.report.bars import add_notes, draw_bars, marked
 from wgbench.report.frontier import measured, time_column
-from wgbench.report.intervals import with_intervals
 from wgbench.report.study import Study
 from wgbench.report.style import PALETTE, RC, log_scale, look, panels
 from wgbench.representation.registry import configuration

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from wgbench.errors import InvalidValueError, notify, unknown_name
-from wgbench.report.intervals import Time
+from wgbench.experiment.intervals import Time
 
 TIME_COLUMNS = {
     "successors": "successors_ns",

@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 
 from wgbench.errors import InvalidValueError
 from wgbench.experiment.estimates import are_disturbed
+from wgbench.experiment.intervals import Time, flags
 from wgbench.experiment.rounds import Protocol, time_together
 from wgbench.experiment.samples import Samples
 from wgbench.experiment.slices import Work
@@ -22,7 +23,6 @@ from wgbench.methods.deflate_lists.encode import encode_streams
 from wgbench.methods.deflate_lists.layout import END, RUN, read_number, residual_code
 from wgbench.moved import forwarder
 from wgbench.report.bars import add_notes, draw_bars, marked
-from wgbench.report.intervals import Time, flags
 from wgbench.report.published_values import beside_published
 from wgbench.report.study import Study
 from wgbench.report.style import log_scale, look, panels

@@ -9,12 +9,12 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 import wgbench
+from wgbench import plot
+from wgbench.experiment.intervals import Time, flags, relative, with_intervals
 from wgbench.grammar import Grammar, lay_out, named_by_position
 from wgbench.graph import Graph
 from wgbench.orderings import ordering_names
 from wgbench.papers.re_pair.configurations import SMALLEST_WEBGRAPH
-from wgbench.report import plot
-from wgbench.report.intervals import Time, flags, relative, with_intervals
 from wgbench.report.published_values import beside_published
 from wgbench.report.study import Study
 from wgbench.report.style import panels

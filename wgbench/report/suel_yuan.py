@@ -8,12 +8,12 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from wgbench.datasets import available, load
+from wgbench.experiment.intervals import with_intervals
 from wgbench.experiment.trial import prove
 from wgbench.files import data_folder
 from wgbench.graph import Graph
 from wgbench.methods.suel_yuan.layout import LINK_CLASSES
 from wgbench.methods.suel_yuan.pages import common_prefix, find_pages
-from wgbench.report.intervals import with_intervals
 from wgbench.report.style import PALETTE, panels
 from wgbench.representation.registry import compress
 from wgbench.runtime import Array, query_kernel

@@ -10,8 +10,8 @@ import pandas as pd
 from tabulate import tabulate
 
 from wgbench.experiment.estimates import DISTURBED
+from wgbench.experiment.intervals import FLAGS, THROUGH_PYTHON, Time, ends, flags
 from wgbench.files import replacing, with_ending
-from wgbench.report.intervals import FLAGS, THROUGH_PYTHON, Time, ends, flags
 
 MISSING = "\N{EN DASH}"
 ENDINGS = (".csv", ".md", ".tex")

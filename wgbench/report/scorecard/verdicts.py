@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from wgbench.report.intervals import THROUGH_PYTHON, Time, ends
+from wgbench.experiment.intervals import THROUGH_PYTHON, Time, ends
 from wgbench.report.provenance import Nature
 from wgbench.report.published_values import all_published
 from wgbench.report.scorecard.model import CNR, Claim, Expected, Number, Paper, Printed, near

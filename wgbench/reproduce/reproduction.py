@@ -20,15 +20,15 @@ from wgbench.errors import FileAccessError, InvalidValueError, MissingFileError,
 from wgbench.experiment import origin
 from wgbench.experiment.trial import describe_failure
 from wgbench.files import PACKAGE, notebook_folder, reading
-from wgbench.report import manifest, pages
-from wgbench.report.manifest import Manifest, NotebookRun
-from wgbench.report.planning import time_plans
-from wgbench.report.processes import run_in_processes, variable
 from wgbench.report.provenance import Nature, nature, without_folders
 from wgbench.report.roster import Roster
 from wgbench.report.study import JOURNAL, SCHEDULER, TIMES, Study
 from wgbench.report.tables import printable
-from wgbench.report.warm_up import warm_up
+from wgbench.reproduce import manifest, pages
+from wgbench.reproduce.manifest import Manifest, NotebookRun
+from wgbench.reproduce.planning import time_plans
+from wgbench.reproduce.processes import run_in_processes, variable
+from wgbench.reproduce.warm_up import warm_up
 from wgbench.runtime.packages import package_digest
 
 _KERNEL = "wgbench"

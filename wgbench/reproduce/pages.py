@@ -9,7 +9,7 @@ import jinja2
 
 from wgbench.errors import FileAccessError
 from wgbench.files import reading, replacing
-from wgbench.report.manifest import Manifest, NotebookRun
+from wgbench.reproduce.manifest import Manifest, NotebookRun
 
 INDEX = "index.html"
 

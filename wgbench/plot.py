@@ -11,10 +11,10 @@ from matplotlib import pyplot as plt
 from matplotlib.axes import Axes
 
 from wgbench.errors import InvalidValueError
+from wgbench.experiment.intervals import Time
 from wgbench.graph import Graph
 from wgbench.report.bars import add_notes, draw_bars, marked
 from wgbench.report.frontier import frontier, measured, time_column, told_apart
-from wgbench.report.intervals import Time
 from wgbench.report.style import PALETTE, RC, log_scale, look
 from wgbench.runtime import Array, query_kernel
 

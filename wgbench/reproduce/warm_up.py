@@ -19,9 +19,9 @@ from wgbench.files import PACKAGE, cache_folder
 from wgbench.formats import save
 from wgbench.graph import Graph
 from wgbench.orderings import ordering_names, reorder
-from wgbench.report.processes import run_in_processes
 from wgbench.representation.registry import compress, grid_specs, method_class, method_names
 from wgbench.representation.shared_work import family
+from wgbench.reproduce.processes import run_in_processes
 from wgbench.runtime import sources
 from wgbench.runtime.packages import package_digest
 

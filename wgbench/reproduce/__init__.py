@@ -1,0 +1,1 @@
+"""The batch run of the notebooks, its manifest and its pages."""
