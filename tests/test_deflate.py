@@ -20,7 +20,7 @@ from wgbench.bits.packed import packed_get
 from wgbench.errors import FormatError
 from wgbench.experiment.contract_checks import check_representation
 from wgbench.methods.deflate_lists import layout
-from wgbench.report import grabowski_bieniecki as paper
+from wgbench.papers.deflate import tables as paper
 
 pytestmark = pytest.mark.xdist_group("deflate_lists")
 

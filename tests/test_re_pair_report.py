@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 from wgbench.datasets.catalogue import CATALOGUE
-from wgbench.report import re_pair as report
-from wgbench.report.published_values import published
+from wgbench.papers.published_values import published
+from wgbench.papers.re_pair import tables as report
 
 
 def test_the_formulas_give_the_published_table_1():

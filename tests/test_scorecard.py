@@ -7,12 +7,15 @@ import pytest
 
 import wgbench
 from wgbench.datasets import catalogue
-from wgbench.report import provenance, scorecard
-from wgbench.report.published_values import all_published, published
-from wgbench.report.scorecard import k2, model, suel_yuan, tolerances
-from wgbench.report.scorecard.model import CNR, EU, Claim, Number, Printed
-from wgbench.report.scorecard.subject import Subject, UnmeasuredError
-from wgbench.report.scorecard.verdicts import PaperCard
+from wgbench.papers import scorecard
+from wgbench.papers.judging import model, tolerances
+from wgbench.papers.judging.model import CNR, EU, Claim, Number, Printed
+from wgbench.papers.judging.subject import Subject, UnmeasuredError
+from wgbench.papers.judging.verdicts import PaperCard
+from wgbench.papers.k2 import claims as k2
+from wgbench.papers.published_values import all_published, published
+from wgbench.papers.suel_yuan import claims as suel_yuan
+from wgbench.report import provenance
 from wgbench.report.study import Study
 
 TABLE_3B = published("k2", "Table 3(b)").set_index("row")

@@ -13,7 +13,7 @@ import wgbench
 from wgbench.experiment.contract_checks import check_representation
 from wgbench.labels import decode_label
 from wgbench.methods.suel_yuan import pages, stretches
-from wgbench.report import suel_yuan as paper
+from wgbench.papers.suel_yuan import tables as paper
 
 pytestmark = pytest.mark.xdist_group("suel_yuan")
 

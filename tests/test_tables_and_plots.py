@@ -7,8 +7,8 @@ from matplotlib import pyplot as plt
 
 import wgbench
 from wgbench.experiment.intervals import Time, with_intervals
+from wgbench.papers.published_values import beside_published
 from wgbench.report.frontier import frontier
-from wgbench.report.published_values import beside_published
 from wgbench.report.style import look
 from wgbench.report.tables import Table
 

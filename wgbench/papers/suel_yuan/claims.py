@@ -7,11 +7,11 @@ from collections.abc import Callable
 
 import pandas as pd
 
+from wgbench.papers.judging.curves import twice
+from wgbench.papers.judging.model import DIAGRAM, Citations, Claim, Item, Paper, Untestable, near
+from wgbench.papers.judging.subject import Subject, UnmeasuredError
 from wgbench.papers.suel_yuan import configurations
-from wgbench.report import suel_yuan as figures
-from wgbench.report.scorecard.curves import twice
-from wgbench.report.scorecard.model import DIAGRAM, Citations, Claim, Item, Paper, Untestable, near
-from wgbench.report.scorecard.subject import Subject, UnmeasuredError
+from wgbench.papers.suel_yuan import tables as figures
 
 cite = Citations(figures.PAPER)
 

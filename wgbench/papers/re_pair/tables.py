@@ -14,8 +14,8 @@ from wgbench.experiment.intervals import Time, flags, relative, with_intervals
 from wgbench.grammar import Grammar, lay_out, named_by_position
 from wgbench.graph import Graph
 from wgbench.orderings import ordering_names
+from wgbench.papers.published_values import beside_published
 from wgbench.papers.re_pair.configurations import SMALLEST_WEBGRAPH
-from wgbench.report.published_values import beside_published
 from wgbench.report.study import Study
 from wgbench.report.style import panels
 

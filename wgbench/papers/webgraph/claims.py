@@ -9,10 +9,7 @@ import numpy as np
 from wgbench.bits.coding import Code
 from wgbench.datasets import load
 from wgbench.graph import Graph
-from wgbench.papers.webgraph.configurations import COPY_BLOCKS, COPY_LISTS, GAPS
-from wgbench.report.distributions import fit_power_law, gap_counts
-from wgbench.report.published_values import all_published
-from wgbench.report.scorecard.model import (
+from wgbench.papers.judging.model import (
     DIAGRAM,
     LESS,
     MORE,
@@ -28,7 +25,10 @@ from wgbench.report.scorecard.model import (
     at_least,
     near,
 )
-from wgbench.report.scorecard.subject import Subject
+from wgbench.papers.judging.subject import Subject
+from wgbench.papers.published_values import all_published
+from wgbench.papers.webgraph.configurations import COPY_BLOCKS, COPY_LISTS, GAPS
+from wgbench.report.distributions import fit_power_law, gap_counts
 
 cite = Citations("webgraph")
 

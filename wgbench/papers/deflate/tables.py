@@ -22,8 +22,8 @@ from wgbench.graph import Graph
 from wgbench.methods.deflate_lists.encode import encode_streams
 from wgbench.methods.deflate_lists.layout import END, RUN, read_number, residual_code
 from wgbench.moved import forwarder
+from wgbench.papers.published_values import beside_published
 from wgbench.report.bars import add_notes, draw_bars, marked
-from wgbench.report.published_values import beside_published
 from wgbench.report.study import Study
 from wgbench.report.style import log_scale, look, panels
 from wgbench.representation.registry import compress, twice

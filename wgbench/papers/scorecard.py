@@ -3,9 +3,13 @@
 A module per paper declares what to compare, in the terms of `model`. `verdicts` compares.
 """
 
-from wgbench.report.scorecard import deflate, k2, lecture, re_pair, suel_yuan
-from wgbench.report.scorecard.tolerances import tolerance_table
-from wgbench.report.scorecard.verdicts import Scorecard, judge, plan_papers
+from wgbench.papers.deflate import claims as deflate
+from wgbench.papers.judging.tolerances import tolerance_table
+from wgbench.papers.judging.verdicts import Scorecard, judge, plan_papers
+from wgbench.papers.k2 import claims as k2
+from wgbench.papers.re_pair import claims as re_pair
+from wgbench.papers.suel_yuan import claims as suel_yuan
+from wgbench.papers.webgraph import claims as lecture
 from wgbench.report.study import Study
 
 PAPERS = (suel_yuan.PAPER, lecture.PAPER, k2.PAPER, re_pair.PAPER, deflate.PAPER)

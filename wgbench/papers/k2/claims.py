@@ -6,8 +6,7 @@ import pandas as pd
 
 from wgbench.experiment.region_timing import time_extended_queries
 from wgbench.graph import Graph
-from wgbench.papers.k2.configurations import TABLE_3B
-from wgbench.report.scorecard.curves import (
+from wgbench.papers.judging.curves import (
     GMR_CURVE,
     HYBRID5,
     HYBRID37,
@@ -16,7 +15,7 @@ from wgbench.report.scorecard.curves import (
     WEBGRAPH_CURVE,
     WEBGRAPH_TWICE,
 )
-from wgbench.report.scorecard.model import (
+from wgbench.papers.judging.model import (
     CNR,
     DIAGRAM,
     EU,
@@ -36,7 +35,8 @@ from wgbench.report.scorecard.model import (
     bit_string,
     near,
 )
-from wgbench.report.scorecard.subject import Subject
+from wgbench.papers.judging.subject import Subject
+from wgbench.papers.k2.configurations import TABLE_3B
 from wgbench.representation.registry import compress
 
 cite = Citations("k2")

@@ -8,9 +8,9 @@ from itertools import pairwise
 import pandas as pd
 
 from wgbench.papers.deflate.configurations import BLOCKS, BV, RIVALS, VARIANTS
-from wgbench.report.grabowski_bieniecki import bits_of_copy, box_figures, characteristics
-from wgbench.report.scorecard.curves import HYBRID5, WEBGRAPH_TWICE, WT, twice
-from wgbench.report.scorecard.model import (
+from wgbench.papers.deflate.tables import bits_of_copy, box_figures, characteristics
+from wgbench.papers.judging.curves import HYBRID5, WEBGRAPH_TWICE, WT, twice
+from wgbench.papers.judging.model import (
     DIAGRAM,
     EU,
     INDOCHINA,
@@ -27,7 +27,7 @@ from wgbench.report.scorecard.model import (
     near,
     saving,
 )
-from wgbench.report.scorecard.subject import Subject
+from wgbench.papers.judging.subject import Subject
 
 cite = Citations("grabowski-bieniecki")
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self
 
 from wgbench.graph import Graph
-from wgbench.report.published_values import all_published
-from wgbench.report.scorecard.subject import Subject
-from wgbench.report.scorecard.tolerances import allowed
+from wgbench.papers.judging.subject import Subject
+from wgbench.papers.judging.tolerances import allowed
+from wgbench.papers.published_values import all_published
 
 CNR, EU, INDOCHINA = "cnr-2000-nat", "eu-2005-nat", "indochina-2004-nat"
 UK, ARABIC = "uk-2002-nat", "arabic-2005-nat"

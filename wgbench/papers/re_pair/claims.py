@@ -4,10 +4,7 @@ import numpy as np
 
 from wgbench.grammar import Grammar, lay_out, named_by_position
 from wgbench.orderings import ordering_names, reorder
-from wgbench.papers.re_pair.configurations import SMALLEST_WEBGRAPH
-from wgbench.report.distributions import fit_power_law
-from wgbench.report.re_pair import formula_sizes
-from wgbench.report.scorecard.curves import (
+from wgbench.papers.judging.curves import (
     GMR,
     GMR_2,
     GMR_CURVE,
@@ -22,7 +19,7 @@ from wgbench.report.scorecard.curves import (
     WT,
     twice,
 )
-from wgbench.report.scorecard.model import (
+from wgbench.papers.judging.model import (
     ARABIC,
     DIAGRAM,
     EU,
@@ -43,7 +40,10 @@ from wgbench.report.scorecard.model import (
     near,
     saving,
 )
-from wgbench.report.scorecard.subject import Subject, UnmeasuredError
+from wgbench.papers.judging.subject import Subject, UnmeasuredError
+from wgbench.papers.re_pair.configurations import SMALLEST_WEBGRAPH
+from wgbench.papers.re_pair.tables import formula_sizes
+from wgbench.report.distributions import fit_power_law
 
 cite = Citations("re-pair")
 

@@ -1,0 +1,1 @@
+"""How a paper's claims are stated, measured and given their verdicts."""
