@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from models import adjacency_lists, graph_from_lists
 
 import wgbench
-from wgbench.bits.coding import Code
+from wgbench.bits.named_code import Code
 from wgbench.experiment.contract_checks import check_representation
 from wgbench.methods.bv.layout import FIELDS
 

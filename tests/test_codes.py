@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import wgbench
 from wgbench.bits.codes import MAX_VALUE
-from wgbench.bits.coding import Code
+from wgbench.bits.named_code import Code
 
 
 def binary(value, width):

@@ -11,6 +11,7 @@ from models import adjacency_lists, graph_from_lists
 
 import wgbench
 from wgbench import succinct
+from wgbench.bits.sorting import sort_runs
 from wgbench.experiment.contract_checks import check_representation
 from wgbench.grammar import (
     Grammar,
@@ -22,7 +23,6 @@ from wgbench.grammar import (
     re_pair,
     reordered,
 )
-from wgbench.grammar.sorting import sort_runs
 from wgbench.methods import repair, repair_gmr, repair_wt
 from wgbench.representation import grammar_base
 from wgbench.representation.shared_work import SharedWork

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import wgbench
-from wgbench.datasets import catalogue
+from wgbench.datasets import authenticity, catalogue
 from wgbench.papers import scorecard
 from wgbench.papers.judging import model, tolerances
 from wgbench.papers.judging.model import CNR, EU, Claim, Number, Printed
@@ -15,7 +15,6 @@ from wgbench.papers.judging.verdicts import PaperCard
 from wgbench.papers.k2 import claims as k2
 from wgbench.papers.published_values import all_published, published
 from wgbench.papers.suel_yuan import claims as suel_yuan
-from wgbench.report import provenance
 from wgbench.report.study import Study
 
 TABLE_3B = published("k2", "Table 3(b)").set_index("row")
@@ -30,7 +29,7 @@ def pass_off(monkeypatch, graph):
     """Make the catalogue take a small graph for the crawl that it is named after."""
     crawl = catalogue.Crawl(graph.name, graph.num_nodes, graph.num_edges)
     monkeypatch.setitem(catalogue.CATALOGUE, graph.name, crawl)
-    monkeypatch.setitem(provenance.DIGESTS, graph.name, graph.digest)
+    monkeypatch.setitem(authenticity.DIGESTS, graph.name, graph.digest)
     return graph
 
 

@@ -2,7 +2,7 @@
 
 All start at 0, as in WebGraph, where the lecture's gamma, delta and zeta start at 1. A code is
 a kind and a parameter k: the width of FIXED, the modulus of GOLOMB, the group size of VARIABLE
-and the shrinking factor of ZETA. `wgbench.bits.coding` is the interface for Python callers.
+and the shrinking factor of ZETA. `wgbench.bits.named_code` is the interface for Python callers.
 """
 
 from wgbench.bits.intrinsics import leading_zeros, low_bits, shift_right

@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 import wgbench
-from wgbench.cli import describe, experiments, files, notebooks
+from wgbench.cli import describe, experiments, graphs, notebooks
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"]})
@@ -18,7 +18,7 @@ def commands() -> None:
     """A workbench for web-graph compression."""
 
 
-for _module in (describe, files, experiments, notebooks):
+for _module in (describe, graphs, experiments, notebooks):
     for _command in _module.COMMANDS:
         commands.add_command(_command)
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from wgbench.errors import FormatError, InvalidTypeError, InvalidValueError, notify, unknown_name
 from wgbench.files import PathLike, as_path, reading, with_ending
 from wgbench.formats import bvgraph, text
-from wgbench.formats.assembly import Origin
+from wgbench.formats.assembly import EdgeSource
 from wgbench.formats.options import ReadOptions
 from wgbench.graph import Graph
 from wgbench.representation import container, saved
@@ -75,7 +75,7 @@ def read_graph(path: Path, format: str | None = None, **given: Any) -> Graph:
             graph = saved.read(path).to_graph()
             graph.name = name
             return graph
-        return _module(format).read(path, Origin(str(path), name), options)
+        return _module(format).read(path, EdgeSource(str(path), name), options)
     except MemoryError as error:
         raise FormatError(f"{path}: the graph does not fit in memory") from error
 

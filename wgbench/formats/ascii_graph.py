@@ -13,7 +13,7 @@ import pyarrow.compute as pc
 
 from wgbench.errors import FormatError
 from wgbench.formats import text
-from wgbench.formats.assembly import Declared, Ends, Origin, assemble, check_range
+from wgbench.formats.assembly import Declared, EdgeSource, Ends, assemble, check_range
 from wgbench.formats.columns import as_integers
 from wgbench.formats.delimited.edge_list import start_of
 from wgbench.formats.delimited.fields import lines_of
@@ -22,7 +22,7 @@ from wgbench.graph import MAX_NODES, Graph
 from wgbench.runtime import Array
 
 
-def read(path: Path, origin: Origin, options: ReadOptions) -> Graph:
+def read(path: Path, origin: EdgeSource, options: ReadOptions) -> Graph:
     first, others = start_of(path, options)
     count = re.match(rb"\s*(\d{1,30})[ \t]*\n", first.text)
     if count is None:

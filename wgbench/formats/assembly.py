@@ -18,7 +18,7 @@ _NODES_PER_EDGE = 32
 
 
 @dataclass
-class Origin:
+class EdgeSource:
     """Where edges come from. Notices wait for success, so that a failure is one line."""
 
     title: str  # a path, or "the DataFrame"
@@ -53,7 +53,7 @@ class Declared(NamedTuple):
     undirected: bool = False
 
 
-def assemble(ends: Ends, origin: Origin, options: ReadOptions, declared: Declared) -> Graph:
+def assemble(ends: Ends, origin: EdgeSource, options: ReadOptions, declared: Declared) -> Graph:
     num_nodes = None
     if ends.labels is None:
         ends, num_nodes = _number(ends, origin, options, declared)
@@ -69,7 +69,7 @@ def assemble(ends: Ends, origin: Origin, options: ReadOptions, declared: Declare
     return graph
 
 
-def check_range(ends: Ends, origin: Origin, lowest: int, highest: int, why: str) -> None:
+def check_range(ends: Ends, origin: EdgeSource, lowest: int, highest: int, why: str) -> None:
     if not len(ends.sources):
         return
     columns = ends.sources, ends.targets
@@ -89,7 +89,7 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def note_renumbering(origin: Origin, labels: Labels) -> None:
+def note_renumbering(origin: EdgeSource, labels: Labels) -> None:
     span = f" ({labels[0]} to {labels[-1]})" if len(labels) else ""
     origin.notices.append(
         f"renumbered {counted(len(labels), 'id')}{span} in order, and kept them as labels"
@@ -97,7 +97,7 @@ def note_renumbering(origin: Origin, labels: Labels) -> None:
 
 
 def _number(
-    ends: Ends, origin: Origin, options: ReadOptions, declared: Declared
+    ends: Ends, origin: EdgeSource, options: ReadOptions, declared: Declared
 ) -> tuple[Ends, int | None]:
     if options.ids in ("renumber", "names"):
         if options.num_nodes is not None:
@@ -123,7 +123,7 @@ def _number(
     return (Ends(ends.sources - first, ends.targets - first) if first else ends), num_nodes
 
 
-def _renumbered(ends: Ends, origin: Origin) -> Ends:
+def _renumbered(ends: Ends, origin: EdgeSource) -> Ends:
     import pyarrow as pa
 
     from wgbench.formats.names import as_labels, ranked
@@ -135,7 +135,7 @@ def _renumbered(ends: Ends, origin: Origin) -> Ends:
     return Ends.from_halves(ranks, labels)
 
 
-def _mirrored(graph: Graph, origin: Origin) -> Graph:
+def _mirrored(graph: Graph, origin: EdgeSource) -> Graph:
     sources, targets = graph.edges()
     both = np.concatenate([sources, targets]), np.concatenate([targets, sources])
     mirrored = Graph.from_edges(*both, graph.num_nodes, graph.labels, name=graph.name)

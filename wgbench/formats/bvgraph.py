@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from wgbench.bits.coding import Code
+from wgbench.bits.named_code import Code
 from wgbench.errors import FormatError, InvalidValueError
 from wgbench.files import reading, replacing, with_ending
 from wgbench.formats import graph_cache, text

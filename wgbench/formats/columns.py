@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from wgbench.errors import Error, suggestion
-from wgbench.formats.assembly import Ends, Origin, note_renumbering
+from wgbench.formats.assembly import EdgeSource, Ends, note_renumbering
 from wgbench.formats.names import ranked, ranked_names
 from wgbench.formats.text import shown
 from wgbench.labels import Labels
@@ -54,7 +54,7 @@ def numbered_ends(titles: Sequence[Any]) -> tuple[int, int] | None:
 
 
 def choose_columns(
-    titles: Sequence[Any], chosen: Sequence[Any] | None, origin: Origin
+    titles: Sequence[Any], chosen: Sequence[Any] | None, origin: EdgeSource
 ) -> tuple[int, int]:
     """The chosen columns, else those named like the ends of an edge, else the first two."""
     if chosen is not None:
@@ -78,7 +78,7 @@ def choose_columns(
 
 
 def read_ends(
-    sources: list[Any], targets: list[Any], origin: Origin, ids: str, *, integers: bool = False
+    sources: list[Any], targets: list[Any], origin: EdgeSource, ids: str, *, integers: bool = False
 ) -> Ends:
     """From two columns, each a list of Arrow arrays of integers or of text.
 
@@ -136,7 +136,7 @@ def _candidates(words: list[str]) -> list[list[int]]:
     ]
 
 
-def _position(titles: list[Any], column: Any, origin: Origin) -> int:
+def _position(titles: list[Any], column: Any, origin: EdgeSource) -> int:
     if column in titles:
         return titles.index(column)
     if isinstance(column, int) and 0 <= column < len(titles):
@@ -173,13 +173,13 @@ def _names(columns: list[list[Any]]) -> Iterator[tuple[Array, bytes]]:
             start += len(chunk)
 
 
-def _not_an_integer(origin: Origin, value: bytes, row: int) -> Error:
+def _not_an_integer(origin: EdgeSource, value: bytes, row: int) -> Error:
     return origin.error(
         f"{shown(value)} is not a plain integer; to read all ids as names, set ids='names'", row
     )
 
 
-def _unusual_numbers(columns: list[list[Any]], origin: Origin, ids: str) -> Ends:
+def _unusual_numbers(columns: list[list[Any]], origin: EdgeSource, ids: str) -> Ends:
     """Numbers past 64 bits, or spelt as R's 1e+05 is. Each distinct one is looked at once."""
     spellings, ranks = ranked(
         [_as_text(chunk).cast(pa.large_string()) for column in columns for chunk in column]

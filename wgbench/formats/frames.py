@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 
 from wgbench.errors import FormatError, InvalidTypeError
 from wgbench.files import reading
-from wgbench.formats.assembly import Declared, Origin, assemble
+from wgbench.formats.assembly import Declared, EdgeSource, assemble
 from wgbench.formats.columns import choose_columns, read_ends
 from wgbench.formats.names import node_names
 from wgbench.formats.options import ReadOptions
@@ -24,7 +24,7 @@ def from_pandas(frame: Any, name: str, **given: Any) -> Graph:
     if not isinstance(frame, pd.DataFrame):
         raise InvalidTypeError(f"expected a pandas DataFrame, not {type(frame).__name__}")
     options = ReadOptions.parse("a DataFrame", given, OPTIONS)
-    origin = Origin("the DataFrame", name, lambda row: f"row {frame.index[row]}", is_file=False)
+    origin = EdgeSource("the DataFrame", name, lambda row: f"row {frame.index[row]}", is_file=False)
     if options.columns is None and frame.shape[1] > 3 and frame.index.equals(frame.columns):
         origin.notices.append(
             "each row was read as one edge; if it is an adjacency matrix, "
@@ -47,7 +47,7 @@ def to_pandas(graph: Graph, labels: bool) -> Any:
     return pd.DataFrame(columns, copy=True)
 
 
-def read(path: Path, origin: Origin, options: ReadOptions) -> Graph:
+def read(path: Path, origin: EdgeSource, options: ReadOptions) -> Graph:
     from pyarrow import parquet
 
     origin.place = lambda row: f"row {row + 1}"
@@ -76,12 +76,12 @@ def _from_series(series: Any) -> Any:
         return pa.chunked_array([names], pa.large_binary())
 
 
-def _graph(columns: list[Any], origin: Origin, options: ReadOptions) -> Graph:
+def _graph(columns: list[Any], origin: EdgeSource, options: ReadOptions) -> Graph:
     sources, targets = (_chunks(column, origin) for column in columns)
     return assemble(read_ends(sources, targets, origin, options.ids), origin, options, Declared())
 
 
-def _chunks(column: Any, origin: Origin) -> list[Any]:
+def _chunks(column: Any, origin: EdgeSource) -> list[Any]:
     """A column as arrays of integers or of text."""
     if not len(column):
         return []
@@ -107,6 +107,6 @@ def _chunks(column: Any, origin: Origin) -> list[Any]:
     return [chunk.view(pa.large_string()) for chunk in column.chunks]
 
 
-def _refuse(is_bad: Any, cause: str, origin: Origin) -> None:
+def _refuse(is_bad: Any, cause: str, origin: EdgeSource) -> None:
     if (row := pc.index(is_bad, True).as_py()) >= 0:
         raise origin.error(cause, row)

@@ -8,7 +8,7 @@ from scipy import sparse
 
 from wgbench.errors import FormatError, InvalidTypeError
 from wgbench.files import reading, replacing
-from wgbench.formats.assembly import Declared, Ends, Origin, assemble, counted
+from wgbench.formats.assembly import Declared, EdgeSource, Ends, assemble, counted
 from wgbench.formats.options import ReadOptions
 from wgbench.graph import Graph
 
@@ -18,7 +18,7 @@ def from_scipy(matrix: Any, name: str, **given: Any) -> Graph:
     is_dense = isinstance(matrix, np.ndarray) and matrix.dtype.kind in "biufc"
     if not (is_dense or sparse.issparse(matrix)):
         raise InvalidTypeError(f"expected a sparse matrix, not {type(matrix).__name__}")
-    return _graph(matrix, Origin("the matrix", name, is_file=False), options)
+    return _graph(matrix, EdgeSource("the matrix", name, is_file=False), options)
 
 
 def to_scipy(graph: Graph, dtype: Any) -> Any:
@@ -32,7 +32,7 @@ def to_scipy(graph: Graph, dtype: Any) -> Any:
     return sparse.csr_array(arrays, shape=(graph.num_nodes, graph.num_nodes))
 
 
-def read(path: Path, origin: Origin, options: ReadOptions) -> Graph:
+def read(path: Path, origin: EdgeSource, options: ReadOptions) -> Graph:
     with reading(path), path.open("rb") as file:
         try:
             matrix = sparse.load_npz(file)
@@ -48,7 +48,7 @@ def write(graph: Graph, path: Path) -> None:
         sparse.save_npz(file, to_scipy(graph, np.float32))
 
 
-def _graph(matrix: Any, origin: Origin, options: ReadOptions) -> Graph:
+def _graph(matrix: Any, origin: EdgeSource, options: ReadOptions) -> Graph:
     if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
         raise origin.error(f"its shape is {matrix.shape}, not square")
     try:

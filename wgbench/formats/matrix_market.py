@@ -9,10 +9,10 @@ import pyarrow.compute as pc
 
 from wgbench.errors import FormatError
 from wgbench.formats import text
-from wgbench.formats.assembly import Declared, Ends, Origin, assemble, check_range, counted
+from wgbench.formats.assembly import Declared, EdgeSource, Ends, assemble, check_range, counted
 from wgbench.formats.columns import read_ends
 from wgbench.formats.delimited.edge_list import start_of, write_rows
-from wgbench.formats.delimited.fields import ANY_COMMENT, Dialect, Table
+from wgbench.formats.delimited.fields import ANY_COMMENT, Dialect, FileColumns
 from wgbench.formats.delimited.sniffing import sample
 from wgbench.formats.options import WHITESPACE, ReadOptions
 from wgbench.graph import Graph
@@ -23,7 +23,7 @@ _SYMMETRIES = ("general", "symmetric", "skew-symmetric", "hermitian")
 _ZERO = r"^[+-]?(0+[.,]?0*|[.,]0+)([eEdD][+-]?[0-9]+)?$"
 
 
-def read(path: Path, origin: Origin, options: ReadOptions) -> Graph:
+def read(path: Path, origin: EdgeSource, options: ReadOptions) -> Graph:
     first, others = start_of(path, options)
     rows = sample(first, WHITESPACE, ANY_COMMENT)
     if not rows:
@@ -45,7 +45,7 @@ def read(path: Path, origin: Origin, options: ReadOptions) -> Graph:
     width = max(len(rows[1].fields), 2) if len(rows) > 1 else 2
     wanted = tuple(range(min(width, 2 + values)))
     dialect = Dialect(WHITESPACE, width, wanted, ANY_COMMENT, integers=True)
-    table = Table(path, itertools.chain([first.after(size_line)], others), dialect)
+    table = FileColumns(path, itertools.chain([first.after(size_line)], others), dialect)
     origin.place = table.place
     ends = read_ends(table.column(0), table.column(1), origin, "keep", integers=True)
     if table.num_rows != num_entries:
@@ -67,7 +67,7 @@ def write(graph: Graph, path: Path) -> None:
         write_rows(graph, file, " ", first_id=1)
 
 
-def _banner(comments: bytes, origin: Origin) -> tuple[int, bool]:
+def _banner(comments: bytes, origin: EdgeSource) -> tuple[int, bool]:
     """How many fields an entry's value has, and whether only one triangle is listed."""
     banner = _BANNER.search(comments)
     if banner is None:
@@ -82,7 +82,7 @@ def _banner(comments: bytes, origin: Origin) -> tuple[int, bool]:
     return _VALUE_FIELDS[words[2]], words[3] != "general"
 
 
-def _without_zeros(ends: Ends, table: Table, width: int, origin: Origin) -> Ends:
+def _without_zeros(ends: Ends, table: FileColumns, width: int, origin: EdgeSource) -> Ends:
     is_zero = np.ones(table.num_rows, bool)
     for index in range(2, width):
         found = [pc.match_substring_regex(chunk, _ZERO) for chunk in table.column(index)]

@@ -7,7 +7,14 @@ from typing import Any
 import numpy as np
 
 from wgbench.errors import InvalidTypeError, UnsupportedError
-from wgbench.formats.assembly import Declared, Ends, Origin, assemble, is_absurd, note_renumbering
+from wgbench.formats.assembly import (
+    Declared,
+    EdgeSource,
+    Ends,
+    assemble,
+    is_absurd,
+    note_renumbering,
+)
 from wgbench.formats.options import ReadOptions
 from wgbench.graph import MAX_NODES, Graph
 from wgbench.labels import Labels, encode_label
@@ -17,7 +24,7 @@ def from_networkx(network: Any, name: str, **given: Any) -> Graph:
     if not isinstance(network, _networkx().Graph):
         raise InvalidTypeError(f"expected a NetworkX graph, not {type(network).__name__}")
     options = ReadOptions.parse("a NetworkX graph", given, ("ids", "mirror"))
-    origin = Origin("the NetworkX graph", name, is_file=False)
+    origin = EdgeSource("the NetworkX graph", name, is_file=False)
     nodes, labels = _numbering(network, origin, options.ids)
     numbered = {node: node if labels is None else i for i, node in enumerate(nodes)}
     ends = itertools.chain.from_iterable(network.edges())
@@ -43,7 +50,7 @@ def to_networkx(graph: Graph, labels: bool) -> Any:
     return network
 
 
-def _numbering(network: Any, origin: Origin, ids: str) -> tuple[list[Any], Labels | None]:
+def _numbering(network: Any, origin: EdgeSource, ids: str) -> tuple[list[Any], Labels | None]:
     """The nodes in order, isolated ones included, and labels unless they keep their values."""
     if ids == "names" or not all(isinstance(node, numbers.Integral) for node in network):
         if ids not in ("auto", "names"):

@@ -10,7 +10,7 @@ import numpy as np
 from wgbench.bits.intrinsics import popcount
 from wgbench.bits.packed import MAX_WIDTH, get_field
 from wgbench.errors import InvalidValueError
-from wgbench.grammar.grammars import Grammar
+from wgbench.grammar.construction import Grammar
 from wgbench.runtime import Array, inline_kernel, query_kernel
 from wgbench.succinct.checks import INT32_LIMIT
 

@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from wgbench.bits.sorting import sort_runs
 from wgbench.grammar import dictionary as rules
+from wgbench.grammar.construction import Grammar
 from wgbench.grammar.forest import lay_out
-from wgbench.grammar.grammars import Grammar
-from wgbench.grammar.sorting import sort_runs
 from wgbench.runtime import Array, inline_kernel, signed, unsigned
 from wgbench.succinct.bitmaps import bitmap_rank
 from wgbench.succinct.groups import group_span, group_words

@@ -5,8 +5,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from wgbench.bits.packed import PackedArray, pack, packed_get, words_from_bits
+from wgbench.bits.sorting import sort_runs
 from wgbench.grammar.forest import lay_out, named_by_position, subtree_end
-from wgbench.grammar.sorting import sort_runs
 from wgbench.graph import Graph
 from wgbench.parameters import parameter
 from wgbench.representation.contract import Representation

@@ -16,6 +16,7 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 from wgbench.datasets import default_dataset, load
+from wgbench.datasets.authenticity import Nature, nature
 from wgbench.experiment.course import Request
 from wgbench.experiment.origin import has_known_source, is_importable
 from wgbench.experiment.records import Record
@@ -26,7 +27,6 @@ from wgbench.files import PathLike, replacing
 from wgbench.graph import Graph
 from wgbench.orderings.registry import ORIGINAL, ordering
 from wgbench.report.bars import WARNING_COLOR
-from wgbench.report.provenance import Nature, nature
 from wgbench.report.roster import Pair, Roster, pairs
 from wgbench.report.style import use_style
 from wgbench.report.tables import ENDINGS, PLAIN_TEXT, Table, printable

@@ -3,8 +3,7 @@
 from typing import Literal
 
 from wgbench.grammar import index
-from wgbench.grammar.dictionary import DictionaryKind
-from wgbench.grammar.grammars import (
+from wgbench.grammar.construction import (
     MEMORY,
     Algorithm,
     Grammar,
@@ -13,6 +12,7 @@ from wgbench.grammar.grammars import (
     re_pair,
     reordered,
 )
+from wgbench.grammar.dictionary import DictionaryKind
 from wgbench.graph import Graph
 from wgbench.parameters import parameter
 from wgbench.representation.contract import MethodParameters, Representation

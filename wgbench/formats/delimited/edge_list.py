@@ -13,9 +13,9 @@ from pyarrow import csv
 
 from wgbench.errors import FormatError, InvalidValueError
 from wgbench.formats import text
-from wgbench.formats.assembly import Declared, Ends, Origin, assemble, check_range, counted
+from wgbench.formats.assembly import Declared, EdgeSource, Ends, assemble, check_range, counted
 from wgbench.formats.columns import read_ends
-from wgbench.formats.delimited.fields import ANY_COMMENT, COMMENT, Table
+from wgbench.formats.delimited.fields import ANY_COMMENT, COMMENT, FileColumns
 from wgbench.formats.delimited.lookalikes import doubts
 from wgbench.formats.delimited.sniffing import Sniffed, sniff
 from wgbench.formats.names import node_names
@@ -38,14 +38,14 @@ _EDGE_COUNTS = (
 )
 
 
-def read(path: Path, origin: Origin, options: ReadOptions) -> Graph:
+def read(path: Path, origin: EdgeSource, options: ReadOptions) -> Graph:
     first, others = start_of(path, options)
     remarks = b"" if options.comments is False else _remarks(first.text)
     konect = _KONECT.search(remarks)
     comment = None if options.comments is False else ANY_COMMENT if konect else COMMENT
     sniffed = sniff(first, comment, origin, options)
     blocks = itertools.chain([first.after(sniffed.last_skipped)], others)
-    table = Table(path, blocks, sniffed.dialect)
+    table = FileColumns(path, blocks, sniffed.dialect)
     origin.place = table.place
     integers = sniffed.dialect.integers or konect is not None
     ends = read_ends(table.column(0), table.column(1), origin, options.ids, integers=integers)
@@ -139,7 +139,7 @@ def _declared(remarks: bytes, patterns: tuple[str, ...]) -> int | None:
     return None
 
 
-def _apart(ends: Ends, num_left: int | None, origin: Origin) -> Ends:
+def _apart(ends: Ends, num_left: int | None, origin: EdgeSource) -> Ends:
     """KONECT numbers each side of a bipartite graph from 1. The second side follows the first."""
     if ends.labels is not None:
         raise origin.error("the ids of a bipartite graph must be plain integers")
@@ -150,7 +150,7 @@ def _apart(ends: Ends, num_left: int | None, origin: Origin) -> Ends:
 
 
 def _judge_oddities(
-    table: Table, ends: Ends, sniffed: Sniffed, origin: Origin, options: ReadOptions
+    table: FileColumns, ends: Ends, sniffed: Sniffed, origin: EdgeSource, options: ReadOptions
 ) -> None:
     """Refuse or mention whatever suggests that the table is not what it was taken for."""
     has_names = ends.labels is not None and not sniffed.dialect.integers

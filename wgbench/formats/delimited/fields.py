@@ -47,7 +47,7 @@ class Rows(NamedTuple):
     engulfing: int | None = None  # it has a quoted field that holds what could be rows
 
 
-class Table:
+class FileColumns:
     """The wanted columns of all the rows of a file."""
 
     def __init__(self, path: Path, blocks: Iterable[Block], dialect: Dialect) -> None:

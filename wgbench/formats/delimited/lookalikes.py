@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from wgbench.formats.assembly import Ends, Origin
+from wgbench.formats.assembly import EdgeSource, Ends
 from wgbench.formats.columns import NUMBER
 from wgbench.formats.delimited.sniffing import Sniffed, counts_rows
 from wgbench.formats.options import ReadOptions
@@ -16,7 +16,7 @@ _FEWEST_ROWS = 5  # fewer show a pattern by chance
 _WIDEST_EDGE = 4  # KONECT's: two ends, a weight and a time
 
 
-def doubts(ends: Ends, sniffed: Sniffed, origin: Origin, options: ReadOptions) -> Iterator[str]:
+def doubts(ends: Ends, sniffed: Sniffed, origin: EdgeSource, options: ReadOptions) -> Iterator[str]:
     """A notice for each other reading that the options do not rule out."""
     if len(ends.sources) < 2 or not sniffed.rows:
         return
@@ -30,7 +30,7 @@ def doubts(ends: Ends, sniffed: Sniffed, origin: Origin, options: ReadOptions) -
         yield from _undirected_rows(sniffed)
 
 
-def _first_row(ends: Ends, sniffed: Sniffed, origin: Origin) -> Iterator[str]:
+def _first_row(ends: Ends, sniffed: Sniffed, origin: EdgeSource) -> Iterator[str]:
     fields, taken = sniffed.rows[0].fields, f"{origin.place(0)} was taken for an edge"
     if ends.labels is None and _gives_size(fields, ends):
         remedy = "header=True" if len(fields) == 2 else "format='mtx'"
@@ -69,7 +69,7 @@ def _untitled_columns(sniffed: Sniffed, num_rows: int) -> Iterator[str]:
         yield "the third column names nodes too; if it holds the targets, set columns=(0, 2)"
 
 
-def _repeated_header(ends: Ends, sniffed: Sniffed, origin: Origin) -> Iterator[str]:
+def _repeated_header(ends: Ends, sniffed: Sniffed, origin: EdgeSource) -> Iterator[str]:
     """Files that were joined keep their headers, which among names would pass for edges."""
     if ends.labels is None or max(sniffed.dialect.columns) >= len(sniffed.header):
         return

@@ -6,7 +6,7 @@ from collections import Counter
 from typing import NamedTuple
 
 from wgbench.errors import FormatError
-from wgbench.formats.assembly import Origin, counted
+from wgbench.formats.assembly import EdgeSource, counted
 from wgbench.formats.columns import NUMBER, choose_columns, named_ends, numbered_ends
 from wgbench.formats.delimited.fields import Dialect, records
 from wgbench.formats.options import WHITESPACE, ReadOptions
@@ -32,7 +32,7 @@ class Sniffed(NamedTuple):
     rows: list[Row]  # the first edges
 
 
-def sniff(block: Block, comment: str | None, origin: Origin, options: ReadOptions) -> Sniffed:
+def sniff(block: Block, comment: str | None, origin: EdgeSource, options: ReadOptions) -> Sniffed:
     last_skipped, delimiter = 0, options.delimiter
     if announced := re.match(rb'"?sep=([^"\n])"?\n', block.text):  # Excel's convention
         last_skipped, delimiter = 1, delimiter or announced[1].decode("latin-1")
@@ -107,7 +107,7 @@ def _usual_width(rows: list[Row]) -> int:
     return min(widths, key=lambda width: (-widths[width], width), default=2)
 
 
-def _rows_above_edges(rows: list[Row], origin: Origin) -> int:
+def _rows_above_edges(rows: list[Row], origin: EdgeSource) -> int:
     """How many rows are a title or the header."""
     top = rows[: _MOST_TITLE_ROWS + 1]
     header = next((i for i in range(len(top)) if _is_known_header(rows, i)), None)
@@ -170,7 +170,7 @@ def counts_rows(rows: list[Row]) -> bool:
 
 
 def _commented_titles(
-    block: Block, first: Row, delimiter: str, width: int, origin: Origin
+    block: Block, first: Row, delimiter: str, width: int, origin: EdgeSource
 ) -> list[str]:
     """The titles in a comment just above the first edge, where `numpy.savetxt` puts them."""
     line = first.line - 1
@@ -190,7 +190,7 @@ def _commented_titles(
     return titles
 
 
-def _titles(block: Block, header: Row, body: list[Row], origin: Origin) -> list[str]:
+def _titles(block: Block, header: Row, body: list[Row], origin: EdgeSource) -> list[str]:
     titles = [field.decode(errors="replace") for field in header.fields]
     width = _usual_width(body or [header])
     if width == len(titles) + 1 and len(body) > 1 and counts_rows(body):

@@ -8,11 +8,11 @@ from typing import Any, TypeVar
 import numpy as np
 import pandas as pd
 
+from wgbench.datasets.authenticity import nature
 from wgbench.experiment.intervals import FLAGS, Time
 from wgbench.experiment.workloads import URL_QUERIES
 from wgbench.graph import Graph
 from wgbench.report.frontier import time_column
-from wgbench.report.provenance import nature
 from wgbench.report.study import Study
 
 Result = TypeVar("Result")

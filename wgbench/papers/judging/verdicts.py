@@ -9,12 +9,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from wgbench.datasets.authenticity import Nature
 from wgbench.experiment.intervals import THROUGH_PYTHON, Time, ends
 from wgbench.papers.judging.model import CNR, Claim, Expected, Number, Paper, Printed, near
 from wgbench.papers.judging.subject import Subject, UnmeasuredError
 from wgbench.papers.judging.tolerances import NOT_COMPARED
 from wgbench.papers.published_values import all_published
-from wgbench.report.provenance import Nature
 from wgbench.report.study import Study
 
 # If it agrees and if it does not, strongest evidence first.

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from wgbench.bits.coding import Code
+from wgbench.bits.named_code import Code
 from wgbench.datasets import load
 from wgbench.graph import Graph
 from wgbench.papers.judging.model import (

@@ -4,10 +4,10 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
+from wgbench.bits.sorting import sort_lists
 from wgbench.errors import InvalidValueError, unknown_name
 from wgbench.grammar.approximate import approximate_re_pair
 from wgbench.grammar.exact import exact_re_pair
-from wgbench.grammar.sorting import sort_lists
 from wgbench.graph import Graph
 from wgbench.runtime import Array, query_kernel
 from wgbench.runtime.arrays import read_only
