@@ -8,7 +8,8 @@ import pandas as pd
 
 import wgbench
 from wgbench.datasets import default_dataset
-from wgbench.papers.deflate.tables import VARIANTS, inflate_split
+from wgbench.experiment.inflate_timing import inflate_split
+from wgbench.papers.deflate.configurations import VARIANTS
 from wgbench.report.tables import Table
 
 SPECS = (*VARIANTS.values(), "deflate_lists:block=1024", "deflate_boxes", "deflate_boxes:box=256")

@@ -7,8 +7,9 @@ from matplotlib import pyplot as plt
 
 import wgbench
 from wgbench.errors import InvalidValueError, VerificationError
+from wgbench.experiment.algorithm_timing import time_algorithms
 from wgbench.methods.plain import Plain
-from wgbench.report.algorithm_times import plot_times, relative_times, time_algorithms
+from wgbench.report.algorithm_times import plot_times, relative_times
 from wgbench.representation.registry import unregister
 
 

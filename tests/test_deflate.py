@@ -19,6 +19,7 @@ from wgbench.bits import decompressors
 from wgbench.bits.packed import packed_get
 from wgbench.errors import FormatError
 from wgbench.experiment.contract_checks import check_representation
+from wgbench.experiment.inflate_timing import inflate_split
 from wgbench.methods.deflate_lists import layout
 from wgbench.papers.deflate import tables as paper
 
@@ -297,8 +298,8 @@ def test_published_values_come_from_the_table_of_each_crawl():
 
 
 def test_the_split_covers_each_direction(small_crawl):
-    split = paper.inflate_split(small_crawl, "deflate_boxes", nodes=20, passes=1)
+    split = inflate_split(small_crawl, "deflate_boxes", nodes=20, passes=1)
     assert split["query"].tolist() == ["successors", "predecessors"]
     assert np.allclose(split["ratio"], split["µs per query"] / split["inflating"])
     with pytest.raises(wgbench.Error, match="no compressed blocks"):
-        paper.inflate_split(small_crawl, "plain")
+        inflate_split(small_crawl, "plain")

@@ -1,8 +1,11 @@
 """Where wgbench keeps things, and how it writes them without leaving half a file."""
 
 import os
+import re
+import sys
+import tempfile
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -73,3 +76,12 @@ def replacing(path: Path) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             temporary.unlink()
+
+
+def without_folders(text: str, folders: Iterable[Path] = ()) -> str:
+    """`text`, with "..." for these folders and for those that wgbench itself reads and writes."""
+    own = [PACKAGE.parent, data_folder(), cache_folder(), Path.cwd(), Path("~").expanduser()]
+    paths = [*folders, *own, Path(sys.prefix), Path(sys.base_prefix), Path(tempfile.gettempdir())]
+    names = {str(path.absolute()) for path in paths if path.absolute().parent != path.absolute()}
+    longest_first = sorted(names, key=len, reverse=True)
+    return re.sub(f"(?:{'|'.join(map(re.escape, longest_first))})(?![\\w-])", "...", text)

@@ -1,6 +1,6 @@
 """Every table, figure and headline claim of the five works, with a computed verdict.
 
-A module per paper declares what to compare, in the terms of `model`. `verdicts` compares.
+Each paper's `claims` module declares what to compare, and the `judging` package compares.
 """
 
 from wgbench.papers.deflate import claims as deflate

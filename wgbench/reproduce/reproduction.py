@@ -16,11 +16,11 @@ import papermill
 from nbclient.exceptions import DeadKernelError
 
 from wgbench.datasets import is_synthetic, load, locate
-from wgbench.datasets.authenticity import Nature, nature, without_folders
+from wgbench.datasets.authenticity import Nature, nature
 from wgbench.errors import FileAccessError, InvalidValueError, MissingFileError, unknown_name
 from wgbench.experiment import origin
 from wgbench.experiment.trial import describe_failure
-from wgbench.files import PACKAGE, notebook_folder, reading
+from wgbench.files import PACKAGE, notebook_folder, reading, without_folders
 from wgbench.report.roster import Roster
 from wgbench.report.study import JOURNAL, SCHEDULER, TIMES, Study
 from wgbench.report.tables import printable

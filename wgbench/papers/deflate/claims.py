@@ -9,7 +9,6 @@ import pandas as pd
 
 from wgbench.papers.deflate.configurations import BLOCKS, BV, RIVALS, VARIANTS
 from wgbench.papers.deflate.tables import bits_of_copy, box_figures, characteristics
-from wgbench.papers.judging.curves import HYBRID5, WEBGRAPH_TWICE, WT, twice
 from wgbench.papers.judging.model import (
     DIAGRAM,
     EU,
@@ -28,6 +27,9 @@ from wgbench.papers.judging.model import (
     saving,
 )
 from wgbench.papers.judging.subject import Subject
+from wgbench.papers.k2.configurations import HYBRID5
+from wgbench.papers.re_pair.configurations import WEBGRAPH_TWICE, WT
+from wgbench.representation.registry import twice
 
 cite = Citations("grabowski-bieniecki")
 

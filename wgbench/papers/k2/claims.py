@@ -6,15 +6,6 @@ import pandas as pd
 
 from wgbench.experiment.region_timing import time_extended_queries
 from wgbench.graph import Graph
-from wgbench.papers.judging.curves import (
-    GMR_CURVE,
-    HYBRID5,
-    HYBRID37,
-    RE_PAIR_CURVE,
-    RE_PAIR_TWICE,
-    WEBGRAPH_CURVE,
-    WEBGRAPH_TWICE,
-)
 from wgbench.papers.judging.model import (
     CNR,
     DIAGRAM,
@@ -36,7 +27,14 @@ from wgbench.papers.judging.model import (
     near,
 )
 from wgbench.papers.judging.subject import Subject
-from wgbench.papers.k2.configurations import TABLE_3B
+from wgbench.papers.k2.configurations import HYBRID5, HYBRID37, TABLE_3B
+from wgbench.papers.re_pair.configurations import (
+    GMR_CURVE,
+    RE_PAIR_CURVE,
+    RE_PAIR_TWICE,
+    WEBGRAPH_CURVE,
+    WEBGRAPH_TWICE,
+)
 from wgbench.representation.registry import compress
 
 cite = Citations("k2")

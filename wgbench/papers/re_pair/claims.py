@@ -4,21 +4,6 @@ import numpy as np
 
 from wgbench.grammar import Grammar, lay_out, named_by_position
 from wgbench.orderings import ordering_names, reorder
-from wgbench.papers.judging.curves import (
-    GMR,
-    GMR_2,
-    GMR_CURVE,
-    HYBRID5,
-    HYBRID37,
-    PLAIN_IDS,
-    PLAIN_RULES,
-    RE_PAIR_CURVE,
-    RE_PAIR_TWICE,
-    WEBGRAPH_CURVE,
-    WEBGRAPH_TWICE,
-    WT,
-    twice,
-)
 from wgbench.papers.judging.model import (
     ARABIC,
     DIAGRAM,
@@ -41,9 +26,25 @@ from wgbench.papers.judging.model import (
     saving,
 )
 from wgbench.papers.judging.subject import Subject, UnmeasuredError
-from wgbench.papers.re_pair.configurations import SMALLEST_WEBGRAPH
+from wgbench.papers.k2.configurations import HYBRID5, HYBRID37
+from wgbench.papers.re_pair.configurations import (
+    DICTIONARIES,
+    GMR,
+    GMR_2,
+    GMR_CURVE,
+    PLAIN_IDS,
+    PLAIN_RULES,
+    RE_PAIR_CURVE,
+    RE_PAIR_TWICE,
+    SMALLEST_WEBGRAPH,
+    WEBGRAPH_CURVE,
+    WEBGRAPH_TWICE,
+    WT,
+    dictionary_curve,
+)
 from wgbench.papers.re_pair.tables import formula_sizes
 from wgbench.report.distributions import fit_power_law
+from wgbench.representation.registry import twice
 
 cite = Citations("re-pair")
 
@@ -57,12 +58,12 @@ REVERSE = "predecessors"
 
 
 def dictionaries(*settings: str) -> list[str]:
-    return [f"repair_gmr:{setting},sample={sample}" for setting in settings for sample in (4, 16)]
+    return [spec for setting in settings for spec in dictionary_curve(setting)]
 
 
-SIMPLE = dictionaries("dictionary=basic", "dictionary=binary_louds")
-MARKED = dictionaries("marks=true", "dictionary=binary_louds,marks=true")
-GENERAL = dictionaries("dictionary=louds,marks=true", "dictionary=reduced")
+SIMPLE = dictionaries(DICTIONARIES["GMR"], DICTIONARIES["GMR LOUDS*"])
+MARKED = dictionaries(DICTIONARIES["GMR M"], DICTIONARIES["GMR LOUDS* M"])
+GENERAL = dictionaries(DICTIONARIES["GMR LOUDS M"], DICTIONARIES["GMR GLOUDS"])
 
 
 def forest(_: None, row: str, column: str) -> str:

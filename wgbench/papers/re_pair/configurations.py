@@ -11,7 +11,7 @@ PLAIN_RULES = "repair:dictionary=plain,starts=pointers"
 PLAIN_IDS = "repair:lists=ids,dictionary=plain,starts=pointers"
 SMALLEST_WEBGRAPH = "bv:window=10,max_ref=-1,both_ways=true"
 
-_DICTIONARIES = {
+DICTIONARIES = {
     "GMR": "dictionary=basic",
     "GMR M": "marks=true",
     "GMR LOUDS*": "dictionary=binary_louds",
@@ -21,8 +21,16 @@ _DICTIONARIES = {
 }
 
 
+def _samples(full: bool) -> list[int]:
+    return [2, 4, 8, 16, 32, 64] if full else [4, 16]
+
+
 def gmr_curve(full: bool = False) -> list[str]:
     return [f"repair_gmr:sample={sample}" for sample in sorted({*_samples(full), 64})]
+
+
+def dictionary_curve(setting: str, full: bool = False) -> list[str]:
+    return [f"repair_gmr:{setting},sample={sample}" for sample in _samples(full)]
 
 
 def re_pair_curve(full: bool = False) -> list[str]:
@@ -35,11 +43,12 @@ def webgraph_curve(full: bool = False) -> list[str]:
     return ["bv:max_ref=10", "bv", "bv:window=1,max_ref=1", *more]
 
 
+GMR_CURVE, RE_PAIR_CURVE, WEBGRAPH_CURVE = gmr_curve(), re_pair_curve(), webgraph_curve()
+RE_PAIR_TWICE, WEBGRAPH_TWICE = list(map(twice, RE_PAIR_CURVE)), list(map(twice, WEBGRAPH_CURVE))
+
+
 def figure_4(full: bool = False) -> Curves:
-    return {
-        name: [f"repair_gmr:{setting},sample={sample}" for sample in _samples(full)]
-        for name, setting in _DICTIONARIES.items()
-    }
+    return {name: dictionary_curve(setting, full) for name, setting in DICTIONARIES.items()}
 
 
 def figure_5(full: bool = False) -> Curves:
@@ -70,10 +79,6 @@ def timed(full: bool = False) -> list[str]:
     """All whose times the notebook shows."""
     figures = (figure(full) for figure in (figure_4, figure_5, k2_figure_3d, k2_figure_3e))
     return [spec for curves in figures for curve in curves.values() for spec in curve]
-
-
-def _samples(full: bool) -> list[int]:
-    return [2, 4, 8, 16, 32, 64] if full else [4, 16]
 
 
 def _points(named: dict[str, str]) -> Curves:

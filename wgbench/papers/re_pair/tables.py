@@ -8,12 +8,11 @@ from string import ascii_lowercase
 import pandas as pd
 from matplotlib.figure import Figure
 
-import wgbench
 from wgbench import plot
 from wgbench.experiment.intervals import Time, flags, relative, with_intervals
 from wgbench.grammar import Grammar, lay_out, named_by_position
 from wgbench.graph import Graph
-from wgbench.orderings import ordering_names
+from wgbench.orderings import ordering_names, reorder
 from wgbench.papers.published_values import beside_published
 from wgbench.papers.re_pair.configurations import SMALLEST_WEBGRAPH
 from wgbench.report.study import Study
@@ -84,7 +83,7 @@ def webgraph_sizes(study: Study) -> pd.DataFrame:
             row, ordered = "WebGraph (dir+rev) in the given order: no URLs", graph
         else:
             row = "WebGraph (dir+rev) in host Gray order"
-            ordered = wgbench.reorder(graph, "host_gray")
+            ordered = reorder(graph, "host_gray")
         rows = study.sweep({row: SMALLEST_WEBGRAPH}, [ordered], timed=False)
         frames.append(sizes(rows).assign(graph=graph.name))
     return pd.concat(frames, ignore_index=True)

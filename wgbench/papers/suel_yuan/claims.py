@@ -7,11 +7,11 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from wgbench.papers.judging.curves import twice
 from wgbench.papers.judging.model import DIAGRAM, Citations, Claim, Item, Paper, Untestable, near
 from wgbench.papers.judging.subject import Subject, UnmeasuredError
 from wgbench.papers.suel_yuan import configurations
 from wgbench.papers.suel_yuan import tables as figures
+from wgbench.representation.registry import twice
 
 cite = Citations(figures.PAPER)
 

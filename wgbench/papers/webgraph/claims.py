@@ -27,14 +27,14 @@ from wgbench.papers.judging.model import (
 )
 from wgbench.papers.judging.subject import Subject
 from wgbench.papers.published_values import all_published
-from wgbench.papers.webgraph.configurations import COPY_BLOCKS, COPY_LISTS, GAPS
+from wgbench.papers.webgraph.configurations import COPY_BLOCKS, COPY_LISTS, GAPS, chains, windows
 from wgbench.report.distributions import fit_power_law, gap_counts
 
 cite = Citations("webgraph")
 
-WIDE = "bv:window=64"
-SHORT_CHAINS, UNLIMITED = "bv:max_ref=1", "bv:max_ref=-1"
-CHAINS = [SHORT_CHAINS, "bv", "bv:max_ref=10", "bv:max_ref=100"]
+WIDE = windows()["64"]
+*CHAINS, UNLIMITED = chains().values()
+SHORT_CHAINS = CHAINS[0]
 
 _EXAMPLE = "Intervalization example"
 _EXAMPLE_NODES = 3042

@@ -1,0 +1,70 @@
+"""How much of a query on a deflated graph is the inflating of its blocks."""
+
+from functools import partial
+from typing import Any
+
+import pandas as pd
+
+from wgbench.errors import InvalidValueError
+from wgbench.experiment.estimates import are_disturbed
+from wgbench.experiment.intervals import Time
+from wgbench.experiment.rounds import Protocol, time_together
+from wgbench.experiment.samples import Samples
+from wgbench.experiment.slices import Work
+from wgbench.experiment.timing import entrant, goes_through_python
+from wgbench.experiment.verification import verify
+from wgbench.experiment.workloads import Lists, size_in_bytes
+from wgbench.graph import Graph
+from wgbench.representation.registry import compress
+from wgbench.runtime.closures import bind
+
+
+def inflate_split(graph: Graph, spec: str, *, nodes: int = 2000, passes: int = 9) -> pd.DataFrame:
+    """A line per direction: the time of whole queries, and of decompressing their blocks alone.
+
+    The two are timed in the same rounds, for about `nodes` queries in each of `passes`.
+    """
+    compressed: Any = compress(graph, spec)
+    if not hasattr(compressed, "inflate_kernel"):
+        raise InvalidValueError(f"{spec} has no compressed blocks")
+    if graph.num_edges == 0:
+        raise InvalidValueError(f"{graph.name} has no edges, so there is nothing to time")
+    verify(compressed, graph, sample=min(nodes, 200))
+    samples, degree = Samples(compress(graph, "plain"), 0), graph.num_edges / graph.num_nodes
+    entrants = [
+        entrant(lambda: compressed, size_in_bytes(compressed), partial(_works, samples, is_whole))
+        for is_whole in (True, False)
+    ]
+    [rough] = time_together(entrants[:1], Protocol(passes=1, budget=0))
+    budget = nodes * passes * degree * rough["successors"].value / 1e9
+    wholes, parts = time_together(entrants, Protocol(passes=passes, budget=budget))
+    rows = []
+    for query in wholes:
+        whole, alone = (Time.estimated(each[query]) * (degree / 1000) for each in (wholes, parts))
+        rows.append(
+            {"graph": graph.name, "spec": compressed.spec, "query": query}
+            | whole.columns("µs per query")
+            | alone.columns("inflating")
+            | (whole - alone).columns("decoding")
+            | (whole / alone).columns("ratio")
+            | {"spread": wholes[query].spread}
+            | {"through_python": goes_through_python(compressed.statistics())}
+            | {"disturbed": are_disturbed([*wholes.values(), *parts.values()])}
+        )
+    return pd.DataFrame(rows)
+
+
+def _works(samples: Samples, is_whole: bool, compressed: Any) -> dict[str, Work]:
+    method = type(compressed)
+    kernels = {"successors": method.successors_kernel if is_whole else method.inflate_kernel}
+    if method.predecessors_kernel is not None:
+        backward = method.predecessors_kernel if is_whole else method.inflate_backward_kernel
+        kernels["predecessors"] = backward
+    closures = {
+        query: bind(kernel, compressed.state, compressed.new_scratch())
+        for query, kernel in kernels.items()
+    }
+    return {
+        query: Lists(compressed, query, samples, closure, is_checked=is_whole)
+        for query, closure in closures.items()
+    }
