@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
 
-.PHONY: run test test-browser lint lab bench
+.PHONY: run test test-browser lint docs lab bench
 
 run: $(READY)
 	$(BIN)/python run_all.py $(ARGS)
@@ -18,6 +18,11 @@ lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# Any warning, such as a broken link, fails the build.
+docs: $(READY)
+	$(BIN)/sphinx-build --fail-on-warning --keep-going --quiet --conf-dir docs . site
 
 lab: $(READY)
 	$(BIN)/wgbench lab $(ARGS)

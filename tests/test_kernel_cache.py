@@ -47,6 +47,14 @@ def test_an_edited_callee_or_a_damaged_entry_is_compiled_again(project):
     assert answer_and_hits(project, cache) == ["2", "0"]
 
 
+def test_an_import_inside_a_function_does_not_make_kernels_stale(project):
+    lazy = "def convenience():\n    from wgbench.later import nothing\n"
+    (project / "wgbench/caller.py").write_text(CALLER + lazy)
+    for text, hits in [("nothing = 1", "0"), ("nothing = 2", "1")]:
+        (project / "wgbench/later.py").write_text(text)
+        assert answer_and_hits(project, project / "cache") == ["1", hits]
+
+
 def test_unoptimized_code_is_not_handed_to_a_normal_run(project):
     assert answer_and_hits(project, project / "cache", NUMBA_OPT="0") == ["1", "0"]
     assert answer_and_hits(project, project / "cache") == ["1", "0"]

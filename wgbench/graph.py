@@ -1,6 +1,5 @@
 """The uncompressed graph that every method is built from and checked against."""
 
-import importlib
 import operator
 from collections.abc import Iterable
 from functools import cached_property
@@ -83,29 +82,41 @@ class Graph:
     @staticmethod
     def from_scipy(matrix: Any, *, name: str = "graph", **options: Any) -> "Graph":
         """A graph with an edge i -> j for each non-zero entry of a square matrix."""
-        return _library("matrices").from_scipy(matrix, name, **options)
+        from wgbench.formats import matrices
+
+        return matrices.from_scipy(matrix, name, **options)
 
     @staticmethod
     def from_networkx(graph: Any, *, name: str = "graph", **options: Any) -> "Graph":
         """Integer nodes keep their values and others become labels. Undirected goes both ways."""
-        return _library("networks").from_networkx(graph, name, **options)
+        from wgbench.formats import networks
+
+        return networks.from_networkx(graph, name, **options)
 
     @staticmethod
     def from_pandas(frame: Any, *, name: str = "graph", **options: Any) -> "Graph":
         """A graph with an edge per row. `columns=(source, target)` chooses the two columns."""
-        return _library("frames").from_pandas(frame, name, **options)
+        from wgbench.formats import frames
+
+        return frames.from_pandas(frame, name, **options)
 
     def to_scipy(self, dtype: Any = np.float64) -> Any:
         """The adjacency matrix, as a `scipy.sparse.csr_array` of ones."""
-        return _library("matrices").to_scipy(self, dtype)
+        from wgbench.formats import matrices
+
+        return matrices.to_scipy(self, dtype)
 
     def to_networkx(self, *, labels: bool = False) -> Any:
         """A `DiGraph` of numbers with a `label` attribute, or of the labels themselves."""
-        return _library("networks").to_networkx(self, labels)
+        from wgbench.formats import networks
+
+        return networks.to_networkx(self, labels)
 
     def to_pandas(self, *, labels: bool = False) -> Any:
         """A frame with the columns source and target, which hold numbers or labels."""
-        return _library("frames").to_pandas(self, labels)
+        from wgbench.formats import frames
+
+        return frames.to_pandas(self, labels)
 
     def successors(self, node: int) -> Array:
         node = check_node(node, self.num_nodes)
@@ -163,11 +174,6 @@ def check_node_count(num_nodes: Any) -> int:
     if not 0 <= num_nodes <= MAX_NODES:
         raise InvalidValueError(f"a graph has 0 to 2^31 - 1 nodes, not {num_nodes}")
     return int(num_nodes)
-
-
-def _library(module: str) -> Any:
-    """Loaded by name, so that neither `import wgbench` nor the kernel cache depends on it."""
-    return importlib.import_module(f"wgbench.formats.{module}")
 
 
 def _integers(values: Array, name: str) -> Array:

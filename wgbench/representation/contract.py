@@ -1,6 +1,5 @@
 """The contract between a compression method and the rest of the workbench."""
 
-import importlib
 import math
 import threading
 from abc import ABC, abstractmethod
@@ -188,8 +187,9 @@ class Representation(ABC):
 
     def save(self, path: PathLike, *, labels: bool = False) -> None:
         """Write one file for `wgbench.open`. The labels go into it only on request."""
-        # Loaded by name, so that no kernel or record goes stale when a file format is edited.
-        importlib.import_module("wgbench.representation.saved").write(self, path, labels)
+        from wgbench.representation import saved  # which needs this class to open a file
+
+        saved.write(self, path, labels)
 
     def cursor(self) -> Cursor:
         """The handle that `wgbench.jit` queries. It has scratch space: make one per thread."""

@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 from wgbench.files import PACKAGE
 
-# A pattern and not `ast`, which would add a tenth of a second to every start.
+# A pattern and not `ast`, which would add a tenth of a second to every start. Indented imports are
+# left out: a kernel can call only what its module has imported at the top.
 _IMPORT = re.compile(
-    r"^[ \t]*(?:from (wgbench[\w.]*) import (\([^)]*\)|.*)|import (wgbench\.[\w.]+))", re.MULTILINE
+    r"^(?:from (wgbench[\w.]*) import (\([^)]*\)|.*)|import (wgbench\.[\w.]+))", re.MULTILINE
 )
 
 
