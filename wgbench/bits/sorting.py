@@ -1,8 +1,19 @@
-"""Sorting a list that is made of a few rising runs, without allocating."""
+"""Sorting short or nearly sorted lists inside kernels, without allocating."""
 
 from wgbench.runtime import Array, inline_kernel, query_kernel, unsigned
 
 _SHORT = 24
+
+
+@inline_kernel
+def insertion_sort(items: Array, count: int, gap: int) -> None:
+    """Sort those of `items[:count]` that are `gap` apart. With a gap of 1, that is all of them."""
+    for i in range(gap, count):
+        item, at = items[unsigned(i)], i
+        while at >= gap and items[unsigned(at - gap)] > item:
+            items[unsigned(at)] = items[unsigned(at - gap)]
+            at -= gap
+        items[unsigned(at)] = item
 
 
 @inline_kernel
@@ -15,14 +26,9 @@ def _run_end(items: Array, start: int, count: int) -> int:
 
 @query_kernel
 def sort_runs(items: Array, count: int, spare: Array) -> None:
-    """Sort `items[:count]`. `spare` is at least as long."""
+    """Sort `items[:count]`, which is a few rising runs. `spare` is at least as long."""
     if count <= _SHORT:
-        for i in range(1, count):
-            item, at = items[unsigned(i)], i
-            while at and items[unsigned(at - 1)] > item:
-                items[unsigned(at)] = items[unsigned(at - 1)]
-                at -= 1
-            items[unsigned(at)] = item
+        insertion_sort(items, count, 1)
         return
     start = 0
     while True:

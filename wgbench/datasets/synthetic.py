@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from wgbench.bits.random import random_below, random_fraction, random_state
+from wgbench.bits.sorting import insertion_sort
 from wgbench.datasets.synthetic_urls import make_urls
 from wgbench.errors import InvalidValueError
 from wgbench.graph import MAX_NODES, Graph
@@ -216,10 +217,5 @@ def _sort(items: Array) -> None:
     """Shell sort: the lists are short and nearly sorted, and Numba's own is slow to compile."""
     gap = max(len(items) // 8, 1)
     while gap:
-        for i in range(gap, len(items)):
-            item, j = items[i], i
-            while j >= gap and items[j - gap] > item:
-                items[j] = items[j - gap]
-                j -= gap
-            items[j] = item
+        insertion_sort(items, len(items), gap)
         gap = max(gap * 3 // 7, 1) if gap > 1 else 0

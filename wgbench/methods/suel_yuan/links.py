@@ -18,6 +18,7 @@ from wgbench.bits.codes import read_unary
 from wgbench.bits.huffman import read_extra_bits, read_symbol
 from wgbench.bits.intrinsics import low_bits
 from wgbench.bits.packed import packed_get
+from wgbench.bits.sorting import insertion_sort
 from wgbench.bits.stream import bit_length, read_bits, to_signed
 from wgbench.methods.suel_yuan.layout import (
     GLOBAL_ABSOLUTE,
@@ -181,12 +182,7 @@ def _merge(nodes: Array, left: int, right: int, spare: Array) -> None:
 @query_kernel
 def _sort(nodes: Array, count: int, scratch: LinkScratch, bits: int) -> None:
     if count <= _INSERTION_LIMIT:
-        for i in range(1, count):
-            node, at = nodes[unsigned(i)], i
-            while at and nodes[unsigned(at - 1)] > node:
-                nodes[unsigned(at)] = nodes[unsigned(at - 1)]
-                at -= 1
-            nodes[unsigned(at)] = node
+        insertion_sort(nodes, count, 1)
         return
     spare, buckets = scratch.spare, scratch.buckets
     for shift in range(0, bits, 8):  # a radix sort
