@@ -1,8 +1,23 @@
-"""wgbench: a workbench for web-graph compression."""
+"""wgbench: a workbench for web-graph compression.
+
+A web graph has a node for each page and an edge for each link. `load` reads one, `compress` turns
+it into a representation that answers queries without being unpacked, and `sweep` measures the
+space and the speed of many representations. `wgbench.open(path)` opens one that was saved.
+
+The modules `wgbench.plot`, `wgbench.algorithms` and `wgbench.jit` have the plots, the graph
+algorithms, and the queries for your own compiled code.
+
+>>> graph = wgbench.load("synthetic:nodes=1000")
+>>> compressed = wgbench.compress(graph, "bv")
+>>> compressed.successors(7).tolist() == graph.successors(7).tolist()
+True
+"""
 
 import importlib
-from typing import Any
+import sys
+from typing import TYPE_CHECKING, Any
 
+from wgbench import moved
 from wgbench.datasets import load
 from wgbench.errors import Error, Notice
 from wgbench.formats import save
@@ -10,26 +25,19 @@ from wgbench.graph import Graph
 from wgbench.labels import Labels
 from wgbench.orderings import reorder
 from wgbench.parameters import parameter
+from wgbench.representation import saved as _saved
 from wgbench.representation.contract import MethodParameters, Representation
-from wgbench.representation.registry import compress, grid_specs, method_names, register
+from wgbench.representation.registry import (
+    compress,
+    grid_specs,
+    method_help,
+    method_names,
+    register,
+)
 from wgbench.runtime import inline_kernel, kernel, query_kernel
 from wgbench.runtime.threads import threads
 
 __version__ = "0.1.0"
-
-# Name: (module, attribute or None for the module itself), imported on first use.
-_LAZY = {
-    "algorithms": ("wgbench.algorithms", None),
-    "check_method": ("wgbench.experiment.contract_checks", "check_method"),
-    "compare": ("wgbench.experiment.comparison", "compare"),
-    "fetch": ("wgbench.datasets.download", "fetch"),
-    "jit": ("wgbench.jit", None),
-    "measure": ("wgbench.experiment.timing", "measure"),
-    "open": ("wgbench.representation.saved", "read"),
-    "plot": ("wgbench.plot", None),
-    "sweep": ("wgbench.experiment.sweeps", "sweep"),
-    "verify": ("wgbench.experiment.verification", "verify"),
-}
 
 __all__ = [
     "Error",
@@ -38,28 +46,63 @@ __all__ = [
     "MethodParameters",
     "Notice",
     "Representation",
+    "algorithms",
+    "check_method",
+    "compare",
     "compress",
+    "fetch",
     "grid_specs",
     "inline_kernel",
+    "jit",
     "kernel",
     "load",
+    "measure",
+    "method_help",
     "method_names",
     "parameter",
+    "plot",
     "query_kernel",
     "register",
     "reorder",
     "save",
+    "sweep",
     "threads",
+    "verify",
 ]
 
+open = _saved.read  # not in `__all__`, where `import *` would have it hide the built-in
 
-def __getattr__(name: str) -> Any:
-    if name not in _LAZY:
-        raise AttributeError(f"module 'wgbench' has no attribute {name!r}")
-    module_name, attribute = _LAZY[name]
-    module = importlib.import_module(module_name)
-    return module if attribute is None else getattr(module, attribute)
+sys.meta_path.append(moved.OldPaths())
+
+# These need pandas, matplotlib or other slow imports, and so are loaded on first use.
+_LAZY = {
+    "algorithms": "wgbench.algorithms",
+    "check_method": "wgbench.experiment.contract_checks",
+    "compare": "wgbench.experiment.comparison",
+    "fetch": "wgbench.datasets.download",
+    "jit": "wgbench.jit",
+    "measure": "wgbench.experiment.timing",
+    "plot": "wgbench.plot",
+    "sweep": "wgbench.experiment.sweeps",
+    "verify": "wgbench.experiment.verification",
+}
+
+if TYPE_CHECKING:
+    from wgbench import algorithms, jit, plot
+    from wgbench.datasets.download import fetch
+    from wgbench.experiment.comparison import compare
+    from wgbench.experiment.contract_checks import check_method
+    from wgbench.experiment.sweeps import sweep
+    from wgbench.experiment.timing import measure
+    from wgbench.experiment.verification import verify
+else:
+
+    def __getattr__(name: str) -> Any:
+        if name not in _LAZY:
+            raise AttributeError(f"module 'wgbench' has no attribute {name!r}")
+        module = importlib.import_module(_LAZY[name])
+        return module if _LAZY[name] == f"wgbench.{name}" else getattr(module, name)
 
 
 def __dir__() -> list[str]:
-    return sorted([*__all__, *_LAZY, "__version__"])
+    return sorted([*__all__, "open", "__version__"])

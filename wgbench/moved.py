@@ -1,25 +1,104 @@
-"""Released names that have a new home. They still import from the old one."""
+"""The old paths of released modules and names. Everything still imports from them."""
 
 import importlib
+import sys
 from collections.abc import Callable
+from importlib.machinery import ModuleSpec
+from types import ModuleType
 from typing import Any
 
-_NAMES = {
-    "wgbench.experiment.series.run_series": "wgbench.experiment.released",
-    "wgbench.experiment.timing.Workload": "wgbench.experiment.released",
-    "wgbench.experiment.timing.random_order": "wgbench.experiment.released",
-    "wgbench.experiment.timing.summarize": "wgbench.experiment.released",
-    "wgbench.experiment.trial.run_trial": "wgbench.experiment.released",
-    "wgbench.report.grabowski_bieniecki.VARIANTS": "wgbench.papers.deflate.configurations",
+# Old path: new path, both below `wgbench`. A name's old path starts with its module's present one.
+MOVED = {
+    # Modules
+    "bits.coding": "bits.named_code",
+    "cli.files": "cli.graphs",
+    "formats.container": "representation.container",
+    "formats.edge_list": "formats.delimited.edge_list",
+    "formats.fields": "formats.delimited.fields",
+    "formats.lookalikes": "formats.delimited.lookalikes",
+    "formats.saved": "representation.saved",
+    "formats.sniffing": "formats.delimited.sniffing",
+    "grammar.grammars": "grammar.construction",
+    "grammar.sorting": "bits.sorting",
+    "methods.batch": "representation.batch",
+    "methods.contract": "representation.contract",
+    "methods.cursors": "representation.cursors",
+    "methods.grammar_base": "representation.grammar_base",
+    "methods.registry": "representation.registry",
+    "methods.row_ranges": "representation.row_ranges",
+    "methods.shared_work": "representation.shared_work",
+    "methods.state": "representation.state",
+    "report.grabowski_bieniecki": "papers.deflate.tables",
+    "report.manifest": "reproduce.manifest",
+    "report.pages": "reproduce.pages",
+    "report.plot": "plot",
+    "report.processes": "reproduce.processes",
+    "report.provenance": "datasets.authenticity",
+    "report.published_values": "papers.published_values",
+    "report.re_pair": "papers.re_pair.tables",
+    "report.reproduction": "reproduce.reproduction",
+    "report.scorecard": "papers.scorecard",
+    "report.scorecard.curves": "papers.re_pair.configurations",
+    "report.scorecard.deflate": "papers.deflate.claims",
+    "report.scorecard.k2": "papers.k2.claims",
+    "report.scorecard.lecture": "papers.webgraph.claims",
+    "report.scorecard.model": "papers.judging.model",
+    "report.scorecard.re_pair": "papers.re_pair.claims",
+    "report.scorecard.subject": "papers.judging.subject",
+    "report.scorecard.suel_yuan": "papers.suel_yuan.claims",
+    "report.scorecard.tolerances": "papers.judging.tolerances",
+    "report.scorecard.verdicts": "papers.judging.verdicts",
+    "report.suel_yuan": "papers.suel_yuan.tables",
+    "report.warm_up": "reproduce.warm_up",
+    # Names
+    "datasets.authenticity.without_folders": "files:without_folders",
+    "experiment.series.run_series": "experiment.released:run_series",
+    "experiment.timing.Workload": "experiment.released:Workload",
+    "experiment.timing.random_order": "experiment.released:random_order",
+    "experiment.timing.summarize": "experiment.released:summarize",
+    "experiment.trial.run_trial": "experiment.released:run_trial",
+    "formats.assembly.Origin": "formats.assembly:EdgeSource",
+    "formats.delimited.fields.Table": "formats.delimited.fields:FileColumns",
+    "formats.options.as_path": "files:as_path",
+    "papers.deflate.tables.VARIANTS": "papers.deflate.configurations:VARIANTS",
+    "papers.deflate.tables.inflate_split": "experiment.inflate_timing:inflate_split",
+    "papers.re_pair.configurations.HYBRID37": "papers.k2.configurations:HYBRID37",
+    "papers.re_pair.configurations.HYBRID5": "papers.k2.configurations:HYBRID5",
+    "report.algorithm_times.ITERATIONS": "experiment.algorithm_timing:ITERATIONS",
+    "report.algorithm_times.time_algorithms": "experiment.algorithm_timing:time_algorithms",
 }
 
 
-def forwarder(module: str) -> Callable[[str], Any]:
-    """The `__getattr__` of a module that has lost names."""
+def forwarder(*paths: str) -> Callable[[str], Any]:
+    """The `__getattr__` of a module that has lost names or submodules under these paths."""
 
     def find(name: str) -> Any:
-        if home := _NAMES.get(f"{module}.{name}"):
-            return getattr(importlib.import_module(home), name)
-        raise AttributeError(f"module {module!r} has no attribute {name!r}")
+        for path in paths:
+            if new := MOVED.get(f"{path}.{name}".removeprefix("wgbench.")):
+                module, _, member = new.partition(":")
+                found = importlib.import_module(f"wgbench.{module}")
+                return getattr(found, member) if member else found
+        raise AttributeError(f"module {paths[0]!r} has no attribute {name!r}")
 
     return find
+
+
+class OldPaths:
+    """For `sys.meta_path`. A module's old path gives the very module that its new one does."""
+
+    def find_spec(self, name: str, *_: Any) -> ModuleSpec | None:
+        new = MOVED.get(name.removeprefix("wgbench.")) if name.startswith("wgbench.") else None
+        if new is None or ":" in new:
+            return None
+        return ModuleSpec(name, self, loader_state=f"wgbench.{new}")  # type: ignore[arg-type]
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        return None
+
+    def exec_module(self, stand_in: ModuleType) -> None:
+        assert stand_in.__spec__ is not None
+        module = importlib.import_module(stand_in.__spec__.loader_state)
+        prefix = f"{stand_in.__name__.removeprefix('wgbench.')}."
+        if any(old.startswith(prefix) for old in MOVED):  # it was a package
+            vars(module).setdefault("__path__", [])
+        sys.modules[stand_in.__name__] = module

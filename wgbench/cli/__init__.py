@@ -10,6 +10,9 @@ import click
 
 import wgbench
 from wgbench.cli import describe, experiments, graphs, notebooks
+from wgbench.moved import forwarder
+
+__getattr__ = forwarder(__name__)
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"]})

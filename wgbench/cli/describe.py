@@ -1,7 +1,6 @@
 """`wgbench info` and `wgbench methods`."""
 
 import json
-import typing
 from typing import Any
 
 import click
@@ -10,9 +9,7 @@ from tabulate import tabulate
 import wgbench
 from wgbench.cli.read_options import read_options
 from wgbench.datasets import is_synthetic, locate
-from wgbench.parameters import format_value
 from wgbench.representation import saved
-from wgbench.representation.registry import configuration
 
 
 @click.command()
@@ -38,20 +35,7 @@ def info(graph: str, as_json: bool, **options: Any) -> None:
 @click.argument("names", nargs=-1)
 def methods(names: tuple[str, ...]) -> None:
     """List the methods (all, or NAMES) with their parameters and defaults."""
-    for method, params in [configuration(name) for name in names or wgbench.method_names()]:
-        click.echo(f"{method.name}: {(method.__doc__ or '').strip().partition(chr(10))[0]}")
-        hints = typing.get_type_hints(method.Params)
-        rows = [
-            (
-                f"{name}={format_value(getattr(params, name))}",
-                field.metadata.get("doc", ""),
-                "|".join(map(str, typing.get_args(hints[name]))),
-            )
-            for name, field in params.fields().items()
-        ]
-        for line in tabulate(rows, tablefmt="plain").splitlines():
-            click.echo(f"    {line}")
-        click.echo()
+    click.echo(wgbench.method_help(*names))
 
 
 def graph_facts(graph: wgbench.Graph) -> dict[str, Any]:

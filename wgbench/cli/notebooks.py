@@ -1,6 +1,5 @@
 """`wgbench reproduce`, `report` and `lab`."""
 
-import os
 import shutil
 import sys
 from pathlib import Path
@@ -107,7 +106,10 @@ def lab(jupyter_options: tuple[str, ...]) -> None:
             if not (folder / notebook.name).exists():
                 with replacing(folder / notebook.name) as temporary:
                     shutil.copyfile(notebook, temporary)
-    os.execv(sys.executable, [sys.executable, "-m", "jupyterlab", str(folder), *jupyter_options])
+    from jupyterlab import labapp
+
+    # In this process, since on Windows `os.execv` splits a path at its spaces.
+    labapp.main([str(folder), *jupyter_options])
 
 
 COMMANDS = (reproduce, report, lab)

@@ -12,7 +12,10 @@ from wgbench.formats import bvgraph, text
 from wgbench.formats.assembly import EdgeSource
 from wgbench.formats.options import ReadOptions
 from wgbench.graph import Graph
+from wgbench.moved import forwarder
 from wgbench.representation import container, saved
+
+__getattr__ = forwarder(__name__)
 
 
 class Format(NamedTuple):

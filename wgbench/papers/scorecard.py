@@ -3,6 +3,7 @@
 Each paper's `claims` module declares what to compare, and the `judging` package compares.
 """
 
+from wgbench.moved import forwarder
 from wgbench.papers.deflate import claims as deflate
 from wgbench.papers.judging.tolerances import tolerance_table
 from wgbench.papers.judging.verdicts import Scorecard, judge, plan_papers
@@ -11,6 +12,8 @@ from wgbench.papers.re_pair import claims as re_pair
 from wgbench.papers.suel_yuan import claims as suel_yuan
 from wgbench.papers.webgraph import claims as lecture
 from wgbench.report.study import Study
+
+__getattr__ = forwarder(__name__, "wgbench.report.scorecard")
 
 PAPERS = (suel_yuan.PAPER, lecture.PAPER, k2.PAPER, re_pair.PAPER, deflate.PAPER)
 

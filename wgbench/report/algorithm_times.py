@@ -8,8 +8,11 @@ from matplotlib.figure import Figure
 
 from wgbench.errors import InvalidValueError
 from wgbench.experiment.intervals import Time, flags, relative, with_intervals
+from wgbench.moved import forwarder
 from wgbench.report.bars import WARNING_COLOR, draw_bars, marked
 from wgbench.report.style import RC, log_scale, look, panels
+
+__getattr__ = forwarder(__name__)
 
 
 def relative_times(times: pd.DataFrame) -> pd.DataFrame:

@@ -4,13 +4,14 @@ import importlib
 import logging
 import pkgutil
 import threading
+import typing
 from functools import cache
 from typing import Any, NamedTuple, TypeVar
 
 from wgbench.errors import InvalidTypeError, InvalidValueError, unknown_name
 from wgbench.files import PACKAGE
 from wgbench.graph import Graph
-from wgbench.parameters import join_spec, split_spec
+from wgbench.parameters import format_value, join_spec, split_spec
 from wgbench.representation.contract import MethodParameters, Representation
 from wgbench.runtime import packages, sources
 
@@ -131,6 +132,25 @@ def configuration(spec: str, /, **overrides: Any) -> Configuration:
 def compress(graph: Graph, spec: str, /, **parameters: Any) -> Representation:
     """Compress a graph: `compress(g, "bv", window=7)` or `compress(g, "bv:window=7")`."""
     return configuration(spec, **parameters).build(graph)
+
+
+def method_help(*names: str) -> str:
+    from tabulate import tabulate  # slow to import
+
+    lines = []
+    for method, params in map(configuration, names or method_names()):
+        lines.append(f"{method.name}: {(method.__doc__ or '').strip().partition(chr(10))[0]}")
+        hints = typing.get_type_hints(method.Params)
+        rows = [
+            (
+                f"{name}={format_value(getattr(params, name))}",
+                field.metadata.get("doc", ""),
+                "|".join(map(str, typing.get_args(hints[name]))),
+            )
+            for name, field in params.fields().items()
+        ]
+        lines += [f"    {line}" for line in tabulate(rows, tablefmt="plain").splitlines()] + [""]
+    return "\n".join(lines)
 
 
 def twice(spec: str) -> str:

@@ -1,7 +1,10 @@
 """The curves of the paper's figures, and of those of the k2-tree paper that include Re-Pair."""
 
+from wgbench.moved import forwarder
 from wgbench.papers.k2.configurations import HYBRIDS, UNIFORM
 from wgbench.representation.registry import grid_specs, twice
+
+__getattr__ = forwarder(__name__)
 
 Curves = dict[str, list[str]]
 
