@@ -72,7 +72,8 @@ __all__ = [
 
 open = _saved.read  # not in `__all__`, where `import *` would have it hide the built-in
 
-sys.meta_path.append(moved.OldPaths())
+# First, or a folder that is left from an older checkout would be taken for the old package.
+sys.meta_path.insert(0, moved.OldPaths())
 
 # These need pandas, matplotlib or other slow imports, and so are loaded on first use.
 _LAZY = {
