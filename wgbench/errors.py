@@ -7,7 +7,17 @@ from collections.abc import Iterable
 
 
 class Error(Exception):
-    """Base of every error that is about the input and not about wgbench."""
+    """The base of every error that is about the input and not about wgbench.
+
+    Each such error is also of the fitting built-in type, such as ValueError or IndexError.
+
+    Example:
+        >>> try:
+        ...     wgbench.load("synthetic:nodes=-1")
+        ... except wgbench.Error as error:
+        ...     print(isinstance(error, ValueError))
+        True
+    """
 
 
 class InvalidValueError(Error, ValueError):
@@ -57,7 +67,16 @@ class RunError(Error, RuntimeError):
 
 
 class Notice(UserWarning):
-    """Something was done to the input that its owner should know, such as merging edges."""
+    """A warning that something was done to the input, or that a result needs care.
+
+    Example:
+        >>> import warnings
+        >>> labelled = wgbench.Graph.from_edges([0], [1], labels=["/", "/a"])
+        >>> with warnings.catch_warnings(record=True, action="always") as caught:
+        ...     wgbench.save(labelled, "tiny.mtx")  # this format has no room for the labels
+        >>> caught[0].category is wgbench.Notice
+        True
+    """
 
 
 def notify(message: str) -> None:

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from wgbench.errors import InvalidTypeError, InvalidValueError, NodeError
 from wgbench.labels import Labels
@@ -16,10 +17,23 @@ MAX_NODES = 2**31 - 1
 
 
 class Graph:
-    """A directed graph. Node v points to `indices[indptr[v]:indptr[v + 1]]`, in rising order.
+    """A directed graph, held as a sorted list of targets for each node.
 
-    The arrays are read-only. Two graphs are equal when they have the same nodes and edges.
-    The constructor checks the arrays but does not copy them: do not change them afterwards.
+    The nodes are the numbers from 0 to `num_nodes - 1`. Two graphs are equal when they have the same
+    nodes and edges. `Graph.from_edges` and `wgbench.load` are the usual ways to make one.
+
+    Args:
+        indptr: Where each node's list starts in `indices`, and then where the last one ends.
+        indices: All the lists, one after another. Each must be in rising order, without repeats.
+            The arrays are checked but not copied, so do not change them afterwards.
+        labels: A name or URL for each node, if there are any.
+        name: What tables and plots call the graph.
+        synthetic: Whether the data is made up, which tables and plots then say.
+
+    Example:
+        >>> graph = wgbench.Graph([0, 2, 3, 3], [1, 2, 0])
+        >>> graph.num_nodes, graph.num_edges, graph.successors(0).tolist()
+        (3, 3, [1, 2])
     """
 
     def __init__(
@@ -62,7 +76,22 @@ class Graph:
         *,
         name: str = "graph",
     ) -> "Graph":
-        """A graph from edges in any order. Repeated edges are merged."""
+        """Make a graph from edges in any order. Repeated edges are merged.
+
+        Args:
+            sources: The node that each edge starts from.
+            targets: The node that each edge points to.
+            num_nodes: By default the number of labels, or else the largest node plus one.
+            labels: A name or URL for each node.
+            name: What tables and plots call the graph.
+
+        Returns:
+            The graph.
+
+        Example:
+            >>> wgbench.Graph.from_edges([0, 2, 0], [1, 0, 1])
+            <Graph graph: 3 nodes, 2 edges>
+        """
         sources, targets = _integers(sources, "sources"), _integers(targets, "targets")
         if len(sources) != len(targets):
             raise InvalidValueError(f"{len(sources)} sources but {len(targets)} targets")
@@ -81,59 +110,182 @@ class Graph:
 
     @staticmethod
     def from_scipy(matrix: Any, *, name: str = "graph", **options: Any) -> "Graph":
-        """A graph with an edge i -> j for each non-zero entry of a square matrix."""
+        """Make a graph with an edge from i to j for each non-zero entry (i, j) of a matrix.
+
+        Args:
+            matrix: A square SciPy sparse matrix or array.
+            name: What tables and plots call the graph.
+            **options: `ids` and `mirror`, as for `wgbench.load`.
+
+        Returns:
+            The graph.
+
+        Example:
+            >>> from scipy import sparse
+            >>> wgbench.Graph.from_scipy(sparse.csr_array([[0, 5], [0, 0]])).num_edges
+            1
+        """
         from wgbench.formats import matrices
 
         return matrices.from_scipy(matrix, name, **options)
 
     @staticmethod
     def from_networkx(graph: Any, *, name: str = "graph", **options: Any) -> "Graph":
-        """Integer nodes keep their values and others become labels. Undirected goes both ways."""
+        """Make a graph from a NetworkX graph. An undirected edge goes both ways.
+
+        Args:
+            graph: Nodes that are integers keep their values, and any others become labels.
+            name: What tables and plots call the graph.
+            **options: `ids` and `mirror`, as for `wgbench.load`.
+
+        Returns:
+            The graph.
+
+        Example:
+            >>> import networkx
+            >>> wgbench.Graph.from_networkx(networkx.path_graph(3)).num_edges
+            4
+        """
         from wgbench.formats import networks
 
         return networks.from_networkx(graph, name, **options)
 
     @staticmethod
     def from_pandas(frame: Any, *, name: str = "graph", **options: Any) -> "Graph":
-        """A graph with an edge per row. `columns=(source, target)` chooses the two columns."""
+        """Make a graph with an edge for each row of a table.
+
+        Args:
+            frame: A DataFrame whose nodes are numbers or names.
+            name: What tables and plots call the graph.
+            **options: `columns=(source, target)` chooses the two columns. `ids`, `num_nodes` and
+                `mirror` are as for `wgbench.load`.
+
+        Returns:
+            The graph.
+
+        Example:
+            >>> import pandas
+            >>> links = pandas.DataFrame({"source": ["a", "b"], "target": ["b", "c"]})
+            >>> list(wgbench.Graph.from_pandas(links).labels)
+            ['a', 'b', 'c']
+        """
         from wgbench.formats import frames
 
         return frames.from_pandas(frame, name, **options)
 
     def to_scipy(self, dtype: Any = np.float64) -> Any:
-        """The adjacency matrix, as a `scipy.sparse.csr_array` of ones."""
+        """Give the adjacency matrix, which has a one at (i, j) for each edge from i to j.
+
+        Args:
+            dtype: The type of its entries.
+
+        Returns:
+            A `scipy.sparse.csr_array`.
+
+        Example:
+            >>> wgbench.Graph.from_edges([0], [1]).to_scipy(int).toarray().tolist()
+            [[0, 1], [0, 0]]
+        """
         from wgbench.formats import matrices
 
         return matrices.to_scipy(self, dtype)
 
     def to_networkx(self, *, labels: bool = False) -> Any:
-        """A `DiGraph` of numbers with a `label` attribute, or of the labels themselves."""
+        """Give the graph to NetworkX, which is not installed with wgbench.
+
+        Args:
+            labels: Whether the labels are its nodes. If not, they are the attribute `label`.
+
+        Returns:
+            A `networkx.DiGraph`.
+
+        Example:
+            >>> list(wgbench.Graph.from_edges([0], [1]).to_networkx().edges)
+            [(0, 1)]
+        """
         from wgbench.formats import networks
 
         return networks.to_networkx(self, labels)
 
     def to_pandas(self, *, labels: bool = False) -> Any:
-        """A frame with the columns source and target, which hold numbers or labels."""
+        """Give the edges as a table.
+
+        Args:
+            labels: Whether it holds labels in place of node numbers.
+
+        Returns:
+            A DataFrame with the columns `source` and `target`.
+
+        Example:
+            >>> wgbench.Graph.from_edges([0], [1]).to_pandas().to_dict("list")
+            {'source': [0], 'target': [1]}
+        """
         from wgbench.formats import frames
 
         return frames.to_pandas(self, labels)
 
-    def successors(self, node: int) -> Array:
+    def successors(self, node: int) -> NDArray[np.int32]:
+        """Give the nodes that a node points to.
+
+        Args:
+            node: A node's number.
+
+        Returns:
+            A sorted, read-only int32 array.
+
+        Example:
+            >>> wgbench.Graph.from_edges([0, 0], [2, 1]).successors(0)
+            array([1, 2], dtype=int32)
+        """
         node = check_node(node, self.num_nodes)
         return self.indices[self.indptr[node] : self.indptr[node + 1]]
 
-    def edges(self) -> tuple[Array, Array]:
-        """Sources and targets, sorted by source and then by target."""
+    def edges(self) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+        """Give all the edges, sorted by source and then by target.
+
+        Returns:
+            Two int32 arrays: the sources and the targets.
+
+        Example:
+            >>> wgbench.Graph.from_edges([1, 0], [0, 1]).edges()
+            (array([0, 1], dtype=int32), array([1, 0], dtype=int32))
+        """
         return np.repeat(np.arange(self.num_nodes, dtype=np.int32), self.outdegrees()), self.indices
 
-    def outdegrees(self) -> Array:
+    def outdegrees(self) -> NDArray[np.int64]:
+        """Count the edges that leave each node.
+
+        Returns:
+            An int64 array with an item for each node.
+
+        Example:
+            >>> wgbench.Graph.from_edges([0, 0], [1, 2]).outdegrees().tolist()
+            [2, 0, 0]
+        """
         return np.diff(self.indptr)
 
-    def indegrees(self) -> Array:
+    def indegrees(self) -> NDArray[np.int64]:
+        """Count the edges that point to each node.
+
+        Returns:
+            An int64 array with an item for each node.
+
+        Example:
+            >>> wgbench.Graph.from_edges([0, 0], [1, 2]).indegrees().tolist()
+            [0, 1, 1]
+        """
         return _count_targets(self.indices, self.num_nodes)
 
     def transpose(self) -> "Graph":
-        """The graph with every edge reversed."""
+        """Reverse every edge.
+
+        Returns:
+            A new graph with the same labels. Its successors are this one's predecessors.
+
+        Example:
+            >>> wgbench.Graph.from_edges([0, 1], [2, 2]).transpose().successors(2).tolist()
+            [0, 1]
+        """
         indptr = np.concatenate([[0], np.cumsum(self.indegrees())])
         indices = _reverse_lists(self.indptr, self.indices, indptr[:-1].copy())
         name = self.name.removesuffix(" (transposed)")
@@ -143,7 +295,7 @@ class Graph:
 
     @cached_property
     def digest(self) -> str:
-        """A hash of the nodes and edges."""
+        """A hash of the nodes and edges, by which records tell graphs apart."""
         return digest_arrays(self.indptr, self.indices)
 
     def __eq__(self, other: object) -> bool:

@@ -1,16 +1,18 @@
 """Queries for your own `@numba.njit` functions, the same for every method.
 
-    @numba.njit
-    def count_self_loops(cursor, num_nodes, out):
-        loops = 0
-        for node in range(num_nodes):
-            count = wgbench.jit.successors(cursor, node, out)
-            loops += node in out[:count]
-        return loops
+Give each thread its own cursor. For nodes in rising order, `scanner()` gives a faster one.
 
-    count_self_loops(c.cursor(), c.num_nodes, np.empty(c.max_degree, np.int32))
-
-Give each thread its own cursor. For nodes in rising order, `c.scanner()` is a faster one.
+>>> import numba
+>>> @numba.njit
+... def count_self_loops(cursor, out):
+...     loops = 0
+...     for node in range(cursor.num_nodes):
+...         count = wgbench.jit.successors(cursor, node, out)
+...         loops += node in out[:count]
+...     return loops
+>>> compressed = wgbench.compress(wgbench.Graph.from_edges([0, 1], [1, 1]), "bv")
+>>> count_self_loops(compressed.scanner(), np.empty(compressed.max_degree, np.int32))
+1
 """
 
 from wgbench.representation.cursors import predecessors, successors

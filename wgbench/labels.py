@@ -16,7 +16,17 @@ _NEWLINE, _RETURN = 10, 13
 
 
 class Labels(Sequence[str]):
-    """A sequence of strings. Label i is the UTF-8 text `data[offsets[i]:offsets[i + 1]]`."""
+    """The names or URLs of a graph's nodes: a sequence of strings, packed into one array.
+
+    Args:
+        data: The UTF-8 bytes of all the labels, one after another.
+        offsets: Where each label starts in `data`, and then where the last one ends.
+
+    Example:
+        >>> labels = wgbench.Labels.from_strings(["/", "/about", "/news"])
+        >>> labels[1], list(labels[[2, 0]])
+        ('/about', ['/news', '/'])
+    """
 
     def __init__(self, data: Array, offsets: Array) -> None:
         self.data = read_only(np.ascontiguousarray(data, np.uint8))
@@ -27,6 +37,18 @@ class Labels(Sequence[str]):
 
     @classmethod
     def from_strings(cls, labels: Iterable[Any]) -> "Labels":
+        """Pack a sequence of labels.
+
+        Args:
+            labels: One for each node, in order. Bytes are kept, and anything else becomes text.
+
+        Returns:
+            The labels.
+
+        Example:
+            >>> wgbench.Labels.from_strings(["a", "bc"])
+            <Labels: 2 in 3 bytes>
+        """
         if isinstance(labels, Labels):
             return labels
         if isinstance(labels, Mapping | set | frozenset) or not isinstance(labels, Iterable):
@@ -46,17 +68,48 @@ class Labels(Sequence[str]):
 
     @classmethod
     def from_lines(cls, text: bytes) -> "Labels":
-        """One label per line, ended by LF or CR LF."""
+        """Read one label from each line.
+
+        Args:
+            text: Bytes whose lines end with LF or CR LF.
+
+        Returns:
+            The labels.
+
+        Example:
+            >>> list(wgbench.Labels.from_lines(b"a\\nb\\n"))
+            ['a', 'b']
+        """
         return cls(*_split_lines(np.frombuffer(text, np.uint8)))
 
     def to_lines(self) -> bytes:
+        """Write each label on a line. A label with a line break in it is an error.
+
+        Returns:
+            The bytes, with LF after each label.
+
+        Example:
+            >>> wgbench.Labels.from_strings(["a", "b"]).to_lines().splitlines()
+            [b'a', b'b']
+        """
         last_bytes = self.data[self.offsets[1:][np.diff(self.offsets) > 0] - 1]
         if (self.data == _NEWLINE).any() or (last_bytes == _RETURN).any():
             raise InvalidValueError("a label has a line break, so it cannot be written as a line")
         return np.insert(self.data, self.offsets[1:], _NEWLINE).tobytes()
 
     def take(self, nodes: Array) -> "Labels":
-        """The labels of `nodes`, in that order."""
+        """Pick the labels of some nodes.
+
+        Args:
+            nodes: Their numbers, in any order.
+
+        Returns:
+            New `Labels`, in that order.
+
+        Example:
+            >>> list(wgbench.Labels.from_strings("abc").take([2, 2, 0]))
+            ['c', 'c', 'a']
+        """
         nodes = np.asarray(nodes)
         if nodes.ndim != 1 or (len(nodes) and nodes.dtype.kind not in "iu"):
             raise InvalidTypeError(
@@ -68,7 +121,20 @@ class Labels(Sequence[str]):
         return Labels(*_gather(self.data, self.offsets, nodes))
 
     def index(self, value: Any, start: int = 0, stop: int | None = None) -> int:
-        """The first node with this label, by a linear search."""
+        """Find the first node that has a label, by a linear search.
+
+        Args:
+            value: The label. If no node has it, the error is a KeyError and a ValueError.
+            start: The first node to try.
+            stop: The node at which to give up.
+
+        Returns:
+            The node's number.
+
+        Example:
+            >>> wgbench.Labels.from_strings("abc").index("c")
+            2
+        """
         first, last, _ = slice(start, stop).indices(len(self))
         wanted = np.frombuffer(encode_label(value), np.uint8)
         node = _find(self.data, self.offsets, wanted, first, last)
@@ -78,6 +144,7 @@ class Labels(Sequence[str]):
 
     @cached_property
     def digest(self) -> str:
+        """A hash of all the labels."""
         return digest_arrays(self.offsets, self.data)
 
     def __len__(self) -> int:

@@ -17,7 +17,23 @@ _TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0"
 def parameter(
     default: Any, doc: str = "", *, low: float | None = None, high: float | None = None
 ) -> Any:
-    """A field of `Parameters`, with a line of help and inclusive limits."""
+    """Declare a field of a method's `MethodParameters`.
+
+    Args:
+        default: Its value where a spec does not name it.
+        doc: A line of help, for `wgbench methods` and the explorer.
+        low: The least value that is allowed.
+        high: The greatest value that is allowed.
+
+    Returns:
+        A dataclass field.
+
+    Example:
+        >>> class Params(wgbench.MethodParameters):
+        ...     width: int = wgbench.parameter(8, "bits in a word", low=1, high=64)
+        >>> Params.parse("mine", {"width": "16"}).width
+        16
+    """
     return dataclasses.field(default=default, metadata={"doc": doc, "low": low, "high": high})
 
 

@@ -18,6 +18,8 @@ from wgbench.report.frontier import frontier, measured, time_column, told_apart
 from wgbench.report.style import PALETTE, RC, log_scale, look
 from wgbench.runtime import Array, query_kernel
 
+__all__ = ["matrix", "orderings", "pareto", "space"]
+
 _LINE_STYLES: Any = (
     "-",
     "--",
@@ -39,11 +41,24 @@ def pareto(
     legend: bool = True,
     relative_to: str | None = None,
 ) -> Axes:
-    """Space against the time of "successors", "predecessors", "scan" or "build".
+    """Plot space against time. The grey band is the frontier: the points that no other beats.
 
-    Each method's best settings are joined by a line, and its others are faint. The grey band is
-    the frontier of all points, and the bars are the intervals. With `relative_to`, times are
-    multiples of that spec's.
+    Each method's best settings are joined by a line, and its others are faint. The bars are the
+    intervals of the times.
+
+    Args:
+        frame: A table from `wgbench.sweep` or `wgbench.compare`.
+        ax: Where to draw. By default a new figure is made.
+        query: Which time to show: "successors", "predecessors", "scan" or "build".
+        legend: Whether to add one.
+        relative_to: A spec. If it is given, times are shown as multiples of its time.
+
+    Returns:
+        The matplotlib Axes.
+
+    Example:
+        >>> frame = wgbench.sweep("synthetic:nodes=1000", ["plain", "bv"], budget=0.01)
+        >>> wgbench.plot.pareto(frame).figure.savefig("pareto.pdf")
     """
     rows, column = measured(frame, query), time_column(query)
     if rows.empty:
@@ -98,7 +113,23 @@ def _graph_names(rows: pd.DataFrame) -> tuple[str, dict[str, str]]:
 def orderings(
     frame: pd.DataFrame, ax: Axes | None = None, *, query: str | None = None, legend: bool = True
 ) -> Axes:
-    """One line of the plot per ordering, with a mark for each spec's size or time for `query`."""
+    """Plot what the order of the nodes does, with a line for each ordering and a mark for each spec.
+
+    Args:
+        frame: A table from a `wgbench.sweep` over several orderings.
+        ax: Where to draw. By default a new figure is made.
+        query: A time to show, as for `pareto`. By default sizes are shown.
+        legend: Whether to add one.
+
+    Returns:
+        The matplotlib Axes.
+
+    Example:
+        >>> orders = ["original", "random"]
+        >>> frame = wgbench.sweep("synthetic:nodes=1000", "bv", orderings=orders, timed=False)
+        >>> wgbench.plot.orderings(frame).get_xlabel()
+        'Space (bits per edge)'
+    """
     column = "bits_per_edge" if query is None else time_column(query)
     rows = told_apart(frame.dropna(subset=[column])) if query is None else measured(frame, query)
     if rows.empty:
@@ -137,7 +168,21 @@ def _time_label(query: str, relative_to: str | None = None) -> str:
 
 @mpl.rc_context(RC)
 def space(frame: pd.DataFrame, ax: Axes | None = None, *, label: str = "spec") -> Axes:
-    """One bar per row of a sweep, named by the column `label` and split into its parts."""
+    """Plot where the bits go, with a bar for each row that is split into its parts.
+
+    Args:
+        frame: A table from `wgbench.sweep` or `wgbench.compare`.
+        ax: Where to draw. By default a new figure is made.
+        label: The column that names the bars.
+
+    Returns:
+        The matplotlib Axes.
+
+    Example:
+        >>> frame = wgbench.sweep("synthetic:nodes=1000", "plain", timed=False)
+        >>> wgbench.plot.space(frame).get_legend_handles_labels()[1]
+        ['offsets', 'targets']
+    """
     rows = frame.dropna(subset=["bits_per_edge"])
     if rows.empty:
         raise InvalidValueError("no row has a size")
@@ -172,7 +217,23 @@ def matrix(
     columns: range | None = None,
     pixels: int = 400,
 ) -> Axes:
-    """The adjacency matrix, or a window of it. A darker pixel holds more edges."""
+    """Draw the adjacency matrix, or a window of it. A darker pixel holds more edges.
+
+    Args:
+        graph: The graph.
+        ax: Where to draw. By default a new figure is made.
+        rows: The sources to show, such as `range(100, 200)`. By default all are.
+        columns: The targets to show. By default they are the same as the rows.
+        pixels: The most pixels along each side.
+
+    Returns:
+        The matplotlib Axes.
+
+    Example:
+        >>> graph = wgbench.load("synthetic:nodes=1000")
+        >>> wgbench.plot.matrix(graph, rows=range(100)).images[0].get_size()
+        (100, 100)
+    """
     rows = range(graph.num_nodes) if rows is None else rows
     columns = rows if columns is None else columns
     for nodes in (rows, columns):

@@ -1,6 +1,7 @@
 """Connected components, numbered from 0 in the order of their smallest nodes."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from wgbench.algorithms.atomics import atomic_load, atomic_store, compare_and_swap
 from wgbench.algorithms.scans import Scans, list_buffer, node_count
@@ -17,16 +18,40 @@ _AFTER = _BELOW = 3  # _BELOW: the next on the stack of unassigned nodes
 _WAITING, _ASSIGNED = -1, 2**31 - 1
 
 
-def weak_components(compressed: Representation) -> Array:
-    """Each node's component when links count both ways, as int32. It takes one scan."""
+def weak_components(compressed: Representation) -> NDArray[np.int32]:
+    """Group the nodes that are connected when links count both ways. It takes one scan.
+
+    Args:
+        compressed: Any representation.
+
+    Returns:
+        Each node's component, as int32. They are numbered in the order of their smallest nodes.
+
+    Example:
+        >>> compressed = wgbench.compress(wgbench.Graph.from_edges([0, 3], [1, 2]), "bv")
+        >>> wgbench.algorithms.weak_components(compressed).tolist()
+        [0, 0, 1, 1]
+    """
     parents = np.arange(node_count(compressed), dtype=np.int32)
     Scans(compressed).run(_unite, parents)
     _number_trees(parents)
     return parents
 
 
-def strong_components(compressed: Representation) -> Array:
-    """Each node's strongly connected component, as int32. It reads each list once."""
+def strong_components(compressed: Representation) -> NDArray[np.int32]:
+    """Group the nodes that can all reach one another. It reads each list once.
+
+    Args:
+        compressed: Any representation.
+
+    Returns:
+        Each node's component, as int32. They are numbered in the order of their smallest nodes.
+
+    Example:
+        >>> compressed = wgbench.compress(wgbench.Graph.from_edges([0, 1, 1], [1, 0, 2]), "bv")
+        >>> wgbench.algorithms.strong_components(compressed).tolist()
+        [0, 0, 1]
+    """
     size = node_count(compressed)
     smallest = np.empty(size, np.int32)
     table = np.empty((size + 1, 4), np.int32)

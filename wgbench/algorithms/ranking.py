@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from wgbench.algorithms.scans import Scans, node_count, send
 from wgbench.errors import Error, InvalidValueError
@@ -21,7 +22,14 @@ _ROUNDING = 1e-13  # a smaller residual is noise, and following it would break a
 
 
 class ConvergenceError(Error, RuntimeError):
-    """An iteration did not reach its tolerance."""
+    """An iteration did not reach its tolerance.
+
+    Example:
+        >>> compressed = wgbench.compress(wgbench.Graph.from_edges([0], [1]), "bv")
+        >>> wgbench.algorithms.pagerank(compressed, max_iter=1)
+        Traceback (most recent call last):
+        wgbench.algorithms.ranking.ConvergenceError: ...
+    """
 
 
 class _Limits(Parameters):
@@ -40,11 +48,28 @@ def pagerank(
     nstart: Weights | None = None,
     dangling: Weights | None = None,
     must_converge: bool = True,
-) -> Array:
-    """Each node's PageRank, as float64 values that sum to 1. The arguments are NetworkX's.
+) -> NDArray[np.float64]:
+    """Find the share of its time that a random surfer spends on each page.
 
-    Iteration stops when the ranks change by less than `tol` per node, by default 1e-9 in all.
-    After `max_iter` scans it raises ConvergenceError, unless `must_converge` is false.
+    The arguments are NetworkX's. Weights are an array, or a dict of nodes and their weights.
+
+    Args:
+        compressed: Any representation.
+        alpha: The chance that the surfer follows a link, and does not jump.
+        personalization: The weights of the pages that it jumps to. By default all are alike.
+        max_iter: The most scans of the graph.
+        tol: It stops when the ranks change by less than this per node: by default 1e-9 in all.
+        nstart: The ranks to start from.
+        dangling: Where it goes from a page without links. By default it jumps.
+        must_converge: Whether to raise `ConvergenceError` when `max_iter` is reached.
+
+    Returns:
+        Each node's rank, as float64 values that sum to 1.
+
+    Example:
+        >>> compressed = wgbench.compress(wgbench.Graph.from_edges([0, 1], [2, 2]), "bv")
+        >>> wgbench.algorithms.pagerank(compressed).round(2).tolist()
+        [0.21, 0.21, 0.57]
     """
     size = node_count(compressed)
     tol = _TOTAL_CHANGE / max(size, 1) if tol is None else tol
@@ -76,12 +101,27 @@ def hits(
     nstart: Weights | None = None,
     normalized: bool = True,
     must_converge: bool = True,
-) -> tuple[Array, Array]:
-    """Hub and authority scores, as two float64 arrays. The arguments are NetworkX's.
+) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """Score each page as a hub, which points to good authorities, and as an authority.
 
-    The authorities are the leading eigenvector of A'A, to a relative residual of `tol`, and the
-    hubs are A times that. Each sums to 1; if not `normalized`, the authorities have length 1.
-    After `max_iter` scans it raises ConvergenceError, unless `must_converge` is false.
+    For the adjacency matrix A, the authorities are the leading eigenvector of A'A, and the hubs are
+    A times that. The arguments are NetworkX's.
+
+    Args:
+        compressed: Any representation.
+        max_iter: The most scans of the graph.
+        tol: It stops when the eigenvector's relative residual is below this.
+        nstart: The authorities to start from, as an array or a dict of nodes and weights.
+        normalized: Whether each result sums to 1. If not, the authorities have length 1.
+        must_converge: Whether to raise `ConvergenceError` when `max_iter` is reached.
+
+    Returns:
+        The hubs and the authorities, as two float64 arrays.
+
+    Example:
+        >>> compressed = wgbench.compress(wgbench.Graph.from_edges([0, 1], [2, 2]), "bv")
+        >>> [scores.round(2).tolist() for scores in wgbench.algorithms.hits(compressed)]
+        [[0.5, 0.5, 0.0], [0.0, 0.0, 1.0]]
     """
     size = node_count(compressed)
     limits = _Limits.parse("hits", {"max_iter": max_iter, "tol": tol})

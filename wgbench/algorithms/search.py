@@ -9,6 +9,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from wgbench.algorithms.atomics import atomic_load, atomic_store
 from wgbench.algorithms.scans import list_buffer, node_count
@@ -28,10 +29,20 @@ _SORTED_FROM = 64  # nodes in a level; smaller levels follow one another inside 
 _THREADED_FROM, _THREADED_SHARE = 1024, 1 / 256
 
 
-def bfs(compressed: Representation, source: int | Iterable[int] = 0) -> Array:
-    """Each node's distance in links from `source`, as int32; -1 where there is no path.
+def bfs(compressed: Representation, source: int | Iterable[int] = 0) -> NDArray[np.int32]:
+    """Search breadth first, for the fewest links that lead to each node.
 
-    Given several sources, it is the distance from the nearest.
+    Args:
+        compressed: Any representation.
+        source: The node to start from. Given several, a distance is that from the nearest.
+
+    Returns:
+        Each node's distance, as int32. It is -1 where there is no path.
+
+    Example:
+        >>> compressed = wgbench.compress(wgbench.Graph.from_edges([0, 1, 3], [1, 2, 0]), "bv")
+        >>> wgbench.algorithms.bfs(compressed, 0).tolist()
+        [0, 1, 2, -1]
     """
     size = node_count(compressed)
     if not isinstance(source, Iterable):

@@ -24,7 +24,16 @@ _FAMILIES = {
 
 @dataclass(frozen=True)
 class Code:
-    """unary, gamma or delta; or fixed, golomb, variable or zeta with its parameter `k`."""
+    """A way to write a natural number as bits, so that a reader can tell where it ends.
+
+    Args:
+        name: "unary", "gamma" or "delta"; or "fixed", "golomb", "variable" or "zeta", which take `k`.
+        k: The width of a fixed code, the modulus of Golomb's, or the bits in a group of the others.
+
+    Example:
+        >>> Code("zeta", 3).word(7)
+        '0100000'
+    """
 
     name: str
     k: int = 0

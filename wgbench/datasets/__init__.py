@@ -16,10 +16,23 @@ DEFAULT_CRAWL = "cnr-2000-nat"
 
 
 def load(source: PathLike | Graph, **options: Any) -> Graph:
-    """A graph from a path, from a name in the data folder, or from "synthetic[:nodes=...]".
+    """Read a graph. Nothing is downloaded: that is what `wgbench.fetch` does.
 
-    For a file, the options override what wgbench works out: format, ids, num_nodes, mirror,
-    columns, header, delimiter, comments and encoding. Nothing is downloaded.
+    Args:
+        source: A file's path, the name of a crawl in the data folder, or "synthetic". The last
+            takes settings, as in "synthetic:nodes=1000,degree=8,seed=1". A `Graph` is returned
+            as it is.
+        **options: For a file, these override what wgbench works out. `format` names its format.
+            `ids` is "keep", "renumber" or "names". `num_nodes` adds nodes without edges at the
+            end, and `mirror` adds the reverse of each edge. For a table, `columns`, `header`,
+            `delimiter`, `comments` and `encoding` say how to read it.
+
+    Returns:
+        The graph.
+
+    Example:
+        >>> wgbench.load("synthetic:nodes=1000")
+        <Graph synthetic:nodes=1000: 1,000 nodes, 10,000 edges, labelled>
     """
     if not isinstance(source, Graph) and not is_synthetic(source):
         return read_graph(locate(source), **options)

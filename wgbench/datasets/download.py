@@ -33,10 +33,24 @@ def fetch(
     base_url: str | None = None,
     progress: bool = True,
 ) -> Path:
-    """Download a crawl of the catalogue, and return the basename of its files.
+    """Download a crawl of the catalogue. Files that have the right checksum are left alone.
 
-    Files that already have the right checksum are left alone. `base_url` is by default
-    WGBENCH_BASE_URL, else LAW's address.
+    Args:
+        name: Such as "cnr-2000-nat". The command `wgbench fetch` lists them all.
+        urls: Whether to get its list of URLs too.
+        folder: Where the files go. By default it is the data folder.
+        base_url: Where they come from. By default it is WGBENCH_BASE_URL, or else the site of the
+            Laboratory for Web Algorithmics.
+        progress: Whether to show a bar.
+
+    Returns:
+        The path of the files, less their suffixes, which `wgbench.load` takes.
+
+    Example:
+        >>> graph = wgbench.load(wgbench.fetch("cnr-2000-nat"))  # doctest: +SKIP
+        >>> wgbench.fetch("cnr-200-nat")
+        Traceback (most recent call last):
+        wgbench.errors.InvalidValueError: ... (did you mean 'cnr-2000-nat'?)...
     """
     check_name(name)
     family = CATALOGUE[name].family

@@ -24,11 +24,22 @@ from wgbench.representation.registry import Configuration, compress
 def compare(
     representations: Iterable[Representation], graph: Graph | None = None, **protocol: float
 ) -> pd.DataFrame:
-    """Time representations in the same rounds. The table is that of `sweep`, less build times.
+    """Time representations that are already built, in the same rounds.
 
-    With `graph`, each is first verified against it. Without, each is verified against what the
-    first of its graph decodes to. They may be of different graphs, such as two orderings of one.
-    `seed`, `passes` and `budget` are those of `measure`.
+    Args:
+        representations: They may be of different graphs, such as two orderings of one.
+        graph: If it is given, each is first verified against it. If not, each is verified
+            against what the first of its graph decodes to.
+        **protocol: `budget`, `passes` and `seed`, as for `wgbench.measure`.
+
+    Returns:
+        The table of `wgbench.sweep`, with a row for each and without build times.
+
+    Example:
+        >>> graph = wgbench.load("synthetic:nodes=1000")
+        >>> both = [wgbench.compress(graph, spec) for spec in ("bv", "k2")]
+        >>> wgbench.compare(both, graph, budget=0.01)["spec"].tolist()
+        ['bv', 'k2']
     """
     is_one = isinstance(representations, str) or not isinstance(representations, Iterable)
     chosen: list[Representation] = [representations] if is_one else [*representations]  # type: ignore[list-item]

@@ -20,9 +20,19 @@ _GUARD, _GUARD_SIZE = -7, 64
 
 
 def check_method(name: str) -> str:
-    """Check a registered method's defaults and grids, one way and both ways, on `hard_graphs`.
+    """Try a method on the graphs that break compressors, and raise at the first wrong answer.
 
-    Raises VerificationError at the first fault, and otherwise says what passed.
+    Its defaults and every setting of its grids are tried, one way and both ways.
+
+    Args:
+        name: A registered method.
+
+    Returns:
+        A sentence that says what passed.
+
+    Example:
+        >>> wgbench.check_method("plain")
+        'plain: 2 configurations pass on 37 graphs'
     """
     specs = contract_specs(name)
     defaults = (configuration(name, both_ways=both_ways).spec for both_ways in (False, True))

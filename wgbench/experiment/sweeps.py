@@ -37,19 +37,36 @@ def sweep(
     scheduler: Any = None,
     **protocol: float,
 ) -> pd.DataFrame:
-    """Build, verify and time each spec on each graph in each ordering: one row each.
+    """Build, verify and time each spec on each graph in each ordering.
 
-    `specs` defaults to every method's grid. All the rows of one graph, in all its orderings, are
-    timed in the same rounds. With `timed=False` there are only sizes and build times.
+    All the rows of one graph, in all its orderings, take turns in the same rounds, so their times
+    can be compared. A configuration that fails is reported on stderr, and the rest go on.
 
-    A `store` folder keeps each build as soon as it is proven, and the records when they are timed.
-    Unless `reuse` is false, a kept build is not made again, and stored times are used if all that
-    are asked for were taken together.
+    Args:
+        graphs: One or several, each a `Graph` or anything that `wgbench.load` takes.
+        specs: One or several, such as "bv:window=3". By default, every method's grid.
+        orderings: One or several specs for `wgbench.reorder`.
+        store: A folder that keeps each build as soon as it is proven, and the records when they
+            are timed. An interrupted sweep then resumes.
+        reuse: Whether to use what the store has. Stored times are used only if all that are
+            asked for were taken together.
+        timed: If it is false, there are only sizes and build times.
+        progress: Whether to show a bar.
+        isolate: Whether to work in other processes, so that a crash costs only its own row. Turn
+            it off for a debugger or a profiler.
+        scheduler: The address of a Dask scheduler, or a client or cluster, to run on.
+        **protocol: `budget`, `passes` and `seed`, as for `wgbench.measure`.
 
-    A configuration that fails is reported on stderr, and its row has the cause in `error`. That
-    includes a crash or a kill, unless `isolate` is false: then all runs in this process, where a
-    debugger can follow. `scheduler` is the address of a Dask scheduler, or a client or cluster.
-    `seed`, `passes` and `budget` are those of `measure`.
+    Returns:
+        A DataFrame with a row for each graph, ordering and spec. Its main columns are `graph`,
+        `spec`, `bits_per_edge`, `build_s`, and the nanoseconds per edge `successors_ns`,
+        `predecessors_ns` and `scan_ns`, whose 95% intervals are in `successors_low` and the like.
+        The row of a failure has the cause in `error`.
+
+    Example:
+        >>> frame = wgbench.sweep("synthetic:nodes=1000", ["plain", "bv"], budget=0.01)
+        >>> frame.sort_values("bits_per_edge")["spec"].tolist()
+        ['bv', 'plain']
     """
     sources = [graphs] if isinstance(graphs, str) or not isinstance(graphs, Iterable) else [*graphs]
     wanted = grid_specs() if specs is None else _listed(specs)

@@ -64,10 +64,26 @@ class Measurement:
 def measure(
     compressed: Representation, graph: Graph | None = None, **protocol: float
 ) -> Measurement:
-    """Time successors, predecessors and a scan. With `graph`, verify against it first.
+    """Time one representation. The results of two calls are not comparable: use `compare` for that.
 
-    `seed`, `passes` and `budget` (seconds per kind of query) are the fields of `Protocol`. The
-    results of two calls are not comparable: `wgbench.compare` times several together.
+    Args:
+        compressed: The representation.
+        graph: If it is given, the representation is first verified against it.
+        **protocol: `budget` is the timed seconds for each kind of query. `passes` is how often
+            the representation is loaded anew. `seed` chooses the nodes that are sampled.
+
+    Returns:
+        A `Measurement`, with `successors_ns`, `predecessors_ns` and `scan_ns` in nanoseconds per
+        edge, or None where there is no such query. `successors_low`, `successors_high` and so on
+        are the ends of their 95% intervals.
+
+    Example:
+        >>> graph = wgbench.load("synthetic:nodes=1000")
+        >>> times = wgbench.measure(wgbench.compress(graph, "bv"), graph, budget=0.01)
+        >>> times.successors_low < times.successors_ns < times.successors_high
+        True
+        >>> print(times.predecessors_ns)
+        None
     """
     check_representation(compressed)
     settings = Protocol.parse("measure", protocol)

@@ -17,7 +17,22 @@ SAMPLE = 1000
 def verify(
     compressed: Representation, graph: Graph, *, seed: int = 0, sample: int = SAMPLE
 ) -> None:
-    """Raise VerificationError unless a full scan and `sample` random queries each way agree."""
+    """Check a representation against its graph, and raise a `wgbench.Error` if they differ.
+
+    A full scan is compared, and random queries in each direction that it answers.
+
+    Args:
+        compressed: The representation.
+        graph: The graph that it was built from.
+        seed: Chooses the random queries.
+        sample: How many of them there are in each direction.
+
+    Example:
+        >>> compressed = wgbench.compress(wgbench.Graph.from_edges([0], [1]), "bv")
+        >>> wgbench.verify(compressed, wgbench.Graph.from_edges([1], [0]))
+        Traceback (most recent call last):
+        wgbench.errors.VerificationError: bv on graph: wrong answer to scan at node 0
+    """
     if not (isinstance(compressed, Representation) and isinstance(graph, Graph)):
         given = f"{type(compressed).__name__} and {type(graph).__name__}"
         raise InvalidTypeError(f"expected a compressed graph and its wgbench.Graph, not {given}")

@@ -39,11 +39,22 @@ _ERROR_COLOR = "var(--jp-error-color1, #c00)"
 
 
 class Explorer:
-    """Choose a graph, a method and its parameters, and see where the point lands.
+    """A panel for Jupyter: choose a graph, a method and its parameters, and see where it lands.
 
-    The first of `graphs` is opened, and the others join the data folder's in the menu. `store`
-    and `protocol` are those of `wgbench.sweep`. Given a `study`, it measures through that instead,
-    and so shows the study's times. Called from code, the methods raise their errors.
+    Its methods do what its buttons do. Called from code, they raise their errors.
+
+    Args:
+        graphs: One or several, each a `Graph` or anything that `wgbench.load` takes. The first is
+            opened, and the others join those of the data folder in the menu.
+        store: A folder for builds and records, as for `wgbench.sweep`.
+        study: A notebook's study. If it is given, the explorer shows that study's times.
+        **protocol: `budget`, `passes` and `seed`, as for `wgbench.measure`.
+
+    Example:
+        >>> explorer = Explorer("synthetic:nodes=1000", budget=0.01)
+        >>> explorer.measure("plain", "bv")
+        >>> explorer.points["spec"].tolist()
+        ['plain', 'bv']
     """
 
     def __init__(

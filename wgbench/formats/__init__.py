@@ -84,10 +84,21 @@ def read_graph(path: Path, format: str | None = None, **given: Any) -> Graph:
 
 
 def save(graph: Graph, path: PathLike, *, labels: bool | None = None, **options: Any) -> None:
-    """Write a graph in the format that the suffix names. For .graph, options are those of `bv`.
+    """Write a graph to a file, in the format that its suffix names.
 
-    A BVGraph keeps the labels unless `labels=False`. An edge list has them in place of the
-    numbers if `labels=True`.
+    Args:
+        graph: The graph.
+        path: It ends in .graph for WebGraph's format, .mtx for Matrix Market, .npz for SciPy, or
+            .txt, .tsv or .csv for a list of edges. Text may add .gz, .bz2, .xz or .zst.
+        labels: WebGraph's format keeps the labels unless this is false. A list of edges has them
+            in place of the numbers if it is true.
+        **options: For WebGraph's format, the parameters of the method `bv`.
+
+    Example:
+        >>> graph = wgbench.Graph.from_edges([0, 1], [1, 2])
+        >>> wgbench.save(graph, "tiny.graph")
+        >>> wgbench.load("tiny.graph") == graph
+        True
     """
     if not isinstance(graph, Graph):
         raise InvalidTypeError(f"expected a wgbench.Graph, not {type(graph).__name__}")

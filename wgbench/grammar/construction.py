@@ -55,10 +55,23 @@ def re_pair(
     algorithm: Algorithm = "auto",
     memory: float = MEMORY,
 ) -> Grammar:
-    """Compress the lists `text[starts[i]:starts[i + 1]]`, or `text` as one list.
+    """Find a grammar, by replacing a most frequent pair with a new symbol until no pair repeats.
 
-    No pair crosses from a list to the next. `memory` bounds the approximate version's table of
-    pairs, in bytes per symbol.
+    Args:
+        text: Natural numbers.
+        starts: Where each list starts in `text`, and where the last ends. No pair crosses from one
+            list to the next. By default the text is one list.
+        terminals: The first number to use for a new symbol. By default it follows the largest.
+        algorithm: "exact"; "approximate", which replaces many pairs at once; or "auto".
+        memory: The bytes per symbol that the approximate version's table of pairs may take.
+
+    Returns:
+        A `Grammar`, with the `rules` and the `sequence` that is left of the text.
+
+    Example:
+        >>> grammar = re_pair([0, 1, 2, 0, 1, 2, 0, 1], starts=[0, 3, 6, 8])
+        >>> grammar.rules.tolist(), grammar.sequence.tolist()
+        ([[0, 1], [3, 2]], [4, 4, 3])
     """
     text, terminals = check_symbols(text, terminals)
     starts = check_naturals([0, len(text)] if starts is None else starts, len(text) + 1, "starts")

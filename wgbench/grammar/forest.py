@@ -1,6 +1,7 @@
-"""The rules as a forest: the RB and RS of Section 2.3, in preorder or in level order.
+"""The rules of a grammar as a forest of trees, in preorder or in level order.
 
 A rule is written out inside the first rule that mentions it. Elsewhere it is a leaf that names it.
+Claude and Navarro (2010, Section 2.3) call the forest's shape RB, and its leaves RS.
 """
 
 from typing import Literal, NamedTuple

@@ -1,4 +1,7 @@
-"""Section 4: a grammar whose C and RS answer select, and so give predecessors too."""
+"""A grammar that can find where a symbol occurs, which is what predecessors need.
+
+It is Section 4 of Claude and Navarro (2010). C is the lists as symbols, and RS the rules' leaves.
+"""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple

@@ -59,7 +59,16 @@ def _predecessors(relation: BinaryRelation, reader: SymbolReader, node: int, out
 
 @register
 class BinRel(Representation):
-    """The graph as a binary relation: degrees, k-th neighbours and edge tests without decoding."""
+    """The graph as a binary relation: degrees, k-th neighbours and edge tests without decoding.
+
+    All the lists form one sequence that can find where a node occurs, and so gives predecessors. See
+    Claude and Navarro (2010), "Extended compact Web graph representations", Section 3.
+
+    Example:
+        >>> relation = wgbench.compress(wgbench.Graph.from_edges([0, 0, 1], [1, 2, 2]), "binrel")
+        >>> relation.successor(0, 1), relation.predecessor(2, 0)
+        (2, 0)
+    """
 
     name = "binrel"
     Params = BinRelParameters

@@ -25,7 +25,11 @@ def _successors(lists: PlainLists, scratch: Array, node: int, out: Array) -> int
 
 @register
 class Plain(Representation):
-    """Adjacency arrays of 32-bit integers."""
+    """Adjacency arrays of 32-bit integers.
+
+    Nothing is compressed. It is the naive representation that Boldi's lecture on WebGraph starts
+    from, and the baseline for speed. See Boldi and Vigna (2004) in the bibliography.
+    """
 
     name = "plain"
     successors_kernel = _successors

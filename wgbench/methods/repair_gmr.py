@@ -19,7 +19,11 @@ class RePairGmrParameters(IndexParameters):
 
 @register
 class RePairGmr(IndexedGrammar):
-    """Re-Pair over GMR sequences: both ways from one structure, and one of them fast."""
+    """Re-Pair over GMR sequences: both ways from one structure, and one of them fast.
+
+    It is a grammar that can find where a symbol occurs, which is what predecessors need. See Claude
+    and Navarro (2010), "Extended compact Web graph representations", Section 4.
+    """
 
     name = "repair_gmr"
     Params = RePairGmrParameters

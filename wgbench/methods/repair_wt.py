@@ -20,7 +20,11 @@ class RePairWtParameters(IndexParameters):
 
 @register
 class RePairWt(IndexedGrammar):
-    """Re-Pair over compressed wavelet trees: both ways from one structure, small and slow."""
+    """Re-Pair over compressed wavelet trees: both ways from one structure, small and slow.
+
+    It is a grammar that can find where a symbol occurs, which is what predecessors need. See Claude
+    and Navarro (2010), "Extended compact Web graph representations", Section 4.
+    """
 
     name = "repair_wt"
     Params = RePairWtParameters

@@ -92,7 +92,18 @@ def ordering(spec: str, /, **overrides: Any) -> Ordering:
 
 
 def ordering_names(graph: Graph | None = None) -> list[str]:
-    """All the orderings, or those that can be applied to `graph`."""
+    """List the orderings that `reorder` knows.
+
+    Args:
+        graph: If it is given, those that need URLs which it lacks are left out.
+
+    Returns:
+        Their names.
+
+    Example:
+        >>> "url" in wgbench.orderings.ordering_names(wgbench.Graph.from_edges([0], [1]))
+        False
+    """
     if graph is None:
         return list(_KINDS)
     checked_graph(graph)
@@ -100,10 +111,40 @@ def ordering_names(graph: Graph | None = None) -> list[str]:
 
 
 def reorder(graph: Graph, spec: str, /, **parameters: Any) -> Graph:
-    """Renumber a graph: `reorder(g, "llp", seed=1)` or `reorder(g, "llp:seed=1")`."""
+    """Renumber a graph's nodes. Giving similar pages nearby numbers makes every method smaller.
+
+    Args:
+        graph: The graph.
+        spec: The ordering: "original", "random", "url", "bfs", "gray", "host_gray", "llp" or
+            "bisection". It may have settings, as in "llp:seed=1".
+        **parameters: Settings as keywords, which win over those of the spec.
+
+    Returns:
+        A new graph, whose labels have moved with their nodes.
+
+    Example:
+        >>> graph = wgbench.Graph.from_edges([0], [1], labels=["/z", "/a"])
+        >>> ordered = wgbench.reorder(graph, "url")
+        >>> list(ordered.labels), ordered.successors(1).tolist()
+        (['/a', '/z'], [0])
+    """
     return ordering(spec, **parameters).apply(checked_graph(graph))
 
 
 def permutation(graph: Graph, spec: str, /, **parameters: Any) -> Array:
-    """The number that `reorder` gives to each node."""
+    """Find the number that `reorder` gives to each node.
+
+    Args:
+        graph: The graph.
+        spec: The ordering, as for `wgbench.reorder`.
+        **parameters: Its settings as keywords.
+
+    Returns:
+        An int32 array whose item v is the new number of node v.
+
+    Example:
+        >>> graph = wgbench.Graph.from_edges([0], [1], labels=["/z", "/a"])
+        >>> wgbench.orderings.permutation(graph, "url").tolist()
+        [1, 0]
+    """
     return ordering(spec, **parameters).permutation(checked_graph(graph))

@@ -29,7 +29,21 @@ def inverse(order: Array) -> Array:
 
 
 def permute(graph: Graph, permutation: Array, *, name: str | None = None) -> Graph:
-    """The graph in which node v has become `permutation[v]`, and has kept its label."""
+    """Renumber a graph's nodes in an order of your own.
+
+    Args:
+        graph: The graph.
+        permutation: Item v is the new number of node v.
+        name: What to call the result.
+
+    Returns:
+        A new graph, whose labels have moved with their nodes.
+
+    Example:
+        >>> graph = wgbench.Graph.from_edges([0], [1], 3)
+        >>> wgbench.orderings.permute(graph, [2, 0, 1]).successors(2).tolist()
+        [0]
+    """
     numbers = _checked(permutation, checked_graph(graph).num_nodes)
     order = inverse(numbers)
     indptr = np.concatenate([[0], np.cumsum(graph.outdegrees()[order])])

@@ -41,9 +41,20 @@ TIMES = "WGBENCH_TIMES"
 
 
 class Study:
-    """Made from a notebook's parameters cell. No datasets means the default one.
+    """What a notebook works with: its graphs, its times, and the folder for its tables and figures.
 
-    `times` is a file through which several studies share their times.
+    Args:
+        datasets: Anything that `wgbench.load` takes, one or several. None means the default one.
+        output: The folder for `tables/`, `figures/` and `records/`.
+        full: Whether the notebook is to run its whole grids.
+        scheduler: A Dask scheduler to run on, as for `wgbench.sweep`.
+        times: A file through which several studies share their times.
+
+    Example:
+        >>> study = Study("synthetic:nodes=1000", "results")
+        >>> study.plan(["plain", "bv"])
+        >>> study.sweep(["plain"])["rounds"][0] == study.sweep(["bv"])["rounds"][0]
+        True
     """
 
     def __init__(

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any, ClassVar, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from wgbench.errors import UnsupportedError, VerificationError
 from wgbench.files import PathLike
@@ -22,15 +23,41 @@ from wgbench.runtime.closures import bind
 
 
 class MethodParameters(Parameters):
+    """The settings of a method. A method subclasses this, and adds fields with `wgbench.parameter`.
+
+    Args:
+        both_ways: Whether the representation must answer predecessors too.
+
+    Example:
+        >>> graph = wgbench.Graph.from_edges([0], [1])
+        >>> wgbench.compress(graph, "bv:window=3").params.changed()
+        {'window': 3}
+    """
+
     both_ways: bool = parameter(False, "answer predecessors too")
 
 
 class Representation(ABC):
-    """A compressed graph. A method is a subclass that gives `name`, `build` and kernels.
+    """A compressed graph. `wgbench.compress` and `wgbench.open` make them.
 
-    A list kernel is `kernel(state, scratch, node, out) -> count`. It writes sorted nodes to the
-    front of `out`, which may be only `max_degree` long. The node is known to be in range.
-    Decorate it with `inline_kernel`, and it is compiled into its cursor's entry point.
+    A method is a subclass that gives `name`, `build` and at least `successors_kernel`: see
+    `wgbench.register` for an example. That kernel is `kernel(state, scratch, node, out) -> count`.
+    It writes sorted nodes to the front of `out`, which may be only `max_degree` long. The node is
+    known to be in range. Decorate it with `inline_kernel`.
+
+    Args:
+        state: What `build` returned.
+        params: The settings that it was built with.
+        num_nodes: The graph's number of nodes.
+        num_edges: Its number of edges.
+        max_degree: The length of the longest list, in any direction that is answered.
+        transposed: The second copy, of the reversed graph, if predecessors need one.
+        labels: The graph's labels, which are not counted as space.
+
+    Example:
+        >>> compressed = wgbench.compress(wgbench.Graph.from_edges([0, 0], [1, 2]), "k2")
+        >>> compressed.num_edges, compressed.has_edge(0, 2), compressed.has_edge(2, 0)
+        (2, True, False)
     """
 
     name: ClassVar[str]
@@ -87,6 +114,7 @@ class Representation(ABC):
         return np.empty(0, np.int32)
 
     def new_scan_scratch(self) -> Any:
+        """Working memory for a scan, which may keep what it has decoded from node to node."""
         return self.new_scratch()
 
     def parts(self) -> dict[str, int]:
@@ -112,6 +140,7 @@ class Representation(ABC):
 
     @classmethod
     def from_graph(cls, graph: Graph, params: MethodParameters) -> Self:
+        """Build the state and wrap it. `wgbench.compress` calls this."""
         degrees = [graph.outdegrees()]
         transposed = None
         if cls.has_own_predecessors(params):
@@ -132,6 +161,7 @@ class Representation(ABC):
 
     @property
     def spec(self) -> str:
+        """The shortest spec that builds this representation, such as "bv:window=3"."""
         return join_spec(self.name, self.params.changed())
 
     @property
@@ -140,7 +170,15 @@ class Representation(ABC):
         return self.transposed is not None or self.has_own_predecessors(self.params)
 
     def space(self) -> dict[str, int]:
-        """Bits by part. They add up to the real size of everything that a link query reads."""
+        """Break the size down. It is the real size of everything that a link query reads.
+
+        Returns:
+            The number of bits in each part, by the part's name.
+
+        Example:
+            >>> wgbench.compress(wgbench.Graph.from_edges([0], [1]), "plain").space()
+            {'offsets': 96, 'targets': 32}
+        """
         parts = {name: int(bits) for name, bits in self.parts().items()}
         rest = size_in_bits(self.state) - sum(parts.values()) - sum(self.text_space().values())
         if rest < 0:
@@ -153,55 +191,179 @@ class Representation(ABC):
 
     @property
     def bits_per_edge(self) -> float:
-        """NaN for a graph with no edges."""
+        """The sum of `space()` over the number of edges. It is NaN for a graph with no edges."""
         return sum(self.space().values()) / self.num_edges if self.num_edges else math.nan
 
-    def successors(self, node: int) -> Array:
+    def successors(self, node: int) -> NDArray[np.int32]:
+        """Give the nodes that a node points to.
+
+        Args:
+            node: A node's number.
+
+        Returns:
+            A sorted int32 array.
+
+        Example:
+            >>> wgbench.compress(wgbench.Graph.from_edges([0, 0], [2, 1]), "bv").successors(0)
+            array([1, 2], dtype=int32)
+        """
         return self._list("successors", node).copy()
 
-    def predecessors(self, node: int) -> Array:
+    def predecessors(self, node: int) -> NDArray[np.int32]:
+        """Give the nodes that point to a node. Some methods need `both_ways=True` for this.
+
+        Args:
+            node: A node's number.
+
+        Returns:
+            A sorted int32 array.
+
+        Example:
+            >>> wgbench.compress(wgbench.Graph.from_edges([0, 1], [2, 2]), "k2").predecessors(2)
+            array([0, 1], dtype=int32)
+        """
         return self._list("predecessors", node).copy()
 
-    def successors_many(self, nodes: Iterable[int]) -> tuple[Array, Array]:
-        """Offsets and targets, on all cores: list i is `targets[offsets[i]:offsets[i + 1]]`."""
+    def successors_many(self, nodes: Iterable[int]) -> tuple[NDArray[np.int64], NDArray[np.int32]]:
+        """Decode many lists at once, on all cores.
+
+        Args:
+            nodes: Their nodes, in any order. They may repeat.
+
+        Returns:
+            Offsets and targets. List i is `targets[offsets[i]:offsets[i + 1]]`.
+
+        Example:
+            >>> graph = wgbench.Graph.from_edges([0, 0, 1], [1, 2, 2])
+            >>> offsets, targets = wgbench.compress(graph, "bv").successors_many([1, 0])
+            >>> offsets.tolist(), targets.tolist()
+            ([0, 1, 3], [2, 1, 2])
+        """
         return batch.successors_many(self, nodes)
 
     def outdegree(self, node: int) -> int:
+        """Count the edges that leave a node.
+
+        Args:
+            node: A node's number.
+
+        Returns:
+            The number of its successors.
+
+        Example:
+            >>> wgbench.compress(wgbench.Graph.from_edges([0, 0], [1, 2]), "bv").outdegree(0)
+            2
+        """
         if self.outdegree_kernel is None:
             return len(self._list("successors", node))
         node = check_node(node, self.num_nodes)
         return type(self).outdegree_kernel(self.state, self._scratch(), node)
 
     def indegree(self, node: int) -> int:
+        """Count the edges that point to a node. This needs what `predecessors` needs.
+
+        Args:
+            node: A node's number.
+
+        Returns:
+            The number of its predecessors.
+
+        Example:
+            >>> wgbench.compress(wgbench.Graph.from_edges([0, 1], [2, 2]), "k2").indegree(2)
+            2
+        """
         return len(self._list("predecessors", node))
 
     def has_edge(self, source: int, target: int) -> bool:
+        """Test for one edge.
+
+        Args:
+            source: The node that it would start from.
+            target: The node that it would point to.
+
+        Returns:
+            Whether the graph has it.
+
+        Example:
+            >>> wgbench.compress(wgbench.Graph.from_edges([0], [1]), "k2").has_edge(1, 0)
+            False
+        """
         source, target = check_node(source, self.num_nodes), check_node(target, self.num_nodes)
         if self.has_edge_kernel is None:
             return target in self._list("successors", source)
         return bool(type(self).has_edge_kernel(self.state, self._scratch(), source, target))
 
     def to_graph(self) -> Graph:
-        """Decode everything, by a sequential scan."""
+        """Decode everything, by a scan.
+
+        Returns:
+            The plain graph, with its labels if the representation has them.
+
+        Example:
+            >>> graph = wgbench.Graph.from_edges([0, 1], [1, 2])
+            >>> wgbench.compress(graph, "bv").to_graph() == graph
+            True
+        """
         return Graph(*batch.decode_all(self), self.labels)
 
     def save(self, path: PathLike, *, labels: bool = False) -> None:
-        """Write one file for `wgbench.open`. The labels go into it only on request."""
+        """Write one file, which `wgbench.open` reads.
+
+        Args:
+            path: The file. The usual suffix is .wgb.
+            labels: Whether to store the graph's labels too.
+
+        Example:
+            >>> graph = wgbench.Graph.from_edges([0], [1], labels=["/", "/a"])
+            >>> wgbench.compress(graph, "bv").save("tiny.wgb", labels=True)
+            >>> wgbench.open("tiny.wgb").labels[1]
+            '/a'
+        """
         from wgbench.representation import saved  # which needs this class to open a file
 
         saved.write(self, path, labels)
 
     def cursor(self) -> Cursor:
-        """The handle that `wgbench.jit` queries. It has scratch space: make one per thread."""
+        """Make a handle that your own compiled code can query, through `wgbench.jit`.
+
+        Returns:
+            A cursor for nodes in any order. It has working memory, so make one for each thread.
+
+        Example:
+            >>> compressed = wgbench.compress(wgbench.Graph.from_edges([0, 0], [1, 2]), "bv")
+            >>> out = np.empty(compressed.max_degree, np.int32)
+            >>> wgbench.jit.successors(compressed.cursor(), 0, out)
+            2
+        """
         backward = self._closure("predecessors") if self.both_ways else NO_CLOSURE
         return Cursor(self._closure("successors"), backward, self.num_nodes, self.max_degree)
 
     def scanner(self) -> Cursor:
-        """A cursor for successors alone, which is fastest when each node follows the last."""
+        """Make a cursor that is faster when each node follows the last.
+
+        Returns:
+            A cursor for successors alone. It answers for nodes in any order too.
+
+        Example:
+            >>> compressed = wgbench.compress(wgbench.Graph.from_edges([0, 0], [1, 2]), "bv")
+            >>> scanner, out = compressed.scanner(), np.empty(compressed.max_degree, np.int32)
+            >>> [wgbench.jit.successors(scanner, node, out) for node in range(3)]
+            [2, 0, 0]
+        """
         return Cursor(self._closure("scan"), NO_CLOSURE, self.num_nodes, self.max_degree)
 
     def transposed_cursor(self) -> Cursor:
-        """A cursor whose successors are this graph's predecessors."""
+        """Make a cursor on the reversed graph, so that code for successors runs on predecessors.
+
+        Returns:
+            A cursor whose successors are this graph's predecessors.
+
+        Example:
+            >>> compressed = wgbench.compress(wgbench.Graph.from_edges([0, 1], [2, 2]), "k2")
+            >>> out = np.empty(compressed.max_degree, np.int32)
+            >>> wgbench.jit.successors(compressed.transposed_cursor(), 2, out)
+            2
+        """
         return Cursor(self._closure("predecessors"), NO_CLOSURE, self.num_nodes, self.max_degree)
 
     def _closure(self, query: str) -> Array:

@@ -32,15 +32,43 @@ class Cursor(NamedTuple):
 
 
 def successors(cursor: Cursor, node: int, out: Array) -> int:
-    """Write a node's sorted successors to the front of `out`, and return how many they are.
+    """Find the nodes that a node points to, from Python or from a `numba.njit` function.
 
-    `out` is int32 and at least `max_degree` long. The rest of it may be overwritten.
+    Args:
+        cursor: From a representation's `cursor()` or `scanner()`.
+        node: A node's number.
+        out: An int32 array of at least `max_degree` items. The sorted answer goes to its front,
+            and the rest of it may be overwritten.
+
+    Returns:
+        How many successors there are.
+
+    Example:
+        >>> compressed = wgbench.compress(wgbench.Graph.from_edges([0, 0], [2, 1]), "bv")
+        >>> out = np.empty(compressed.max_degree, np.int32)
+        >>> out[: wgbench.jit.successors(compressed.cursor(), 0, out)].tolist()
+        [1, 2]
     """
     return _from_python(cursor.forward, cursor, node, out)
 
 
 def predecessors(cursor: Cursor, node: int, out: Array) -> int:
-    """As `successors`, for a representation that answers both ways."""
+    """Find the nodes that point to a node, from Python or from a `numba.njit` function.
+
+    Args:
+        cursor: From the `cursor()` of a representation that answers both ways.
+        node: A node's number.
+        out: An int32 array of at least `max_degree` items, as for `successors`.
+
+    Returns:
+        How many predecessors there are.
+
+    Example:
+        >>> compressed = wgbench.compress(wgbench.Graph.from_edges([0, 1], [2, 2]), "k2")
+        >>> out = np.empty(compressed.max_degree, np.int32)
+        >>> out[: wgbench.jit.predecessors(compressed.cursor(), 2, out)].tolist()
+        [0, 1]
+    """
     return _from_python(cursor.backward, cursor, node, out)
 
 

@@ -50,7 +50,30 @@ class Configuration(NamedTuple):
 
 
 def register(method: Method) -> Method:
-    """Class decorator that makes a method known to `compress`, the sweeps and the tests."""
+    """Make a method known to `compress`, the sweeps, the command line and the explorer.
+
+    Args:
+        method: A subclass of `wgbench.Representation`. It replaces an earlier one of the same
+            name, unless that is built in.
+
+    Returns:
+        The class, so that this can be its decorator.
+
+    Example:
+        >>> @wgbench.register
+        ... class Arrays(wgbench.Representation):
+        ...     name = "arrays"
+        ...     build = staticmethod(lambda graph, params: (graph.indptr, graph.indices))
+        ...
+        ...     @wgbench.inline_kernel
+        ...     def successors_kernel(state, scratch, node, out):
+        ...         starts, targets = state
+        ...         for i in range(starts[node], starts[node + 1]):
+        ...             out[i - starts[node]] = targets[i]
+        ...         return starts[node + 1] - starts[node]
+        >>> wgbench.compress(wgbench.Graph.from_edges([0], [1]), "arrays").successors(0).tolist()
+        [1]
+    """
     if not (isinstance(method, type) and issubclass(method, Representation)):
         raise InvalidTypeError(f"a method is a subclass of wgbench.Representation, not {method!r}")
     name = getattr(method, "name", None)
@@ -93,6 +116,15 @@ def unregister(name: str) -> None:
 
 
 def method_names() -> list[str]:
+    """List the methods: the built-in ones, those of plug-ins, and those that you have registered.
+
+    Returns:
+        Their names, sorted.
+
+    Example:
+        >>> {"bv", "k2", "stripes"} < set(wgbench.method_names())
+        True
+    """
     _import_built_in_methods()
     _load_plugins()
     return sorted(_methods)
@@ -130,11 +162,51 @@ def configuration(spec: str, /, **overrides: Any) -> Configuration:
 
 
 def compress(graph: Graph, spec: str, /, **parameters: Any) -> Representation:
-    """Compress a graph: `compress(g, "bv", window=7)` or `compress(g, "bv:window=7")`."""
+    """Compress a graph into a representation that answers queries without being unpacked.
+
+    These are the built-in methods. `print(wgbench.method_help("bv"))` lists one's parameters.
+
+    - `plain` and `packed` are uncompressed lists, in 32 bits or in as few as the numbers need.
+    - `bv` is Boldi and Vigna's WebGraph, which copies from similar lists and codes the gaps.
+    - `k2` is the k2-tree, a quadtree of the adjacency matrix.
+    - `repair` names each repeated run of links once, in a grammar.
+    - `repair_wt` and `repair_gmr` index that grammar, and `binrel` the plain lists.
+    - `deflate_lists` and `deflate_boxes` hand blocks of the graph to a general compressor.
+    - `suel_yuan` Huffman-codes the links together with the URLs.
+    - `stripes`, our own, merges neighbouring lists. It is the smallest on web graphs.
+
+    Args:
+        graph: The graph.
+        spec: A method's name, perhaps with settings, as in "bv:window=7,max_ref=1".
+        **parameters: Settings as keywords, which win over those of the spec. Every method takes
+            `both_ways=True`, and then answers predecessors too.
+
+    Returns:
+        The representation. It has not been checked: `wgbench.verify` does that.
+
+    Example:
+        >>> graph = wgbench.Graph.from_edges([0, 0, 1], [1, 2, 2])
+        >>> compressed = wgbench.compress(graph, "bv", window=3, both_ways=True)
+        >>> compressed.successors(0).tolist(), compressed.predecessors(2).tolist()
+        ([1, 2], [0, 1])
+    """
     return configuration(spec, **parameters).build(graph)
 
 
 def method_help(*names: str) -> str:
+    """Describe methods and their parameters, as the command `wgbench methods` does.
+
+    Args:
+        *names: The methods to describe. With none, all are.
+
+    Returns:
+        Text with a line for each method, and one for each parameter with its default.
+
+    Example:
+        >>> print(wgbench.method_help("plain"))
+        plain: ...
+            both_ways=false  answer predecessors too...
+    """
     from tabulate import tabulate  # slow to import
 
     lines = []
@@ -159,9 +231,19 @@ def twice(spec: str) -> str:
 
 
 def grid_specs(*names: str, full: bool = False, both_ways: bool = False) -> list[str]:
-    """The specs in the grids of these methods, or of all.
+    """List the settings at which methods are usually measured. A method's settings are its grid.
 
-    With `both_ways`, forward-only settings come with the transposed graph added.
+    Args:
+        *names: The methods. With none, all are.
+        full: Whether to add the further settings of a full run.
+        both_ways: Whether each setting must answer predecessors too.
+
+    Returns:
+        Specs for `compress` or `sweep`.
+
+    Example:
+        >>> wgbench.grid_specs("plain", both_ways=True)
+        ['plain:both_ways=true']
     """
     extra = {"both_ways": True} if both_ways else {}
     specs = [

@@ -26,7 +26,21 @@ signed: Any = np.int64
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function that may allocate and return arrays."""
+    """Compile a function that may allocate and return arrays, as `numba.njit` would.
+
+    Args:
+        function: Python code that Numba can compile. Array bounds are not checked.
+
+    Returns:
+        The compiled function, which releases the GIL.
+
+    Example:
+        >>> @wgbench.kernel
+        ... def gaps(targets):
+        ...     return targets[1:] - targets[:-1]
+        >>> gaps(np.array([3, 4, 9])).tolist()
+        [1, 5]
+    """
     return _define(Kernel, function, _nrt=True)
 
 
@@ -34,12 +48,39 @@ def query_kernel(function: Function) -> Function:
     """Compile a function that allocates nothing and returns only numbers.
 
     It counts no references, which would otherwise cost more than a short query does.
+
+    Args:
+        function: Python code that Numba can compile. Array bounds are not checked.
+
+    Returns:
+        The compiled function, which releases the GIL.
+
+    Example:
+        >>> @wgbench.query_kernel
+        ... def degree(offsets, node):
+        ...     return offsets[node + 1] - offsets[node]
+        >>> degree(np.array([0, 2, 7]), 1)
+        5
     """
     return _define(Kernel, function, _nrt=False)
 
 
 def inline_kernel(function: Function) -> Function:
-    """A `query_kernel` that is always inlined into its callers."""
+    """Compile a `query_kernel` that is always inlined into its callers.
+
+    Args:
+        function: A small helper, or the function with which a method decodes a list.
+
+    Returns:
+        The compiled function.
+
+    Example:
+        >>> @wgbench.inline_kernel
+        ... def halve(number):
+        ...     return number >> 1
+        >>> halve(9)
+        4
+    """
     return _define(_InlineKernel, function)
 
 

@@ -30,7 +30,18 @@ def thread_count() -> int:
 
 @contextmanager
 def threads(count: int) -> Iterator[None]:
-    """Use this many threads within the block. Results never depend on the number."""
+    """Set the number of threads within a `with` block. Results never depend on it.
+
+    Args:
+        count: How many threads builds, batch queries and algorithms may use.
+
+    Returns:
+        A context manager.
+
+    Example:
+        >>> with wgbench.threads(1):
+        ...     compressed = wgbench.compress(wgbench.load("synthetic:nodes=1000"), "bv")
+    """
     if not isinstance(count, int) or count < 1:
         raise InvalidValueError(f"the number of threads must be a positive integer, not {count!r}")
     token = _chosen.set(count)

@@ -22,6 +22,18 @@ class EliasFano(NamedTuple):
 
 
 def elias_fano(values: Array) -> EliasFano:
+    """Store numbers that never fall, such as offsets, in about 2 + log(largest / length) bits each.
+
+    Args:
+        values: An array of natural numbers, each at least the one before.
+
+    Returns:
+        A sequence that `elias_fano_get` reads.
+
+    Example:
+        >>> elias_fano_get(elias_fano(np.array([0, 3, 3, 90])), 3)
+        90
+    """
     values = np.asarray(values, np.int64)
     if len(values) > 2**31 or (values[:1] < 0).any() or (values[1:] < values[:-1]).any():
         raise ValueError("Elias-Fano takes up to 2^31 non-decreasing naturals")

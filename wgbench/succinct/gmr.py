@@ -66,7 +66,23 @@ def gmr_sequence(
     sample: int = SAMPLE,
     form: GmrForm = "full",
 ) -> GmrSequence:
-    """Over symbols below `alphabet`. The `fast` query takes constant time."""
+    """Store a sequence over a large alphabet as a permutation, which can count and find symbols.
+
+    Args:
+        symbols: Natural numbers.
+        alphabet: A number above all of them. By default it is the largest plus one.
+        fast: Which of "select" and "access" takes constant time.
+        sample: About how many steps the other takes. More steps save space.
+        form: "full" cuts the sequence into chunks as long as the alphabet, and "chunk" does not.
+
+    Returns:
+        A sequence with the methods `access`, `rank`, `select` and `extract`.
+
+    Example:
+        >>> text = gmr_sequence([3, 1, 4, 1, 5])
+        >>> text.access(2), text.select(1, 1)
+        (4, 3)
+    """
     if fast not in ("select", "access"):
         raise unknown_name("fast query", str(fast), ["select", "access"])
     if form not in ("chunk", "full"):

@@ -56,13 +56,35 @@ class GeneralLouds(NamedTuple):
 
 
 def binary_louds(has_children: Any) -> BinaryLouds:
-    """From a one for each node with two children and a zero for each leaf, in level order."""
+    """Store the shape of a forest of binary trees in a bit for each node.
+
+    Args:
+        has_children: Level by level, a one for each node with two children and a zero for a leaf.
+
+    Returns:
+        A forest with the methods `children` and `parent`.
+
+    Example:
+        >>> binary_louds([1, 0, 1, 0, 0]).children(2)
+        range(3, 5)
+    """
     bits = check_naturals(has_children, 2, "has_children")
     return BinaryLouds(plain_bitmap(bits), _count_roots(_child_starts(2 * bits.astype(np.int8))))
 
 
 def general_louds(degrees: Any) -> GeneralLouds:
-    """From each node's number of children, in level order."""
+    """Store the shape of a forest in two bits for each node.
+
+    Args:
+        degrees: Level by level, each node's number of children.
+
+    Returns:
+        A forest with the methods `children` and `parent`.
+
+    Example:
+        >>> general_louds([3, 0, 1, 0, 0]).parent(4)
+        2
+    """
     starts = _child_starts(check_naturals(degrees, INT32_LIMIT, "degrees"))
     roots = _count_roots(starts)
     return GeneralLouds(plain_from_words(*group_words(starts)), roots)

@@ -40,7 +40,20 @@ class PlainBitmap(NamedTuple):
 
 
 def plain_bitmap(bits: Any, *, sample: int = SAMPLE) -> PlainBitmap:
-    """From zeros and ones. A larger `sample` saves space and slows select."""
+    """Store bits as they are, with a small index that counts them (rank) and finds them (select).
+
+    Args:
+        bits: Zeros and ones.
+        sample: A larger one saves space and slows select.
+
+    Returns:
+        A bitmap with the methods `access`, `rank` and `select`.
+
+    Example:
+        >>> bits = plain_bitmap([0, 1, 1, 0, 1])
+        >>> bits.rank(1, 3), bits.select(1, 2)
+        (2, 4)
+    """
     return plain_from_words(*bitmaps.checked_words(bits), sample)
 
 

@@ -49,7 +49,21 @@ class RrrBitmap(NamedTuple):
 
 
 def rrr_bitmap(bits: Any, *, sample: int = SAMPLE, block: int = BLOCK) -> RrrBitmap:
-    """From zeros and ones. A larger `sample` or `block` saves space and slows every query."""
+    """Compress bits block by block, so that they can still be counted (rank) and found (select).
+
+    Args:
+        bits: Zeros and ones.
+        sample: The blocks between two stored counts. More save space and slow every query.
+        block: The bits in a block. More save space and slow every query.
+
+    Returns:
+        A bitmap with the methods `access`, `rank` and `select`.
+
+    Example:
+        >>> bits = rrr_bitmap([0, 1, 1, 0, 1])
+        >>> bits.rank(1, 3), bits.select(1, 2)
+        (2, 4)
+    """
     return rrr_from_words(*bitmaps.checked_words(bits), sample, block)
 
 

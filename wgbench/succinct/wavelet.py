@@ -51,7 +51,23 @@ def wavelet_tree(
     sample: int | None = None,
     block: int = rrr.BLOCK,
 ) -> WaveletTree:
-    """Over symbols below `alphabet`. `sample` and `block` are those of the kind of bitmap."""
+    """Store a sequence as one bitmap for each bit of its symbols, which can count and find them.
+
+    Args:
+        symbols: Natural numbers.
+        alphabet: A number above all of them. By default it is the largest plus one.
+        bitmaps: "rrr" to compress the bitmaps, or "plain".
+        sample: That of `rrr_bitmap` or of `plain_bitmap`.
+        block: That of `rrr_bitmap`.
+
+    Returns:
+        A sequence with the methods `access`, `rank`, `select` and `extract`.
+
+    Example:
+        >>> text = wavelet_tree([3, 1, 4, 1, 5])
+        >>> text.rank(1, 4), text.select(1, 1)
+        (2, 3)
+    """
     symbols, alphabet = check_symbols(symbols, alphabet)
     levels = max(alphabet - 1, 0).bit_length()
     words, ones_above = new_words(levels * len(symbols)), np.zeros(levels + 1, np.int64)

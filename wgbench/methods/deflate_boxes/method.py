@@ -19,7 +19,11 @@ class DeflateBoxesParameters(CodecParameters, MethodParameters):
 
 @register
 class DeflateBoxes(Representation):
-    """Grabowski and Bieniecki's deflated squares of the adjacency matrix, navigable both ways."""
+    """Grabowski and Bieniecki's deflated squares of the adjacency matrix, navigable both ways.
+
+    A query inflates each square that its row or column crosses. See Grabowski and Bieniecki (2010),
+    "Tight and simple Web graph compression", Section 6.
+    """
 
     name = "deflate_boxes"
     Params = DeflateBoxesParameters

@@ -34,7 +34,17 @@ class K2Parameters(MethodParameters):
 
 @register
 class K2Tree(Representation):
-    """The k2-tree: a succinct quadtree of the adjacency matrix, navigable both ways."""
+    """The k2-tree: a succinct quadtree of the adjacency matrix, navigable both ways.
+
+    The matrix is cut into k by k parts, with a bit for each that says whether it holds an edge, and
+    only those that do are cut again. See Brisaboa, Ladra and Navarro (2009), "k2-trees for compact
+    Web graph representation".
+
+    Example:
+        >>> tree = wgbench.compress(wgbench.Graph.from_edges([0, 0, 3], [1, 3, 1]), "k2")
+        >>> tree.successors_in(0, range(2, 4)).tolist(), tree.predecessors_in(1, range(2)).tolist()
+        ([3], [0])
+    """
 
     name = "k2"
     Params = K2Parameters
@@ -108,6 +118,7 @@ class K2Tree(Representation):
         return self.edges_between(range(node, node + 1), targets)[1]
 
     def predecessors_in(self, node: int, sources: range) -> Array:
+        """The predecessors of `node` that are in a range, such as `range(100, 200)`."""
         node = check_node(node, self.num_nodes)
         return self.edges_between(sources, range(node, node + 1))[0]
 

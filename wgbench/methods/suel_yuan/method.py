@@ -46,7 +46,17 @@ def _build(graph: Graph, pages: Pages, params: SuelYuanParameters) -> SuelYuanSt
 
 @register
 class SuelYuan(Representation):
-    """Suel and Yuan's Huffman-coded links and URLs, by host."""
+    """Suel and Yuan's Huffman-coded links and URLs, by host.
+
+    Links within a host and links between hosts have their own codes, and popular targets have short
+    words. See Suel and Yuan (2001), "Compressing the graph structure of the Web", Section 3.
+
+    Example:
+        >>> urls = ["http://a.example/", "http://a.example/news"]
+        >>> pages = wgbench.compress(wgbench.Graph.from_edges([0], [1], labels=urls), "suel_yuan")
+        >>> pages.url(1), pages.index("http://a.example/")
+        ('http://a.example/news', 0)
+    """
 
     name = "suel_yuan"
     Params = SuelYuanParameters
@@ -126,6 +136,7 @@ class SuelYuan(Representation):
         return sum(self.text_space().values()) / 8 / self.num_nodes
 
     def url(self, node: int) -> str:
+        """A node's URL."""
         return self.urls([check_node(node, self.num_nodes)])[0]
 
     def index(self, url: str | bytes) -> int:
