@@ -96,4 +96,10 @@ def test_the_real_crawl(name, crawl):
     graph = crawl("cnr-2000-nat")
     compressed = wgbench.compress(graph, name)
     wgbench.verify(compressed, graph)
-    assert compressed.bits_per_edge < 36
+    n, m = graph.num_nodes, graph.num_edges
+    uncompressed = {"plain": (32, 32), "packed": (n.bit_length(), m.bit_length())}
+    if name in uncompressed:
+        target, offset = uncompressed[name]
+        assert compressed.bits_per_edge == pytest.approx(target + offset * n / m, abs=0.001)
+    else:
+        assert compressed.bits_per_edge < n.bit_length() / 2  # half of a bare target

@@ -10,6 +10,7 @@ import threading
 import zipfile
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from unittest import mock
 from urllib.parse import unquote
 
 import nbformat
@@ -21,6 +22,7 @@ import wgbench
 from wgbench.cli import main
 from wgbench.experiment.records import RecordStore
 from wgbench.files import checkout
+from wgbench.orderings import ordering_names
 from wgbench.reproduce import reproduction, warm_up
 
 NOTEBOOKS = sorted((checkout() / "notebooks").glob("*.ipynb"))
@@ -313,9 +315,24 @@ def test_compiling_first_is_done_once_and_never_fails(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("task", warm_up.tasks())
-def test_each_compiling_task_runs(task):
+def test_each_compiling_task_reaches_what_it_is_for(task):
     """`warm_up` would hide its failure, and every cold run would just be slower."""
-    assert warm_up.compile_task(task) is None
+    spies = {
+        name: mock.Mock(wraps=getattr(warm_up, name)) for name in ("measure", "reorder", "load")
+    }
+    with mock.patch.multiple(warm_up, algorithms=mock.Mock(wraps=wgbench.algorithms), **spies):
+        warm_up.compile_task(task)
+        algorithms = {name for name, *_ in warm_up.algorithms.method_calls}
+    if task == "orderings":
+        assert [call.args[1] for call in spies["reorder"].mock_calls] == ordering_names()
+    elif task == "algorithms":
+        assert algorithms == {name for name in wgbench.algorithms.__all__ if name.islower()}
+    elif task == "graphs":
+        assert spies["load"].call_args.args[0].suffix == ".graph"
+    else:
+        family = [name for name in wgbench.method_names() if name.partition("_")[0] == task]
+        timed = {call.args[0].spec for call in spies["measure"].mock_calls}
+        assert family and timed >= set(wgbench.grid_specs(*family, full=True))
 
 
 def test_the_default_dataset_is_cnr_if_it_is_there(own_notebooks, tmp_path, monkeypatch, capsys):
