@@ -12,10 +12,9 @@ exclude_patterns = [".*", "site"]
 myst_heading_anchors = 3
 autodoc_member_order = "bysource"
 autodoc_inherit_docstrings = False
-autodoc_default_options = {
-    "exclude-members": "Params, successors_kernel, predecessors_kernel, scan_kernel, has_edge_kernel, "
-    "outdegree_kernel, inflate_kernel, inflate_backward_kernel"
-}
+_QUERIES = ["successors", "predecessors", "scan", "has_edge", "outdegree"]
+_QUERIES += ["inflate", "inflate_backward"]
+autodoc_default_options = {"exclude-members": ",".join(f"{name}_kernel" for name in _QUERIES)}
 autodoc_typehints = "description"
 html_theme = "furo"
 html_title = project

@@ -19,8 +19,8 @@ MAX_NODES = 2**31 - 1
 class Graph:
     """A directed graph, held as a sorted list of targets for each node.
 
-    The nodes are the numbers from 0 to `num_nodes - 1`. Two graphs are equal when they have the same
-    nodes and edges. `Graph.from_edges` and `wgbench.load` are the usual ways to make one.
+    The nodes are the numbers from 0 to `num_nodes - 1`. Two graphs are equal when they have the
+    same nodes and edges. `Graph.from_edges` and `wgbench.load` are the usual ways to make one.
 
     Args:
         indptr: Where each node's list starts in `indices`, and then where the last one ends.

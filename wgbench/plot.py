@@ -113,7 +113,7 @@ def _graph_names(rows: pd.DataFrame) -> tuple[str, dict[str, str]]:
 def orderings(
     frame: pd.DataFrame, ax: Axes | None = None, *, query: str | None = None, legend: bool = True
 ) -> Axes:
-    """Plot what the order of the nodes does, with a line for each ordering and a mark for each spec.
+    """Plot what the order of the nodes does: a line for each ordering, a mark for each spec.
 
     Args:
         frame: A table from a `wgbench.sweep` over several orderings.

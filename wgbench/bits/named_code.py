@@ -27,7 +27,7 @@ class Code:
     """A way to write a natural number as bits, so that a reader can tell where it ends.
 
     Args:
-        name: "unary", "gamma" or "delta"; or "fixed", "golomb", "variable" or "zeta", which take `k`.
+        name: "unary", "gamma" or "delta"; or "fixed", "golomb", "variable" or "zeta", with `k`.
         k: The width of a fixed code, the modulus of Golomb's, or the bits in a group of the others.
 
     Example:

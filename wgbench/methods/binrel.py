@@ -61,8 +61,8 @@ def _predecessors(relation: BinaryRelation, reader: SymbolReader, node: int, out
 class BinRel(Representation):
     """The graph as a binary relation: degrees, k-th neighbours and edge tests without decoding.
 
-    All the lists form one sequence that can find where a node occurs, and so gives predecessors. See
-    Claude and Navarro (2010), "Extended compact Web graph representations", Section 3.
+    All the lists form one sequence that can find where a node occurs, and so gives predecessors.
+    See Claude and Navarro (2010), "Extended compact Web graph representations", Section 3.
 
     Example:
         >>> relation = wgbench.compress(wgbench.Graph.from_edges([0, 0, 1], [1, 2, 2]), "binrel")

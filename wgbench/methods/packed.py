@@ -27,8 +27,8 @@ def _successors(lists: PackedLists, scratch: Array, node: int, out: Array) -> in
 class Packed(Representation):
     """Adjacency arrays of minimal-width integers.
 
-    Each target and each offset takes as few bits as the largest needs. It is close to the "Plain" of
-    Claude and Navarro (2010), Table 1.
+    Each target and each offset takes as few bits as the largest needs. It is close to the "Plain"
+    of Claude and Navarro (2010), Table 1.
     """
 
     name = "packed"

@@ -107,8 +107,8 @@ def _successors(state: RePairState, stack: Array, node: int, out: Array) -> int:
 class RePair(Representation):
     """Re-Pair: each list is a few symbols of one grammar.
 
-    A pair of neighbours that occurs in many lists gets a symbol of its own, again and again. A query
-    unfolds its list's symbols. See Claude and Navarro (2010), "Extended compact Web graph
+    A pair of neighbours that occurs in many lists gets a symbol of its own, again and again. A
+    query unfolds its list's symbols. See Claude and Navarro (2010), "Extended compact Web graph
     representations", Sections 2.2 and 2.3.
     """
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wgbench.bits import codes
+from wgbench.bits.intrinsics import choose
 from wgbench.bits.stream import peek, to_signed
 from wgbench.bits.vectors import LANES, SENTINEL, copy_below, copy_run, deliver, fill_consecutive
 from wgbench.methods.bv.layout import BvState, Layout, code_parameter
@@ -105,11 +106,13 @@ def _read_copies(
         block, position = _read(stream, position, layout, layout.block_code)
         block += i > 0
         # A skipped block is copied as zero items, which costs less than a branch.
-        kept = block & (i & 1) - 1
+        is_copy_block = i & 1 == 0
+        kept = choose(is_copy_block, block, 0)
         copy_run(source, at, kept, work, copied)
         copied += kept
         at += block
-    kept = (end - at) & (count & 1) - 1
+    is_rest_copied = count & 1 == 0
+    kept = choose(is_rest_copied, end - at, 0)
     copy_run(source, at, kept, work, copied)
     return copied + kept, position
 

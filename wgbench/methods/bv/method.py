@@ -14,9 +14,9 @@ from wgbench.succinct.elias_fano import elias_fano
 class BoldiVigna(Representation):
     """Boldi and Vigna's WebGraph: references, copy blocks, intervals and residual gaps.
 
-    A list says which parts it shares with a recent list. Of the rest, runs of consecutive nodes become
-    intervals, and the others are written as the gaps between them. See Boldi and Vigna (2004),
-    "The WebGraph framework I: compression techniques".
+    A list says which parts it shares with a recent list. Of the rest, runs of consecutive nodes
+    become intervals, and the others are written as the gaps between them. See Boldi and Vigna
+    (2004), "The WebGraph framework I: compression techniques".
     """
 
     name = "bv"

@@ -28,8 +28,8 @@ class DeflateListsParameters(CodecParameters, MethodParameters):
 class DeflateLists(Representation):
     """Grabowski and Bieniecki's blocks of copy flags and residuals, compressed with Deflate.
 
-    Each list is told against the one before, and a query inflates the block that holds its list. See
-    Grabowski and Bieniecki (2010), "Tight and simple Web graph compression", Algorithm 1.
+    Each list is told against the one before, and a query inflates the block that holds its list.
+    See Grabowski and Bieniecki (2010), "Tight and simple Web graph compression", Algorithm 1.
     """
 
     name = "deflate_lists"

@@ -36,8 +36,8 @@ class Stripes(Representation):
     """Bands of rows, each coded as one list of columns with a pattern of rows per column.
 
     A link that neighbouring pages share is then stored once. The method is wgbench's own, and the
-    idea of merging lists is Grabowski and Bieniecki's. It keeps the small sizes of their Deflate methods
-    (2010) and is much faster.
+    idea of merging lists is Grabowski and Bieniecki's. It keeps the small sizes of their Deflate
+    methods (2010) and is much faster.
     """
 
     name = "stripes"

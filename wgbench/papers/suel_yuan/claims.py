@@ -63,7 +63,7 @@ def slowdown(operation: str) -> Callable[[Subject], float]:
 
 ITEMS: tuple[Item, ...] = (
     Untestable("Figure 1", "The host, index and page tables", DIAGRAM),
-    Untestable("Figure 2", "URLs without their common prefixes", "It is lost from the text"),
+    Untestable("Figure 2", "URLs without their common prefixes", DIAGRAM),
     Claim(
         "Figure 3(a)",
         "Links and URLs take about half of the baseline (without gap coding)",
