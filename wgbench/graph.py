@@ -244,7 +244,7 @@ class Graph:
         """Give all the edges, sorted by source and then by target.
 
         Returns:
-            Two int32 arrays: the sources and the targets.
+            The sources and the targets, as two int32 arrays.
 
         Example:
             >>> wgbench.Graph.from_edges([1, 0], [0, 1]).edges()

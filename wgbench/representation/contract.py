@@ -231,7 +231,7 @@ class Representation(ABC):
             nodes: Their nodes, in any order. They may repeat.
 
         Returns:
-            Offsets and targets. List i is `targets[offsets[i]:offsets[i + 1]]`.
+            Offsets and targets. List i is the targets from `offsets[i]` up to `offsets[i + 1]`.
 
         Example:
             >>> graph = wgbench.Graph.from_edges([0, 0, 1], [1, 2, 2])
