@@ -48,7 +48,11 @@ def playground(tmp_path, monkeypatch):
 def test_the_examples_of_a_module(name):
     module, runner = importlib.import_module(name), doctest.DocTestRunner(optionflags=FLAGS)
     names = vars(module) | {"np": np, "wgbench": wgbench}
-    for example in doctest.DocTestFinder().find(module, globs=names):
+    finder = doctest.DocTestFinder()
+    kernels = [each.py_func for each in vars(module).values() if hasattr(each, "py_func")]
+    own = [module, *(kernel for kernel in kernels if kernel.__module__ == name)]
+    found = {each.docstring: each for source in own for each in finder.find(source, globs=names)}
+    for example in found.values():
         runner.run(example)
     assert runner.tries == sum(
         len(re.findall(r">>> (?!.*\+SKIP)", line)) for line in inspect.getsourcelines(module)[0]
@@ -93,18 +97,21 @@ def test_the_examples_of_a_page(page, small_stand_ins):
 
 def public_callables():
     found = {name: getattr(wgbench, name) for name in [*wgbench.__all__, "open"]}
-    for name in ("algorithms", "jit", "orderings", "plot"):
-        module = getattr(wgbench, name)
+    for name in ("algorithms", "grammar", "jit", "orderings", "plot", "succinct"):
+        module = importlib.import_module(f"wgbench.{name}")
         found |= {f"{name}.{member}": getattr(module, member) for member in module.__all__}
     for kind in (wgbench.Graph, wgbench.Labels, wgbench.Representation):
         members = (name for name in vars(kind) if name[0] != "_" and name not in HOOKS)
         found |= {f"{kind.__name__}.{name}": getattr(kind, name) for name in members}
-    return {name: each for name, each in found.items() if callable(each)}
+    # A structure's class is a named tuple, and the function that builds it has its example.
+    is_structure = lambda each: inspect.isclass(each) and issubclass(each, tuple)  # noqa: E731
+    return {name: each for name, each in found.items() if callable(each) and not is_structure(each)}
 
 
 def test_each_public_callable_documents_its_parameters_its_result_and_an_example():
     lacking = []
     for name, each in public_callables().items():
+        each = getattr(each, "py_func", each)
         text, needed = each.__doc__ or "", [">>> "]
         if not (inspect.isclass(each) and issubclass(each, Exception)):
             signature = inspect.signature(each)

@@ -45,6 +45,7 @@ def test_an_old_path_gives_the_same_module_and_not_a_copy():
         "import wgbench.report.scorecard.k2 as k2; k2.PAPER",
         "from wgbench.report import scorecard; scorecard.model.Claim, scorecard.curves.HYBRID5",
         "from wgbench.report.scorecard.curves import HYBRID5, twice",
+        "from wgbench.report.algorithm_times import *; time_algorithms, plot_times",
         "from wgbench.formats.fields import Table; from wgbench.plot import pareto",
     ],
 )

@@ -17,9 +17,10 @@ import importlib
 import sys
 from typing import TYPE_CHECKING, Any
 
-from wgbench import moved
+from wgbench import moved, orderings
 from wgbench.datasets import load
 from wgbench.errors import Error, Notice
+from wgbench.files import PathLike
 from wgbench.formats import save
 from wgbench.graph import Graph
 from wgbench.labels import Labels
@@ -59,6 +60,7 @@ __all__ = [
     "measure",
     "method_help",
     "method_names",
+    "orderings",
     "parameter",
     "plot",
     "query_kernel",
@@ -70,7 +72,24 @@ __all__ = [
     "verify",
 ]
 
-open = _saved.read  # not in `__all__`, where `import *` would have it hide the built-in
+
+# Not in `__all__`, where `import *` would have it hide the built-in.
+def open(path: PathLike) -> Representation:
+    """Open a file that `Representation.save` wrote.
+
+    Args:
+        path: The file. Its arrays are mapped into memory, and not copied.
+
+    Returns:
+        The representation, ready for queries.
+
+    Example:
+        >>> wgbench.compress(wgbench.Graph.from_edges([0], [1]), "bv").save("tiny.wgb")
+        >>> wgbench.open("tiny.wgb").successors(0).tolist()
+        [1]
+    """
+    return _saved.read(path)
+
 
 # First, or a folder that is left from an older checkout would be taken for the old package.
 sys.meta_path.insert(0, moved.OldPaths())

@@ -57,6 +57,7 @@ MOVED = {
     "experiment.timing.random_order": "experiment.released:random_order",
     "experiment.timing.summarize": "experiment.released:summarize",
     "experiment.trial.run_trial": "experiment.released:run_trial",
+    "formats.Origin": "formats.assembly:EdgeSource",
     "formats.assembly.Origin": "formats.assembly:EdgeSource",
     "formats.delimited.fields.Table": "formats.delimited.fields:FileColumns",
     "formats.options.as_path": "files:as_path",
@@ -73,10 +74,14 @@ def forwarder(*paths: str) -> Callable[[str], Any]:
     """The `__getattr__` of a module that has lost names or submodules under these paths."""
 
     def find(name: str) -> Any:
+        if name == "__all__" and not hasattr(module := sys.modules[paths[0]], "__path__"):
+            homes = (f"wgbench.{old}".rpartition(".") for old in MOVED)  # for `import *`
+            lost = [member for home, _, member in homes if home == paths[0]]
+            return [*lost, *(member for member in vars(module) if member[0] != "_")]
         for path in paths:
             if new := MOVED.get(f"{path}.{name}".removeprefix("wgbench.")):
-                module, _, member = new.partition(":")
-                found = importlib.import_module(f"wgbench.{module}")
+                home, _, member = new.partition(":")
+                found = importlib.import_module(f"wgbench.{home}")
                 return getattr(found, member) if member else found
         raise AttributeError(f"module {paths[0]!r} has no attribute {name!r}")
 

@@ -120,7 +120,12 @@ def _telling_nodes(graph: Graph) -> Iterable[int]:
     if graph.num_nodes == 0:
         return []
     random = np.random.default_rng(graph.num_edges)
-    special: Array = [0, graph.num_nodes - 1, graph.outdegrees().argmax(), graph.indegrees().argmax()]
+    special: Array = [
+        0,
+        graph.num_nodes - 1,
+        graph.outdegrees().argmax(),
+        graph.indegrees().argmax(),
+    ]
     nodes = np.union1d(special, random.permutation(graph.num_nodes)[:_MOST_NODES])
     return random.permutation(nodes).tolist()
 

@@ -20,7 +20,18 @@ MEMORY = 4.0
 
 
 class Grammar(NamedTuple):
-    """Symbol `terminals + r` stands for the two symbols `rules[r]`, which are both smaller."""
+    """Lists as symbols, and the rules that unfold them. `re_pair` makes one.
+
+    Args:
+        terminals: The symbols below this stand for themselves.
+        rules: The symbol `terminals + r` stands for the two smaller symbols `rules[r]`.
+        sequence: All the lists, one after another.
+        starts: Where each list starts in `sequence`, and where the last ends.
+
+    Example:
+        >>> re_pair([0, 1, 0, 1]).expand(2)
+        [0, 1]
+    """
 
     terminals: int
     rules: Array
@@ -97,7 +108,18 @@ def pick_algorithm(algorithm: Algorithm, length: int) -> Algorithm:
 
 
 def gaps(graph: Graph) -> Array:
-    """Diffs: each list as its first node, and then the steps from one node to the next."""
+    """Write each list as its first node, and then the steps from one node to the next (Diffs).
+
+    Args:
+        graph: The graph.
+
+    Returns:
+        An array as long as `graph.indices`.
+
+    Example:
+        >>> gaps(wgbench.Graph.from_edges([0, 0, 0], [4, 5, 9])).tolist()
+        [4, 1, 4]
+    """
     text = graph.indices.copy()
     text[1:] -= graph.indices[:-1]
     firsts = graph.indptr[:-1][graph.outdegrees() > 0]
@@ -108,10 +130,23 @@ def gaps(graph: Graph) -> Array:
 def reordered(
     grammar: Grammar, *, algorithm: Algorithm = "auto", memory: float = MEMORY
 ) -> Grammar:
-    """Reord, for lists that are sets: sort each list's symbols another way, and go on.
+    """Sort each list's symbols another way, and go on with Re-Pair (Reord). Lists must be sets.
 
     Frequent symbols come first, so that those which many lists share become neighbours. In the
     end a list's symbols go by their least terminal, so that it expands nearly in order.
+
+    Args:
+        grammar: From `re_pair`.
+        algorithm: As for `re_pair`.
+        memory: As for `re_pair`.
+
+    Returns:
+        A grammar with more rules, and a shorter sequence.
+
+    Example:
+        >>> first = re_pair([0, 1, 5, 0, 2, 5, 0, 3, 5], starts=[0, 3, 6, 9])
+        >>> len(first.rules), len(reordered(first).rules)
+        (0, 1)
     """
     counts = np.bincount(grammar.sequence, minlength=grammar.alphabet)
     text = _sorted_lists(grammar, -counts)

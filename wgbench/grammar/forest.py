@@ -19,7 +19,7 @@ Layout = Literal["preorder", "levels", "reduced"]
 
 
 class Forest(NamedTuple):
-    """Here the k-th rule of the forest is the symbol `terminals + k`."""
+    """A grammar's rules as trees, from `lay_out`. Its k-th rule is the symbol `terminals + k`."""
 
     shape: Array  # RB: for each node, whether it is a rule
     leaves: Array  # RS
@@ -30,7 +30,21 @@ class Forest(NamedTuple):
 
 
 def lay_out(grammar: Grammar, layout: Layout) -> Forest:
-    """A reduced forest is in level order, without the rules that neither C nor RS names."""
+    """Write a grammar's rules as a forest.
+
+    Args:
+        grammar: From `re_pair`.
+        layout: The order of the nodes: "preorder" or "levels". "reduced" is by levels, without
+            the rules that neither C nor RS names.
+
+    Returns:
+        The `Forest`.
+
+    Example:
+        >>> grammar = wgbench.grammar.re_pair([0, 1, 0, 1])
+        >>> lay_out(grammar, "preorder").shape.astype(int).tolist()
+        [1, 0, 0]
+    """
     terminals, count = grammar.terminals, len(grammar.rules)
     # A child is a symbol, or ~rule for one that is written out here.
     children, is_root = np.array(grammar.rules, np.int32), np.ones(count, bool)
@@ -59,7 +73,21 @@ def lay_out(grammar: Grammar, layout: Layout) -> Forest:
 
 
 def named_by_position(forest: Forest, terminals: int, symbols: Array) -> Array:
-    """The forest's symbols as the paper has them: a rule is `terminals` + its position in RB."""
+    """Name the rules as the paper does, by their positions in the forest's shape.
+
+    Args:
+        forest: From `lay_out`.
+        terminals: The grammar's number of terminals.
+        symbols: Symbols of the forest.
+
+    Returns:
+        The same symbols, with each rule as `terminals` plus its position.
+
+    Example:
+        >>> grammar = wgbench.grammar.re_pair([0, 1, 0, 1])
+        >>> named_by_position(lay_out(grammar, "preorder"), 2, np.array([1, 2])).tolist()
+        [1, 2]
+    """
     if terminals + len(forest.shape) > INT32_LIMIT:
         raise InvalidValueError("the dictionary is too large for 31-bit symbols")
     positions = terminals + np.flatnonzero(forest.shape)

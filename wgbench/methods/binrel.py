@@ -63,11 +63,6 @@ class BinRel(Representation):
 
     All the lists form one sequence that can find where a node occurs, and so gives predecessors.
     See Claude and Navarro (2010), "Extended compact Web graph representations", Section 3.
-
-    Example:
-        >>> relation = wgbench.compress(wgbench.Graph.from_edges([0, 0, 1], [1, 2, 2]), "binrel")
-        >>> relation.successor(0, 1), relation.predecessor(2, 0)
-        (2, 0)
     """
 
     name = "binrel"
@@ -116,12 +111,38 @@ class BinRel(Representation):
         return stop - start
 
     def successor(self, node: int, k: int) -> int:
-        """`successors(node)[k]`, without the others."""
+        """Give one successor of a node, without decoding the others.
+
+        Args:
+            node: A node's number.
+            k: Which of them, counting from 0 in rising order.
+
+        Returns:
+            `successors(node)[k]`.
+
+        Example:
+            >>> relation = wgbench.compress(wgbench.Graph.from_edges([0, 0, 1], [1, 2, 2]), "binrel")
+            >>> relation.successor(0, 1)
+            2
+        """
         start, stop = self._span(node)
         return self.state.targets.access(start + check_index(k, stop - start, "successor"))
 
     def predecessor(self, node: int, k: int) -> int:
-        """`predecessors(node)[k]`, without the others."""
+        """Give one predecessor of a node, without decoding the others.
+
+        Args:
+            node: A node's number.
+            k: Which of them, counting from 0 in rising order.
+
+        Returns:
+            `predecessors(node)[k]`.
+
+        Example:
+            >>> relation = wgbench.compress(wgbench.Graph.from_edges([0, 0, 1], [1, 2, 2]), "binrel")
+            >>> relation.predecessor(2, 1)
+            1
+        """
         k = check_index(k, self.indegree(node), "predecessor")
         return group_of(self.state.starts, self.state.targets.select(node, k))
 

@@ -88,7 +88,17 @@ class Study:
         *,
         orderings: Sequence[str] = (ORIGINAL,),
     ) -> None:
-        """Declare what later sweeps will ask for. The first of them then times it all together."""
+        """Declare what later sweeps will ask for. The first of them then times it all together.
+
+        Args:
+            specs: The configurations.
+            graphs: By default, the study's own.
+            orderings: Specs for `wgbench.reorder`.
+
+        Example:
+            >>> study = Study("synthetic:nodes=1000", "results")
+            >>> study.plan(["plain", "bv"], orderings=["original", "bfs"])
+        """
         wanted = pairs(orderings, [spec for spec in specs if _lasts(spec)])
         for graph in self.graphs if graphs is None else graphs:
             self._roster.plan(graph, wanted)
@@ -105,10 +115,23 @@ class Study:
         orderings: Sequence[str] = (ORIGINAL,),
         timed: bool = True,
     ) -> pd.DataFrame:
-        """The rows that succeed. Given {row name: spec}, the names are in the column `row`.
+        """Sweep, so that a graph's times come from the same rounds in every call.
 
-        A graph's times come from the same rounds in every sweep. To keep it so, a spec that was
-        not planned has everything timed again. `timed=False` asks for sizes alone.
+        To keep it so, a spec that was not planned has everything timed again.
+
+        Args:
+            specs: The configurations, or {name: spec}, whose names then fill the column `row`.
+            graphs: By default, the study's own.
+            orderings: Specs for `wgbench.reorder`.
+            timed: If it is false, there are only sizes and build times.
+
+        Returns:
+            The table of `wgbench.sweep`, less the rows that failed.
+
+        Example:
+            >>> study = Study("synthetic:nodes=1000", "results")
+            >>> study.sweep({"WebGraph": "bv"}, timed=False)["row"].tolist()
+            ['WebGraph']
         """
         wanted = list(specs.values() if isinstance(specs, Mapping) else specs)
         frame = to_frame(self.records(wanted, graphs, orderings=orderings, timed=timed))
@@ -139,7 +162,21 @@ class Study:
         return rows
 
     def table(self, frame: pd.DataFrame, name: str, caption: str) -> Table:
-        """Save tables/NAME as CSV, Markdown and LaTeX. A table about graphs has a graph column."""
+        """Save a table as CSV, Markdown and LaTeX, in the folder `tables/`.
+
+        Args:
+            frame: If it has a column `graph`, the caption says which graphs are not real crawls.
+            name: The name of the files.
+            caption: What it shows.
+
+        Returns:
+            The table, which a notebook displays.
+
+        Example:
+            >>> study = Study("synthetic:nodes=1000", "results")
+            >>> study.table(pd.DataFrame({"bits": [3]}), "sizes", "One size.").csv().split()
+            ['bits', '3']
+        """
         table = Table(frame, caption)
         names = {str(graph) for graph in table.frame.get("graph", ())}
         if any("synthetic" in graph for graph in names):
@@ -154,7 +191,17 @@ class Study:
         return table
 
     def figure(self, drawn: Figure | Axes, name: str) -> None:
-        """Show a figure, and save it as figures/NAME.pdf and .png. Its titles name its graphs."""
+        """Show a figure, and save it as PDF and PNG in the folder `figures/`.
+
+        Args:
+            drawn: The figure, or one of its Axes. Its titles should name its graphs.
+            name: The name of the files.
+
+        Example:
+            >>> study = Study("synthetic:nodes=1000", "results")
+            >>> study.figure(wgbench.plot.matrix(study.graphs[0]), "matrix")
+            <Figure size ...
+        """
         figure = drawn if isinstance(drawn, Figure) else drawn.get_figure(root=True)
         assert figure is not None
         if len(self._cpus) > 1:

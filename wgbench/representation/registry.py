@@ -173,7 +173,8 @@ def compress(graph: Graph, spec: str, /, **parameters: Any) -> Representation:
     - `repair_wt` and `repair_gmr` index that grammar, and `binrel` the plain lists.
     - `deflate_lists` and `deflate_boxes` hand blocks of the graph to a general compressor.
     - `suel_yuan` Huffman-codes the links together with the URLs.
-    - `stripes`, our own, merges neighbouring lists. It is the smallest on web graphs.
+    - `stripes`, our own, merges neighbouring lists. On web graphs it is about as small as the
+      Deflate methods, and much faster.
 
     Args:
         graph: The graph.

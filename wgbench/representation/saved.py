@@ -46,19 +46,7 @@ def write(compressed: Representation, path: PathLike, labels: bool) -> None:
 
 
 def read(path: PathLike) -> Representation:
-    """Open a file that `Representation.save` wrote. This function is `wgbench.open`.
-
-    Args:
-        path: The file. Its arrays are mapped into memory, and not copied.
-
-    Returns:
-        The representation, ready for queries.
-
-    Example:
-        >>> wgbench.compress(wgbench.Graph.from_edges([0], [1]), "bv").save("tiny.wgb")
-        >>> wgbench.open("tiny.wgb").successors(0).tolist()
-        [1]
-    """
+    """What `wgbench.open` does."""
     path = as_path(path)
     description, arrays = container.read(path)
     try:

@@ -1,7 +1,8 @@
 """`functools.singledispatch` for compiled code."""
 
+import inspect
 from collections.abc import Callable
-from typing import Any
+from typing import Any, cast
 
 from numba.core import types
 from numba.extending import overload
@@ -47,6 +48,15 @@ class Generic:
         function.__name__ = function.__qualname__ = name
         overload(function, jit_options=INLINED)(choose)
         self.function: Callable[..., Any] = function
+
+    def declare(self, declaration: Function) -> Function:
+        """Give `function` the signature and docstring of an empty one, and return it."""
+        self.function.__doc__, self.function.__module__ = (
+            declaration.__doc__,
+            declaration.__module__,
+        )
+        self.function.__dict__["__signature__"] = inspect.signature(declaration)
+        return cast(Function, self.function)
 
     def register(self, state_class: type) -> Callable[[Function], Function]:
         def add(member: Function) -> Function:

@@ -11,21 +11,67 @@ from wgbench.succinct.checks import check_index, check_naturals
 reads = Generic("bitmap_read")
 bitmap_read = reads.function
 
-# bitmap_select(bitmap, bit, k) -> the position of the `bit` that has k others before it.
 selects = Generic("bitmap_select")
-bitmap_select = selects.function
+
+
+@selects.declare
+def bitmap_select(bitmap: Any, bit: int, k: int) -> Any:
+    """Find an occurrence of a bit, from Python or from compiled code.
+
+    Args:
+        bitmap: A plain or an RRR bitmap.
+        bit: 0 or 1.
+        k: How many of its occurrences come before this one. It is not checked.
+
+    Returns:
+        Its position.
+
+    Example:
+        >>> bits = wgbench.succinct.plain_bitmap([0, 1, 1, 0, 1])
+        >>> bitmap_select(bits, 1, 2)
+        4
+    """
+
 
 MOST_READ = 63
 
 
 @inline_kernel
 def bitmap_access(bitmap: Any, position: int) -> int:
+    """Read one bit, from Python or from compiled code.
+
+    Args:
+        bitmap: A plain or an RRR bitmap.
+        position: It counts from 0, and is not checked.
+
+    Returns:
+        0 or 1.
+
+    Example:
+        >>> bits = wgbench.succinct.plain_bitmap([0, 1, 1, 0, 1])
+        >>> bitmap_access(bits, 2)
+        1
+    """
     return bitmap_read(bitmap, position, 1)[0]
 
 
 @inline_kernel
 def bitmap_rank(bitmap: Any, bit: int, position: int) -> int:
-    """How often `bit` occurs before a position."""
+    """Count a bit before a position, from Python or from compiled code.
+
+    Args:
+        bitmap: A plain or an RRR bitmap.
+        bit: 0 or 1.
+        position: It counts from 0, and is not checked.
+
+    Returns:
+        How often it occurs there.
+
+    Example:
+        >>> bits = wgbench.succinct.plain_bitmap([0, 1, 1, 0, 1])
+        >>> bitmap_rank(bits, 1, 3)
+        2
+    """
     ones = bitmap_read(bitmap, position, 1)[2]
     return ones if bit else position - ones
 

@@ -15,7 +15,13 @@ INT32_LIMIT = 2**31 - 1
 
 
 class PositionError(Error, IndexError):
-    """A position, a symbol or the number of an occurrence is out of range."""
+    """A position, a symbol or the number of an occurrence is out of range.
+
+    Example:
+        >>> wgbench.succinct.plain_bitmap([0, 1]).access(2)
+        Traceback (most recent call last):
+        wgbench.succinct.checks.PositionError: ...
+    """
 
 
 def check_index(value: Any, limit: int, what: str) -> int:

@@ -16,6 +16,8 @@ _SAMPLE_SHIFT = 7
 
 
 class EliasFano(NamedTuple):
+    """Numbers that never fall, as `elias_fano` stores them."""
+
     low: PackedArray
     high: Array
     samples: Array  # the high bits of every 128th value; they stay below twice the length
@@ -47,6 +49,19 @@ def elias_fano(values: Array) -> EliasFano:
 
 @inline_kernel
 def elias_fano_get(sequence: EliasFano, index: int) -> int:
+    """Read one number, from Python or from compiled code.
+
+    Args:
+        sequence: From `elias_fano`.
+        index: It counts from 0, and is not checked.
+
+    Returns:
+        The number.
+
+    Example:
+        >>> elias_fano_get(elias_fano(np.array([5, 8])), 0)
+        5
+    """
     return elias_fano_value(sequence, index, elias_fano_find(sequence, index))
 
 

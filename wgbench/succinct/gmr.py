@@ -35,6 +35,8 @@ GmrForm = Literal["chunk", "full"]
 
 
 class GmrSequence(NamedTuple):
+    """A sequence with access, rank and select, as `gmr_sequence` makes it."""
+
     permutation: SampledPermutation
     cells: PlainBitmap
     fast_access: bool  # whether the permutation leads from positions to sorted places, or back

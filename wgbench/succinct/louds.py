@@ -15,17 +15,51 @@ from wgbench.succinct.checks import INT32_LIMIT, check_index, check_naturals
 from wgbench.succinct.groups import group_of, group_start, group_words
 from wgbench.succinct.plain import PlainBitmap, plain_bitmap, plain_from_words
 
-# louds_first_child(forest, node). A node's children end where those of the next node start,
-# which also holds for a leaf, and for the node after the last.
 _first_children = Generic("louds_first_child")
-louds_first_child = _first_children.function
 
-# louds_parent(forest, node), for a node that is not a root.
+
+@_first_children.declare
+def louds_first_child(forest: Any, node: int) -> Any:
+    """Find where a node's children start. They end where those of the next node start.
+
+    Args:
+        forest: From `binary_louds` or `general_louds`.
+        node: Any node, leaves included, or the one after the last. It is not checked.
+
+    Returns:
+        The number of its first child.
+
+    Example:
+        >>> forest = wgbench.succinct.general_louds([3, 0, 1, 0, 0])
+        >>> louds_first_child(forest, 2)
+        4
+    """
+
+
 _parents = Generic("louds_parent")
-louds_parent = _parents.function
+
+
+@_parents.declare
+def louds_parent(forest: Any, node: int) -> Any:
+    """Find a node's parent, from Python or from compiled code.
+
+    Args:
+        forest: From `binary_louds` or `general_louds`.
+        node: A node that is not a root. It is not checked.
+
+    Returns:
+        The number of its parent.
+
+    Example:
+        >>> forest = wgbench.succinct.general_louds([3, 0, 1, 0, 0])
+        >>> louds_parent(forest, 4)
+        2
+    """
 
 
 class BinaryLouds(NamedTuple):
+    """The shape of a forest of binary trees, as `binary_louds` makes it."""
+
     bitmap: PlainBitmap
     roots: int
 
@@ -41,6 +75,8 @@ class BinaryLouds(NamedTuple):
 
 
 class GeneralLouds(NamedTuple):
+    """The shape of a forest, as `general_louds` makes it."""
+
     bitmap: PlainBitmap
     roots: int
 

@@ -20,6 +20,8 @@ _LONGEST_WALK = 2048  # bits
 
 
 class PlainBitmap(NamedTuple):
+    """Uncompressed bits with rank and select, as `plain_bitmap` makes them."""
+
     ranked: RankedBits
     samples: PackedArray  # positions of the sampled zeros, the length, and the same for the ones
     first_one_sample: int

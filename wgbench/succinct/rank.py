@@ -19,6 +19,8 @@ _ONE_FIFTH = np.uint64(0xCCCCCCCD)  # in units of 2^-34: exact for bitmaps of up
 
 
 class RankedBits(NamedTuple):
+    """Bits with the counts that rank starts from, as `ranked_bits` makes them."""
+
     words: Array
     superblocks: Array
     blocks: Array
@@ -26,7 +28,20 @@ class RankedBits(NamedTuple):
 
 
 def ranked_bits(words: Array, *, fast: bool) -> RankedBits:
-    """Index words that end, as those of `new_words` do, in a spare one."""
+    """Add to some bits the stored counts that answer rank in constant time.
+
+    Args:
+        words: The bits in int64 words, lowest bit first, with a spare word at the end.
+        fast: Whether to spend 37.5% more space on the counts, and not about 5%.
+
+    Returns:
+        A structure for `ones_before`.
+
+    Example:
+        >>> words = np.array([0b10110, 0])  # a spare word ends them
+        >>> ones_before(ranked_bits(words, fast=True), 5)
+        3
+    """
     size, shift = (_FAST_WORDS, _FAST_SHIFT) if fast else (_SMALL_WORDS, _SMALL_SHIFT)
     words = np.pad(words, (0, -len(words) % size))
     ones = np.bitwise_count(words.view(np.uint64)).reshape(-1, size)
@@ -39,6 +54,20 @@ def ranked_bits(words: Array, *, fast: bool) -> RankedBits:
 
 @inline_kernel
 def ones_before(bits: RankedBits, position: int) -> int:
+    """Count the ones before a position, from Python or from compiled code.
+
+    Args:
+        bits: From `ranked_bits`.
+        position: It counts from 0, and is not checked.
+
+    Returns:
+        Their number.
+
+    Example:
+        >>> words = np.array([0b10110, 0])  # a spare word ends them
+        >>> ones_before(ranked_bits(words, fast=False), 3)
+        2
+    """
     words, at = bits.words, position >> 6
     ones = popcount(low_bits(words[unsigned(at)], position & 63))
     if bits.fast:

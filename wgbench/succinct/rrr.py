@@ -28,6 +28,8 @@ _OFFSET_BITS = np.array(
 
 
 class RrrBitmap(NamedTuple):
+    """Compressed bits with rank and select, as `rrr_bitmap` makes them."""
+
     classes: PackedArray
     offsets: Array
     samples: PackedArray  # ones and offset bits, in turn; the last pair is for the very end

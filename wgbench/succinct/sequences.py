@@ -8,9 +8,27 @@ from wgbench.runtime import Array, Generic, inline_kernel, query_kernel, unsigne
 from wgbench.succinct.checks import PositionError, check_index
 from wgbench.succinct.groups import group_after
 
-# sequence_rank(sequence, symbol, position) -> how often the symbol occurs before the position.
 ranks = Generic("sequence_rank")
-sequence_rank = ranks.function
+
+
+@ranks.declare
+def sequence_rank(sequence: Any, symbol: int, position: int) -> Any:
+    """Count a symbol before a position, from Python or from compiled code.
+
+    Args:
+        sequence: A wavelet tree or a GMR sequence.
+        symbol: The symbol.
+        position: It counts from 0, and is not checked.
+
+    Returns:
+        How often it occurs there.
+
+    Example:
+        >>> text = wgbench.succinct.wavelet_tree([3, 1, 4, 1, 5])
+        >>> sequence_rank(text, 1, 4)
+        2
+    """
+
 
 # sequence_span(sequence, symbol) -> (start, stop): a handle for each occurrence, in order.
 spans = Generic("sequence_span")
@@ -20,9 +38,26 @@ sequence_span = spans.function
 locates = Generic("sequence_locate")
 sequence_locate = locates.function
 
-# sequence_access(sequence, position) -> the symbol there.
 accesses = Generic("sequence_access")
-sequence_access = accesses.function
+
+
+@accesses.declare
+def sequence_access(sequence: Any, position: int) -> Any:
+    """Read one symbol, from Python or from compiled code.
+
+    Args:
+        sequence: A wavelet tree or a GMR sequence.
+        position: It counts from 0, and is not checked.
+
+    Returns:
+        The symbol.
+
+    Example:
+        >>> text = wgbench.succinct.wavelet_tree([3, 1, 4, 1, 5])
+        >>> sequence_access(text, 2)
+        4
+    """
+
 
 # _extract(sequence, start, count, work, out) writes up to BATCH consecutive symbols to `out`,
 # faster than one by one.
@@ -51,7 +86,21 @@ def symbol_reader(*, remember: bool = False, read_ahead: bool = False) -> Symbol
 
 @inline_kernel
 def sequence_select(sequence: Any, symbol: int, k: int) -> int:
-    """The position of the occurrence of a symbol that has k others before it."""
+    """Find an occurrence of a symbol, from Python or from compiled code.
+
+    Args:
+        sequence: A wavelet tree or a GMR sequence.
+        symbol: The symbol.
+        k: How many of its occurrences come before this one. It is not checked.
+
+    Returns:
+        Its position.
+
+    Example:
+        >>> text = wgbench.succinct.wavelet_tree([3, 1, 4, 1, 5])
+        >>> sequence_select(text, 1, 1)
+        3
+    """
     return sequence_locate(sequence, symbol, sequence_span(sequence, symbol)[0] + k)
 
 

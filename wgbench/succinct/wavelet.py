@@ -23,6 +23,8 @@ BitmapKind = Literal["rrr", "plain"]
 
 
 class WaveletTree(NamedTuple):
+    """A sequence with access, rank and select, as `wavelet_tree` makes it."""
+
     bitmap: Any  # RrrBitmap or PlainBitmap
     ones_above: Array  # the ones before each level, and at last all of them
     length: int

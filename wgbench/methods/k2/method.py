@@ -39,11 +39,6 @@ class K2Tree(Representation):
     The matrix is cut into k by k parts, with a bit for each that says whether it holds an edge, and
     only those that do are cut again. See Brisaboa, Ladra and Navarro (2009), "k2-trees for compact
     Web graph representation".
-
-    Example:
-        >>> tree = wgbench.compress(wgbench.Graph.from_edges([0, 0, 3], [1, 3, 1]), "k2")
-        >>> tree.successors_in(0, range(2, 4)).tolist(), tree.predecessors_in(1, range(2)).tolist()
-        ([3], [0])
     """
 
     name = "k2"
@@ -113,17 +108,56 @@ class K2Tree(Representation):
         return bits_from_words(self.state.leaves, self.parts()["leaves"])
 
     def successors_in(self, node: int, targets: range) -> Array:
-        """The successors of `node` that are in a range, such as `range(100, 200)`."""
+        """Give those successors of a node that are in a range, without decoding the others.
+
+        Args:
+            node: A node's number.
+            targets: Such as `range(100, 200)`.
+
+        Returns:
+            A sorted int32 array.
+
+        Example:
+            >>> tree = wgbench.compress(wgbench.Graph.from_edges([0, 0, 3], [1, 3, 1]), "k2")
+            >>> tree.successors_in(0, range(2, 4)).tolist()
+            [3]
+        """
         node = check_node(node, self.num_nodes)
         return self.edges_between(range(node, node + 1), targets)[1]
 
     def predecessors_in(self, node: int, sources: range) -> Array:
-        """The predecessors of `node` that are in a range, such as `range(100, 200)`."""
+        """Give those predecessors of a node that are in a range, without decoding the others.
+
+        Args:
+            node: A node's number.
+            sources: Such as `range(100, 200)`.
+
+        Returns:
+            A sorted int32 array.
+
+        Example:
+            >>> tree = wgbench.compress(wgbench.Graph.from_edges([0, 0, 3], [1, 3, 1]), "k2")
+            >>> tree.predecessors_in(1, range(2)).tolist()
+            [0]
+        """
         node = check_node(node, self.num_nodes)
         return self.edges_between(sources, range(node, node + 1))[0]
 
     def edges_between(self, sources: range, targets: range) -> tuple[Array, Array]:
-        """Sources and targets of the edges from one range to another, sorted by source first."""
+        """Give the edges from one range of nodes to another.
+
+        Args:
+            sources: Such as `range(100, 200)`.
+            targets: Another range.
+
+        Returns:
+            Their sources and their targets, as two arrays that are sorted by source first.
+
+        Example:
+            >>> tree = wgbench.compress(wgbench.Graph.from_edges([0, 0, 3], [1, 3, 1]), "k2")
+            >>> [ends.tolist() for ends in tree.edges_between(range(4), range(2))]
+            [[0, 3], [1, 1]]
+        """
         box = (*self._bounds(sources), *self._bounds(targets))
         stack, edges = regions.new_stack(self.state), np.empty(_FIRST_GUESS, np.int64)
         count = regions.edges_in(self.state, stack, box, edges)

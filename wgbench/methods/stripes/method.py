@@ -35,9 +35,9 @@ class StripesParameters(MethodParameters):
 class Stripes(Representation):
     """Bands of rows, each coded as one list of columns with a pattern of rows per column.
 
-    A link that neighbouring pages share is then stored once. The method is wgbench's own, and the
-    idea of merging lists is Grabowski and Bieniecki's. It keeps the small sizes of their Deflate
-    methods (2010) and is much faster.
+    A link that neighbouring pages share is then stored once. The method is wgbench's own. The idea
+    of merging lists is from Grabowski and Bieniecki (2014), "Tight and simple Web graph compression
+    for forward and reverse neighbor queries".
     """
 
     name = "stripes"

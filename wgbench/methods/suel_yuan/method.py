@@ -50,12 +50,6 @@ class SuelYuan(Representation):
 
     Links within a host and links between hosts have their own codes, and popular targets have short
     words. See Suel and Yuan (2001), "Compressing the graph structure of the Web", Section 3.
-
-    Example:
-        >>> urls = ["http://a.example/", "http://a.example/news"]
-        >>> pages = wgbench.compress(wgbench.Graph.from_edges([0], [1], labels=urls), "suel_yuan")
-        >>> pages.url(1), pages.index("http://a.example/")
-        ('http://a.example/news', 0)
     """
 
     name = "suel_yuan"
@@ -136,11 +130,37 @@ class SuelYuan(Representation):
         return sum(self.text_space().values()) / 8 / self.num_nodes
 
     def url(self, node: int) -> str:
-        """A node's URL."""
+        """Give a node's URL.
+
+        Args:
+            node: A node's number.
+
+        Returns:
+            The URL.
+
+        Example:
+            >>> graph = wgbench.Graph.from_edges([0], [1], labels=["http://a/", "http://a/news"])
+            >>> pages = wgbench.compress(graph, "suel_yuan")
+            >>> pages.url(1)
+            'http://a/news'
+        """
         return self.urls([check_node(node, self.num_nodes)])[0]
 
     def index(self, url: str | bytes) -> int:
-        """The first node with this URL. Raises KeyError if there is none."""
+        """Find the first node that has a URL. If there is none, the error is a KeyError.
+
+        Args:
+            url: Text or bytes.
+
+        Returns:
+            The node's number.
+
+        Example:
+            >>> graph = wgbench.Graph.from_edges([0], [1], labels=["http://a/", "http://a/news"])
+            >>> pages = wgbench.compress(graph, "suel_yuan")
+            >>> pages.index("http://a/news")
+            1
+        """
         if not isinstance(url, str | bytes):
             raise InvalidTypeError(f"a URL is a string, not {url!r}")
         try:
@@ -152,7 +172,20 @@ class SuelYuan(Representation):
         return node
 
     def urls(self, nodes: Array | None = None) -> Labels:
-        """The URLs of these nodes, or of all, decoded in one compiled loop."""
+        """Give the URLs of many nodes, decoded in one compiled loop.
+
+        Args:
+            nodes: Their numbers. By default, all nodes.
+
+        Returns:
+            The URLs, as `Labels`.
+
+        Example:
+            >>> graph = wgbench.Graph.from_edges([0], [1], labels=["http://a/", "http://a/news"])
+            >>> pages = wgbench.compress(graph, "suel_yuan")
+            >>> list(pages.urls([0]))
+            ['http://a/']
+        """
         nodes = np.arange(self.num_nodes) if nodes is None else np.asarray(nodes)
         if nodes.ndim != 1 or (len(nodes) and nodes.dtype.kind not in "iu"):
             raise InvalidTypeError("nodes must be a flat sequence of integers")
@@ -162,7 +195,20 @@ class SuelYuan(Representation):
         return Labels(*read_urls(*self._url_tables(), nodes.astype(np.int64), text))
 
     def find(self, urls: Iterable[str | bytes]) -> Array:
-        """`index` of many URLs in one compiled loop, with -1 for those that are missing."""
+        """Find the nodes of many URLs, in one compiled loop.
+
+        Args:
+            urls: A sequence of text or bytes.
+
+        Returns:
+            An int32 array, with -1 for each URL that no node has.
+
+        Example:
+            >>> graph = wgbench.Graph.from_edges([0], [1], labels=["http://a/", "http://a/news"])
+            >>> pages = wgbench.compress(graph, "suel_yuan")
+            >>> pages.find(["http://a/news", "http://b/"]).tolist()
+            [1, -1]
+        """
         if isinstance(urls, str | bytes):
             raise InvalidTypeError("find takes a sequence of URLs; index takes one")
         text, wanted = self._new_text(), Labels.from_strings(urls)

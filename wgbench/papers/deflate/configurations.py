@@ -1,5 +1,6 @@
 """The variants that the paper compares, by its own names for them."""
 
+from wgbench.papers.k2.configurations import HYBRID5
 from wgbench.representation.registry import twice
 
 VARIANTS = {
@@ -10,7 +11,7 @@ VARIANTS = {
 BV = "BV (7,3)"
 RIVALS = {BV: "bv", "2a": VARIANTS["2a"], "4b": VARIANTS["4b"]}
 BLOCKS = {str(size): f"{VARIANTS['2a']},block={size}" for size in (1024, 2048, 4096, 8192, 16384)}
-TWO_WAY = ["deflate_boxes:codec=zstd", twice("deflate_lists"), twice("bv"), "k2:top_levels=5"]
+TWO_WAY = ["deflate_boxes:codec=zstd", twice("deflate_lists"), twice("bv"), HYBRID5]
 
 _CODECS = {
     "Deflate": "codec=deflate",
