@@ -121,8 +121,8 @@ class BinRel(Representation):
             `successors(node)[k]`.
 
         Example:
-            >>> relation = wgbench.compress(wgbench.Graph.from_edges([0, 0, 1], [1, 2, 2]), "binrel")
-            >>> relation.successor(0, 1)
+            >>> graph = wgbench.Graph.from_edges([0, 0, 1], [1, 2, 2])
+            >>> wgbench.compress(graph, "binrel").successor(0, 1)
             2
         """
         start, stop = self._span(node)
@@ -139,8 +139,8 @@ class BinRel(Representation):
             `predecessors(node)[k]`.
 
         Example:
-            >>> relation = wgbench.compress(wgbench.Graph.from_edges([0, 0, 1], [1, 2, 2]), "binrel")
-            >>> relation.predecessor(2, 1)
+            >>> graph = wgbench.Graph.from_edges([0, 0, 1], [1, 2, 2])
+            >>> wgbench.compress(graph, "binrel").predecessor(2, 1)
             1
         """
         k = check_index(k, self.indegree(node), "predecessor")

@@ -117,7 +117,8 @@ class Study:
     ) -> pd.DataFrame:
         """Sweep, so that a graph's times come from the same rounds in every call.
 
-        To keep it so, a spec that was not planned has everything timed again.
+        To keep it so, a spec that was not planned has everything timed again. The exception is a
+        call with a method that a notebook or script defines, which gets rounds of its own.
 
         Args:
             specs: The configurations, or {name: spec}, whose names then fill the column `row`.
@@ -200,7 +201,7 @@ class Study:
         Example:
             >>> study = Study("synthetic:nodes=1000", "results")
             >>> study.figure(wgbench.plot.matrix(study.graphs[0]), "matrix")
-            <Figure size ...
+            Figure(...)
         """
         figure = drawn if isinstance(drawn, Figure) else drawn.get_figure(root=True)
         assert figure is not None
