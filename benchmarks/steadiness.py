@@ -36,7 +36,7 @@ from wgbench.experiment.workloads import (
 from wgbench.report.tables import Table
 from wgbench.representation.registry import twice
 
-TWINS = ("plain", "bv", "repair", "deflate_lists:block=1024", "suel_yuan")
+TWINS = ("plain", "bv", "repair", "deflate_lists:block=256", "suel_yuan")
 SPECS = (
     *TWINS,
     *map(twice, TWINS),
@@ -46,7 +46,7 @@ SPECS = (
     "k2:leaves=dac",
     "repair_gmr",
     "repair_gmr:fast=access",
-    "repair_wt",
+    "repair_wt:bitmaps=plain,sample=256",
     "deflate_boxes:box=256",
     "stripes",
     "stripes:both_ways=true",

@@ -166,6 +166,12 @@ def test_what_runs_out_of_memory_waits_for_the_next_batch_and_a_failure_drops_ou
     assert list(map(type, rounds.failures.values())) == [ZeroDivisionError]
 
 
+def test_a_larger_budget_buys_more_rounds_even_on_a_small_workload():
+    work = entrant(Simulated(Machine(0), np.full(10, 1e3)))
+    few, many = (time_together([work], Protocol(budget=budget))[0]["q"] for budget in (0.5, 5))
+    assert many.slices > 2 * few.slices
+
+
 def test_rounds_are_shuffled_and_give_everyone_a_turn():
     works = [entrant(Simulated(Machine(0), np.full(10**5, 1e3))) for _ in range(5)]
     rounds = Rounds(works, Protocol(budget=0.02))

@@ -255,18 +255,19 @@ def test_what_fails_only_in_the_rounds_costs_no_other_row(fault, cause, log):
     assert frame["rounds"].nunique() == 1
 
 
-def test_a_sweep_needs_room_for_only_one_representation(monkeypatch):
+def test_a_sweep_needs_room_for_only_one_representation(log, monkeypatch):
     monkeypatch.setenv("WGBENCH_MEMORY", "1 kB")
     frame = sweep(["plain", "bv", "packed"])
     assert frame["successors_low"].gt(0).all() and frame["rounds"].nunique() == 1
     monkeypatch.setenv("WGBENCH_MEMORY", "plenty")
     with pytest.raises(wgbench.Error, match="a size such as 4GiB"):
-        sweep("plain")
+        sweep("probe")
+    assert notes(log, "build") == []
 
 
 def test_quick_builds_are_repeated_and_slow_ones_are_marked(log):
     frame = sweep(["probe", "probe:fault=slow,tag=1"], budget=0.2)
-    assert frame["build_runs"].tolist() == [5, 1]
+    assert frame["build_runs"].tolist() == [4, 1]
     assert [tag for tag, *_ in notes(log, "build")] == list("000001")
     assert frame["build_low"][0] <= frame["build_s"][0] <= frame["build_high"][0]
     assert math.isnan(frame["build_low"][1])

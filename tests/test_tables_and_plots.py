@@ -115,6 +115,7 @@ def test_pareto_draws_the_intervals_and_says_what_is_wrong_with_the_times(points
         (Time(18.0432, 17.7, 18.5), "18.0 ± 0.4"),
         (Time(125.54, 114, 138), "126 ± 12"),
         (Time(0.05123, 0.048, 0.054), "0.051 ± 0.003"),
+        (Time(0.31, 0.2, 4.56), "0.31 (0.20 to 4.6)"),
         (Time(-0.2, -5, 5), "0 ± 5"),
         (Time(0.1234, np.nan, np.nan), "0.12"),
         (Time(10, 7, 13) / Time(10, 7, 13), "1.00"),

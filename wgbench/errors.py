@@ -5,6 +5,8 @@ import sys
 import warnings
 from collections.abc import Iterable
 
+_INSIDE = ("wgbench", "contextlib")  # a decorator stands between the plots and their caller
+
 
 class Error(Exception):
     """The base of every error that is about the input and not about wgbench.
@@ -82,7 +84,7 @@ class Notice(UserWarning):
 def notify(message: str) -> None:
     """Issue a `Notice`, from the line that called wgbench."""
     frame, level = sys._getframe(), 1
-    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == "wgbench":
+    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] in _INSIDE:
         frame, level = frame.f_back, level + 1
     warnings.warn(message, Notice, stacklevel=level)
 

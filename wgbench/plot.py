@@ -75,7 +75,7 @@ def pareto(
     graphs = list(rows["graph"].unique())
     title, names = _graph_names(rows)
     for graph, line_style in zip(graphs, cycle(_LINE_STYLES)):
-        own = rows[rows["graph"] == graph]
+        own = rows[rows["graph"] == graph].drop(columns="rounds", errors="ignore")  # told once
         best = frontier(own, query)
         band: Any = {"color": "#dddddd", "linewidth": 5, "zorder": 1, "solid_joinstyle": "miter"}
         label = "Pareto frontier" if graph == graphs[0] else None

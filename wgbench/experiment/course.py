@@ -159,7 +159,8 @@ class Sweep:
         for entry, record in zip(entries, found or (), strict=False):
             self._complete(graph, entry, record | {"reused": True, "build_reused": True})
         if found and found[0]["disturbed"]:
-            self._report_disturbance(graph, len(found) * self._protocol.budget)
+            how = "; these are stored times, which reuse=False or --fresh takes again"
+            self._report_disturbance(graph, len(found) * self._protocol.budget, how)
         return bool(found)
 
     def _reuse_build(self, entry: _Entry) -> bool:
@@ -250,9 +251,9 @@ class Sweep:
         except FileAccessError as error:
             self._warn(f"{error}; the results are returned, but not kept")
 
-    def _report_disturbance(self, graph: Graph, seconds: float) -> None:
+    def _report_disturbance(self, graph: Graph, seconds: float, advice: str = "") -> None:
         if seconds >= _WORTH_A_WARNING:
-            self._bar.write(f"warning: {graph.name}: {DISTURBED}", file=sys.stderr)
+            self._bar.write(f"warning: {graph.name}: {DISTURBED}{advice}", file=sys.stderr)
 
     def _warn(self, message: str) -> None:
         # Not `warnings.warn`, which a filter may turn into an exception that would lose the rows.

@@ -82,6 +82,11 @@ class Time:
         margin = (self.high - self.low) / 2
         if not margin > 0:
             return _rounded(self.value, _place(abs(self.value)) - 1 - (margin == 0))
+        if 0 < 3 * self.low < self.high:  # too lopsided for ±
+            value, low, high = (
+                _rounded(x, _place(x) - 1) for x in (self.value, self.low, self.high)
+            )
+            return f"{value} ({low} to {high})"
         # A margin that starts with 1 gets a second digit, or rounding could change it by half.
         place = max(_place(margin / 1.95), _place(abs(self.value) or margin) + 1 - most_digits)
         return f"{_rounded(self.value, place)} ± {_rounded(max(margin, 10.0**place), place)}"

@@ -19,7 +19,6 @@ from wgbench.parameters import Parameters, parameter
 
 _SLICE_NS = 6e5  # on a shared machine, the neighbours empty a cache within a few milliseconds
 _FEWEST_ROUNDS = 4  # in all, so that there is an interval
-_AMPLE_ROUNDS = 16  # in a pass that has been through every whole workload
 
 
 class Protocol(Parameters):
@@ -60,6 +59,8 @@ class Rounds:
         self._random = np.random.default_rng(protocol.seed)
         pass_ns = 1e9 * protocol.budget / protocol.passes
         self._rounds = max(round(pass_ns / _SLICE_NS), math.ceil(_FEWEST_ROUNDS / protocol.passes))
+        # A pass that has been through every whole workload gains ever less from more rounds.
+        self._ample_rounds = max(3 * math.sqrt(self._rounds), 16)
         self._slice_ns = pass_ns / self._rounds
         self._series: dict[tuple[int, str], Series] = {}
         self._slices, self._is_strict = 0, is_strict
@@ -98,7 +99,7 @@ class Rounds:
                 self._slice(keys[turn], works[keys[turn]], number, number * self._rounds + done)
             yield done / self._rounds
             left = (self._series[key] for key in keys if key[0] not in self.failures)
-            if done >= _AMPLE_ROUNDS and all(series.covered >= 1 for series in left):
+            if done >= self._ample_rounds and all(series.covered >= 1 for series in left):
                 return
 
     def _load_batch(self, waiting: list[int]) -> dict[tuple[int, str], Work]:

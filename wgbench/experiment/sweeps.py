@@ -9,6 +9,7 @@ import pandas as pd
 
 from wgbench.datasets import is_synthetic, load, locate
 from wgbench.experiment.course import Request, Sweep, failure_line
+from wgbench.experiment.memory import memory_budget
 from wgbench.experiment.records import COLUMNS, Record, RecordStore
 from wgbench.experiment.rounds import Protocol
 from wgbench.experiment.runners import LocalRunner, Runner, Source
@@ -95,6 +96,7 @@ def sweep_records(
     scheduler: Any = None,
 ) -> list[Record]:
     """As `sweep`, where each graph has its own list of orderings and specs."""
+    memory_budget()  # a mistake in it should not wait for the builds
     for source, _ in requests:
         if not (isinstance(source, Graph) or is_synthetic(source)):
             locate(source)  # a misspelt name should not wait its turn

@@ -20,7 +20,7 @@ from wgbench.representation.registry import Configuration
 from wgbench.representation.shared_work import SharedWork
 from wgbench.representation.state import frozen
 
-_FEWEST_REPEATS, _MOST_REPEATS = 2, 4
+_FEWEST_REPEATS, _MOST_REPEATS = 3, 4
 
 __getattr__ = forwarder(__name__)
 
@@ -39,9 +39,10 @@ def build_and_prove(
             prove(compressed, graph, protocol.seed)
     results = describe(compressed)
     runs = [seconds]
-    repeats = min(int(2 * protocol.budget / max(seconds, 1e-9)), _MOST_REPEATS)
-    if repeats >= _FEWEST_REPEATS:  # each from nothing, or shared work would be timed only once
-        runs += [_timed_build(graph, configuration, SharedWork())[1] for _ in range(repeats)]
+    repeats = min(int(_FEWEST_REPEATS * protocol.budget / max(seconds, 1e-9)), _MOST_REPEATS)
+    if repeats >= _FEWEST_REPEATS:
+        # The first run also set the kernels up. Each repeat does the shared work too.
+        runs = [_timed_build(graph, configuration, SharedWork())[1] for _ in range(repeats)]
         results |= {"build_low": min(runs), "build_high": max(runs)}
     return compressed, results | {"build_s": float(np.median(runs)), "build_runs": len(runs)}
 

@@ -31,8 +31,9 @@ def add_notes(ax: Axes, rows: pd.DataFrame, column: str) -> None:
     has_bar = Time.of(rows, column).low.notna()
     lines, warnings = [], []
     if column == "build_s":
-        lines += ["Bars: the range of repeated builds."] * bool(has_bar.any())
-        lines += ["A point with no bar is a single run."] * (not has_bar.all())
+        kinds = ["Bars: the range of repeated builds."] * bool(has_bar.any())
+        lines += [" ".join(kinds + ["No bar: a single run."] * (not has_bar.all()))]
+        lines += ["Builds were timed one by one, so drift is not taken out."]
     else:
         lines += ["Bars: 95% intervals. Where two overlap, the order is open."] * bool(
             has_bar.any()

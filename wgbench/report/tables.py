@@ -118,7 +118,9 @@ class Table:
         is_build = ["build" in name for name in self._times]
         notes = {
             "After ± comes half the width of a 95% interval.": "±" in cells and not all(is_build),
-            "For builds, ± is half the range of the runs.": "±" in cells and any(is_build),
+            "Builds were timed one by one, and their ± is half the range of the runs.": any(
+                is_build
+            ),
             "* One run, with no interval.": "*" in cells,
             f"\N{DAGGER} {THROUGH_PYTHON}": "\N{DAGGER}" in cells,
             f"Warning: {DISTURBED}.": "disturbed" in flags(self.frame),
