@@ -9,6 +9,8 @@ root_doc = "docs/index"
 include_patterns = ["*.md", "docs", "docs/*.md", "data", "data/README.md", "results/reference/*.md"]
 exclude_patterns = [".*", "site"]
 
+default_role = "code"
+smartquotes = False  # a docstring quotes Python strings
 myst_heading_anchors = 3
 autodoc_member_order = "bysource"
 autodoc_inherit_docstrings = False
