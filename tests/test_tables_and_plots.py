@@ -126,6 +126,14 @@ def test_a_time_has_the_digits_that_its_interval_supports(time, text):
     assert str(time) == text
 
 
+def test_a_build_that_ran_once_is_marked_on_the_plot(points):
+    rows = points.head(2).assign(build_s=[1, 2], build_low=[0.9, None], build_high=[1.1, None])
+    ax = wgbench.plot.pareto(rows, query="build")
+    assert {text.xy for text in ax.texts if text.get_text() == "1"} == {
+        (rows["bits_per_edge"][1], 2)
+    }
+
+
 def test_a_table_folds_intervals_and_warnings_into_its_times():
     frame = pd.DataFrame(
         {

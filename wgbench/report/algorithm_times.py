@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from wgbench.errors import InvalidValueError
 from wgbench.experiment.intervals import Time, flags, relative, with_intervals
 from wgbench.moved import forwarder
-from wgbench.report.bars import WARNING_COLOR, draw_bars, marked
+from wgbench.report.bars import SINGLE_RUN, WARNING_COLOR, draw_bars, mark_single_runs, marked
 from wgbench.report.style import RC, log_scale, look, panels
 
 __getattr__ = forwarder(__name__)
@@ -46,6 +46,7 @@ def plot_times(times: pd.DataFrame) -> Figure:
             label = marked(spec, row)
             [handles[label]] = ax.plot(row["memory_mib"], row["ms"], linestyle="", **style)
             draw_bars(ax, row["memory_mib"], row, "ms", color=color)
+            mark_single_runs(ax, row["memory_mib"], row, "ms")
         if len(done):
             ax.set_xlim(times["memory_mib"].min() / 1.3, times["memory_mib"].max() * 1.3)
             ax.set_ylim(1000 * times["seconds"].min() / 1.5, 1000 * times["seconds"].max() * 1.5)
@@ -60,7 +61,7 @@ def plot_times(times: pd.DataFrame) -> Figure:
         [handles[spec] for spec in specs], specs, loc="center", ncols=1 + (len(handles) > 8)
     )
     note, is_disturbed = (
-        "Bars: 95% intervals. A point with no bar is a single run.",
+        f"Bars: 95% intervals. {SINGLE_RUN}",
         "disturbed" in flags(times),
     )
     note += " Too unsteady to trust." * is_disturbed

@@ -9,6 +9,7 @@ from wgbench.experiment.intervals import Time, flags
 from wgbench.report.frontier import are_apart
 
 WARNING_COLOR = "#D7191C"
+SINGLE_RUN = "A small 1 marks a single run."
 
 
 def draw_bars(
@@ -18,6 +19,19 @@ def draw_bars(
     time = Time.of(rows, column)
     if time.low.notna().any():
         (ax.hlines if across else ax.vlines)(places, time.low, time.high, linewidth=0.9, **style)
+    if column == "build_s":
+        mark_single_runs(ax, places, rows, column, across)
+
+
+def mark_single_runs(
+    ax: Axes, places: Any, rows: pd.DataFrame, column: str, across: bool = False
+) -> None:
+    """A missing bar would not tell, since a marker can hide a short one."""
+    time = Time.of(rows, column)
+    for place, value, low in zip(places, time.value, time.low, strict=True):
+        if pd.isna(low):
+            point = (value, place) if across else (place, value)
+            ax.annotate("1", point, (3.5, 2), textcoords="offset points", size=5, color="#666666")
 
 
 def marked(label: str, rows: pd.DataFrame, column: str = "") -> str:
@@ -32,7 +46,7 @@ def add_notes(ax: Axes, rows: pd.DataFrame, column: str) -> None:
     lines, warnings = [], []
     if column == "build_s":
         kinds = ["Bars: the range of repeated builds."] * bool(has_bar.any())
-        lines += [" ".join(kinds + ["No bar: a single run."] * (not has_bar.all()))]
+        lines += [" ".join(kinds + [SINGLE_RUN] * (not has_bar.all()))]
         lines += ["Builds were timed one by one, so drift is not taken out."]
     else:
         lines += ["Bars: 95% intervals. Where two overlap, the order is open."] * bool(
