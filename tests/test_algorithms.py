@@ -18,7 +18,9 @@ from wgbench.experiment.contract_checks import hard_graphs
 
 def matrix(graph):
     shape = (graph.num_nodes, graph.num_nodes)
-    return sparse.csr_array((np.ones(graph.num_edges), graph.indices, graph.indptr), shape)
+    return sparse.csr_array(
+        (np.ones(graph.num_edges), graph.indices, graph.indptr.astype(np.int32)), shape
+    )
 
 
 def digraph(graph):
