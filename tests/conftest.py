@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+from models import load_noting
 
 import wgbench
 
@@ -48,3 +49,18 @@ def crawl(crawls):
 @pytest.fixture(scope="session")
 def small_crawl():
     return wgbench.load("synthetic:nodes=3000,seed=7")
+
+
+@pytest.fixture
+def read(tmp_path):
+    """Loads some text, and requires exactly one notice for each of `notices`."""
+
+    def read(content, name="g.txt", notices=(), **options):
+        path = tmp_path / name
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        graph, issued = load_noting(path, **options)
+        assert len(issued) == len(notices), issued
+        assert all(words in notice for words, notice in zip(notices, issued, strict=True)), issued
+        return graph
+
+    return read

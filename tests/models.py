@@ -1,5 +1,7 @@
 """Naive models and random graphs, for tests to check the real code against."""
 
+import warnings
+
 from hypothesis import strategies as st
 
 import wgbench
@@ -17,6 +19,18 @@ def graph_from_lists(lists, num_nodes=None, **options):
 
 def lists_of(graph):
     return [graph.successors(node).tolist() for node in range(graph.num_nodes)]
+
+
+def edges_of(graph):
+    pairs = zip(*(ends.tolist() for ends in graph.edges()), strict=True)
+    return [(graph.labels[u], graph.labels[v]) if graph.labels else (u, v) for u, v in pairs]
+
+
+def load_noting(path, **options):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        graph = wgbench.load(path, **options)
+    return graph, [str(notice.message) for notice in caught]
 
 
 @st.composite

@@ -4,7 +4,6 @@ import bz2
 import gzip
 import lzma
 import random
-import warnings
 
 import numpy as np
 import pyarrow as pa
@@ -12,7 +11,7 @@ import pytest
 import scipy.io
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from models import adjacency_lists, graph_from_lists
+from models import adjacency_lists, edges_of, graph_from_lists, load_noting
 
 import wgbench
 from wgbench.formats import text
@@ -21,37 +20,10 @@ EDGES = [(0, 1), (0, 20), (2, 0)]
 BANNER = "%%MatrixMarket matrix coordinate"
 
 
-def edges_of(graph):
-    pairs = zip(*(ends.tolist() for ends in graph.edges()), strict=True)
-    return [(graph.labels[u], graph.labels[v]) if graph.labels else (u, v) for u, v in pairs]
-
-
-def load_noting(path, **options):
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        graph = wgbench.load(path, **options)
-    return graph, [str(notice.message) for notice in caught]
-
-
-@pytest.fixture
-def read(tmp_path):
-    """Loads some text, and requires exactly one notice for each of `notices`."""
-
-    def read(content, name="g.txt", notices=(), **options):
-        path = tmp_path / name
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        graph, issued = load_noting(path, **options)
-        assert len(issued) == len(notices), issued
-        assert all(words in notice for words, notice in zip(notices, issued, strict=True)), issued
-        return graph
-
-    return read
-
-
 @pytest.mark.parametrize(
     ("name", "nodes", "edges", "notices"),
     [
-        ("web-Google_10k.txt", 916_156, 78_323, 0),
+        ("web-Google_10k.txt", 916_156, 78_323, 1),
         ("out.moreno_blogs", 1224, 19_025, 0),
         ("web-EPA.edges", 4773, 8965, 0),
         ("chameleon_edges.csv", 2277, 36_101, 0),
@@ -198,12 +170,10 @@ def test_what_is_changed_or_doubtful_is_reported_once(read, content, expected, n
         ("g.txt", "0 1\n\0\0\0", "line 2: a zero byte"),
         ("g.txt", "<!DOCTYPE html>\n<html lang=en>", "HTML"),
         ("g.txt", '{"nodes": [], "links": []}', "JSON"),
-        ("g.txt", "*Vertices 2\n1 a\n", "Pajek"),
         ("g.txt", "c a remark\np edge 2 1\ne 1 2\n", "DIMACS"),
         ("g.sif", "a pp b\n", "not supported"),
         ("g.txt", "0 1\n1 1.2346e+06\n", "line 2: '1.2346e"),
         ("g.xlsx", "PK\x03\x04", "export it as CSV"),
-        ("g.adjlist", "0 1 2\n", "not supported"),
         ("g.mtx", "3 3 2\n1 2\n", "line 1: it declares 2 entries but lists 1"),
         ("g.mtx", "3 3 1\n1 4\n", "line 2: the id 4"),
         ("g.mtx", "3 3 1\n0 1\n", "line 2: the id 0"),
@@ -233,8 +203,8 @@ def test_errors_name_the_file_the_line_and_the_cause(read, name, content, messag
         ("21 21 3\n1 2 1\n1 21 1\n3 1 1\n", "line 1 .* set format='mtx'", {"format": "mtx"}),
         ("0,1\n5,6\n6,7\n7,5\n5,7\n", "line 1 .* if it is a header", {"header": True}),
         ("0,5,6\n1,6,7\n2,7,5\n3,5,7\n4,7,6\n", "numbers the rows", {"columns": (1, 2)}),
-        ("0 0 2 5 7\n1 20 0 6 8\n", "2 rows of 5 fields", {"columns": (0, 1)}),
-        ("a -> b\nb -> a\n", "third column names nodes", {"columns": (0, 2)}),
+        ("0 0 2 5 7\n1 20 0 6 8\n", "6 of its 10 fields", {"format": "adjacency"}),
+        ("a to b\nb to a\n", "third column names nodes", {"columns": (0, 2)}),
         ("(0, 1)\n(0, 2)\n", "brackets", {"columns": (0, 1)}),
         ("from,to\na,b\nfrom,to\nb,a\n", "line 3 repeats the header", None),
         (
@@ -267,7 +237,7 @@ def test_columns_by_title_and_by_position(read):
 
 
 def test_round_ids_as_r_writes_them(read):
-    assert edges_of(read("from,to\n1e+05,1.1e+07\n")) == [(100_000, 11_000_000)]
+    assert edges_of(read("from,to\n1e+05,1.1e+07\n", ids="keep")) == [(100_000, 11_000_000)]
 
 
 def test_options(read):

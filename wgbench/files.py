@@ -49,7 +49,7 @@ def with_ending(path: Path, ending: str) -> Path:
 
 
 @contextmanager
-def reading(path: Path) -> Iterator[None]:
+def reading(path: object) -> Iterator[None]:
     """Turn the system's complaints about `path` into one-line errors."""
     try:
         yield

@@ -294,6 +294,11 @@ class Graph:
         return Graph(indptr, indices, self.labels, name=name, synthetic=self.synthetic)
 
     @cached_property
+    def num_isolated(self) -> int:
+        """The number of nodes that no edge leaves or points to."""
+        return _count_isolated(self.indptr, self.indices)
+
+    @cached_property
     def digest(self) -> str:
         """A hash of the nodes and edges, by which records tell graphs apart."""
         return digest_arrays(self.indptr, self.indices)
@@ -383,6 +388,14 @@ def _count_targets(indices: Array, num_nodes: int) -> Array:
     for target in indices:
         counts[unsigned(target)] += 1
     return counts
+
+
+@kernel
+def _count_isolated(indptr: Array, indices: Array) -> int:
+    is_used = indptr[1:] > indptr[:-1]
+    for target in indices:
+        is_used[unsigned(target)] = True
+    return len(is_used) - int(np.count_nonzero(is_used))
 
 
 @kernel

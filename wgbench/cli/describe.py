@@ -13,14 +13,14 @@ from wgbench.representation import saved
 
 
 @click.command()
-@click.argument("graph")
+@click.argument("graph", nargs=-1, required=True)
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 @read_options
-def info(graph: str, as_json: bool, **options: Any) -> None:
-    """Describe GRAPH: a dataset's name, a file, or synthetic[:nodes=...]."""
-    facts = graph_facts(wgbench.load(graph, **options))
-    if not is_synthetic(graph) and saved.is_saved(locate(graph)):
-        compressed = saved.read(locate(graph))
+def info(graph: tuple[str, ...], as_json: bool, **options: Any) -> None:
+    """Describe GRAPH: a dataset's name, synthetic[:nodes=...], a file, its parts, or -."""
+    facts = graph_facts(wgbench.load(graph[0] if len(graph) == 1 else graph, **options))
+    if not is_synthetic(graph[0]) and (path := locate(graph[0])).is_file() and saved.is_saved(path):
+        compressed = saved.read(path)
         facts["spec"] = compressed.spec
         if compressed.num_edges:
             facts["bits_per_edge"] = compressed.bits_per_edge
@@ -49,6 +49,7 @@ def graph_facts(graph: wgbench.Graph) -> dict[str, Any]:
         "max_outdegree": int(outdegrees.max(initial=0)),
         "max_indegree": int(graph.indegrees().max(initial=0)),
         "empty_lists": int((outdegrees == 0).sum()),
+        "isolated_nodes": graph.num_isolated,
         "self_loops": int((sources == targets).sum()),
         "labels": graph.labels is not None,
         "synthetic": graph.synthetic,

@@ -8,8 +8,10 @@ from typing import Any
 import click
 
 import wgbench
+from wgbench.cli.read_options import read_options, split_off
 from wgbench.errors import InvalidValueError
 from wgbench.files import cache_folder
+from wgbench.formats.assembly import unused_note
 from wgbench.representation.registry import configuration
 
 _LIMIT = click.FloatRange(min=0, min_open=True)
@@ -51,6 +53,7 @@ _SHOWN = {
 @click.option("--budget", default=0.5, show_default=True, help="Timed seconds per spec and query.")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on the workers of this Dask scheduler.")
 @click.option("--json", "as_json", is_flag=True, help="Print the records as a JSON list.")
+@read_options
 def bench(
     graph: str,
     specs: tuple[str, ...],
@@ -73,8 +76,9 @@ def bench(
 
     needs = Needs(max_bpe, max_ns, both_ways)
     wanted = [configuration(spec, both_ways=True).spec if both_ways else spec for spec in specs]
+    reading = split_off(options)
     frame = wgbench.sweep(
-        graph,
+        wgbench.load(graph, **reading) if reading else graph,
         wanted or wgbench.grid_specs(full=full, both_ways=both_ways),
         store=store or cache_folder() / "records",
         reuse=not fresh,
@@ -116,6 +120,8 @@ def _table(rows: Any, tried: int) -> str:
         f"{first['dataset']}: {first['nodes']:,} nodes, {first['edges']:,} edges. "
         "Query times are in ns per edge."
     )
+    if note := unused_note(int(first["nodes"]), int(first["isolated_nodes"])):
+        caption += f" Note: {note}."
     if len(rows) < tried:
         caption += f" {len(rows)} of {tried} configurations are shown."
     if reused:

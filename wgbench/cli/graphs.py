@@ -15,6 +15,8 @@ from wgbench.datasets import available, is_synthetic, locate
 from wgbench.datasets.catalogue import CATALOGUE
 from wgbench.errors import InvalidValueError, notify
 from wgbench.formats import output_format
+from wgbench.formats.bundles import paths_of
+from wgbench.formats.catalogue import WRITTEN
 from wgbench.labels import encode_label
 from wgbench.methods.bv.layout import BvParameters
 from wgbench.parameters import split_spec
@@ -53,8 +55,9 @@ def fetch(names: tuple[str, ...], **options: Any) -> None:
 
 
 @click.command()
-@click.argument("graph")
+@click.argument("graph", nargs=-1, required=True)
 @click.argument("output", type=_FILE)
+@click.option("--to", type=click.Choice(WRITTEN), help="The output's format.  [default: by suffix]")
 @click.option("--bv", default="", metavar="SETTINGS", help="For a .graph, as window=16,max_ref=-1.")
 @click.option(
     "--labels/--no-labels",
@@ -62,14 +65,29 @@ def fetch(names: tuple[str, ...], **options: Any) -> None:
     help="Write an edge list of labels, or a .graph without its URLs.",
 )
 @read_options
-def convert(graph: str, output: Path, bv: str, labels: bool | None, **options: Any) -> None:
-    """Write GRAPH to OUTPUT: .graph, .txt, .tsv, .csv, .edges, .mtx or .npz."""
-    if output_format(output) != "bvgraph" and _is_same_file(graph, output):
+def convert(
+    graph: tuple[str, ...],
+    output: Path,
+    to: str | None,
+    bv: str,
+    labels: bool | None,
+    **options: Any,
+) -> None:
+    """Write GRAPH, which may be several parts or - for standard input, to OUTPUT.
+
+    The suffixes .graph (a BVGraph), .txt, .tsv, .csv, .edges, .mtx and .npz name their formats.
+    """
+    is_rewritten = (
+        output_format(output, to) == "bvgraph" and output.with_suffix(".properties").exists()
+    )
+    if not is_rewritten and _is_among(output, [*graph, *filter(None, [options["node_file"]])]):
         raise InvalidValueError(f"{output} is the input, and would lose all but its edges")
+    if len(graph) > 1 and output.exists():  # a shell's glob, with the output forgotten
+        raise InvalidValueError(f"{output} exists, and could be the last part: remove it first")
     settings = split_spec(f"bv:{bv}")[1]
     BvParameters.parse("bv", settings)  # a mistake should not wait for a large file
-    loaded = wgbench.load(graph, **options)
-    wgbench.save(loaded, output, labels=labels, **settings)
+    loaded = wgbench.load(graph[0] if len(graph) == 1 else graph, **options)
+    wgbench.save(loaded, output, labels=labels, format=to, **settings)
     click.echo(f"{output}: {loaded.num_nodes:,} nodes, {loaded.num_edges:,} edges")
 
 
@@ -149,8 +167,9 @@ def _check_is_replaceable(output: Path) -> None:
         )
 
 
-def _is_same_file(graph: str, output: Path) -> bool:
-    return not is_synthetic(graph) and os.path.realpath(locate(graph)) == os.path.realpath(output)
+def _is_among(output: Path, sources: list[str]) -> bool:
+    paths = paths_of([locate(source) for source in sources if not is_synthetic(source)])
+    return os.path.realpath(output) in map(os.path.realpath, paths)
 
 
 def _is_number(word: str) -> bool:

@@ -3,9 +3,11 @@
 import shutil
 import sys
 from pathlib import Path
+from typing import Any
 
 import click
 
+from wgbench.cli.read_options import read_options, split_off
 from wgbench.datasets import DEFAULT_CRAWL, default_dataset
 from wgbench.errors import RunError
 from wgbench.files import checkout, data_folder, notebook_folder, replacing
@@ -47,6 +49,7 @@ class _GreedyOptions(click.Command):
 )
 @click.option("--download", is_flag=True, help="First get the crawls and URLs that are missing.")
 @click.option("--scheduler", metavar="ADDRESS", help="Run the sweeps on this Dask scheduler.")
+@read_options
 def reproduce(
     datasets: tuple[str, ...],
     output: Path,
@@ -54,6 +57,7 @@ def reproduce(
     notebooks: tuple[str, ...],
     download: bool,
     scheduler: str | None,
+    **options: Any,
 ) -> None:
     """Run the notebooks, and collect their tables and figures in an index.html."""
     from wgbench.reproduce import reproduction
@@ -71,7 +75,12 @@ def reproduce(
                 "To get the real crawl, run again with --download."
             )
     failures = reproduction.reproduce(
-        datasets, output, full=full, only=notebooks, scheduler=scheduler
+        datasets,
+        output,
+        full=full,
+        only=notebooks,
+        scheduler=scheduler,
+        read_options=split_off(options),
     )
     click.echo(f"Results for {', '.join(datasets)} are in {output}: open {output / 'index.html'}")
     for failure in failures:

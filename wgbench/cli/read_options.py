@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from wgbench.formats import FORMATS
-from wgbench.formats.options import IDS
+from wgbench.formats.options import IDS, ReadOptions
 
 
 def _columns(context: Any, option: Any, value: str | None) -> list[str | int] | None:
@@ -33,7 +33,16 @@ _OPTIONS = (
     click.option("--delimiter", help="One character, or space or tab."),
     click.option("--comments/--no-comments", default=None, help="Skip lines that start # or %."),
     click.option("--encoding", help="Such as cp1251."),
+    click.option("--quotes/--no-quotes", default=None, help="Take quotes for the ends of a field."),
+    click.option("--node-file", metavar="PATH", help="A table of the nodes' ids and labels."),
+    click.option("--variable", help="The matrix in a MATLAB file."),
 )
+
+
+def split_off(options: dict[str, Any]) -> dict[str, Any]:
+    """Take the reading options out of a command's, and return those that were given."""
+    taken = {name: options.pop(name) for name in ("format", *vars(ReadOptions()))}
+    return {name: value for name, value in taken.items() if value is not None}
 
 
 def read_options(command: Callable[..., None]) -> Callable[..., None]:

@@ -1,31 +1,36 @@
 """Graphs by name: the crawls in the data folder, and the synthetic one."""
 
+import io
 import os
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from wgbench.datasets.catalogue import CATALOGUE
 from wgbench.datasets.synthetic import synthetic_crawl
 from wgbench.errors import InvalidTypeError, InvalidValueError, MissingFileError, suggestion
 from wgbench.files import PathLike, data_folder
 from wgbench.formats import is_graph_file, read_graph
+from wgbench.formats.bundles import STANDARD_INPUT, is_pattern
 from wgbench.graph import Graph
 from wgbench.parameters import split_spec
 
 DEFAULT_CRAWL = "cnr-2000-nat"
 
 
-def load(source: PathLike | Graph, **options: Any) -> Graph:
+def load(source: PathLike | Graph | Sequence[PathLike] | IO[Any], **options: Any) -> Graph:
     """Read a graph. Nothing is downloaded: that is what `wgbench.fetch` does.
 
     Args:
         source: A file's path, the name of a crawl in the data folder, or "synthetic". The last
-            takes settings, as in "synthetic:nodes=1000,degree=8,seed=1". A `Graph` is returned
-            as it is.
+            takes settings, as in "synthetic:nodes=1000,degree=8,seed=1". It may also be an archive;
+            a folder, glob or list of parts; an open file; or "-" for standard input. A `Graph` is
+            returned as it is.
         **options: For a file, these override what wgbench works out. `format` names its format.
             `ids` is "keep", "renumber" or "names". `num_nodes` adds nodes without edges at the
-            end, and `mirror` adds the reverse of each edge. For a table, `columns`, `header`,
-            `delimiter`, `comments` and `encoding` say how to read it.
+            end, and `mirror` adds the reverse of each edge. `node_file` is a table of the nodes'
+            labels, and `variable` names the matrix in a MATLAB file. For a table, `columns`,
+            `header`, `delimiter`, `comments`, `quotes` and `encoding` say how to read it.
 
     Returns:
         The graph.
@@ -35,19 +40,28 @@ def load(source: PathLike | Graph, **options: Any) -> Graph:
         <Graph synthetic:nodes=1000: 1,000 nodes, 10,000 edges, labelled>
     """
     if not isinstance(source, Graph) and not is_synthetic(source):
-        return read_graph(locate(source), **options)
+        if options.get("node_file") is not None:
+            options["node_file"] = _located(options["node_file"])
+        return read_graph(_located(source), **options)
     for name, value in options.items():
         if value is not None:
             raise InvalidValueError(f"the option {name} applies only to files")
     return source if isinstance(source, Graph) else synthetic_crawl(**split_spec(str(source))[1])
 
 
-def is_synthetic(source: PathLike) -> bool:
+def load_each(sources: Sequence[str], options: Mapping[str, Any]) -> Iterator[Graph]:
+    """The options are for the user's own files, and not for the crawls that run beside them."""
+    is_own = [not is_synthetic(x) and locate(x).name not in CATALOGUE for x in sources]
+    for source, applies in zip(sources, is_own, strict=True):
+        yield load(source, **(options if applies or not any(is_own) else {}))
+
+
+def is_synthetic(source: object) -> bool:
     return isinstance(source, str) and source.partition(":")[0] == "synthetic"
 
 
 def locate(source: PathLike) -> Path:
-    """The file or BVGraph basename that a name stands for."""
+    """The file, BVGraph basename, folder, pipe or glob that a name stands for."""
     if not isinstance(source, str | os.PathLike):
         raise InvalidTypeError(
             f"expected a dataset's name or a path, not {type(source).__name__}; "
@@ -56,14 +70,27 @@ def locate(source: PathLike) -> Path:
     for path in (Path(source).expanduser(), data_folder() / source):
         if is_graph_file(path):
             return path
+    path = Path(source).expanduser()
+    # Not Path.exists, which raises for an overlong name.
+    if source and (source == STANDARD_INPUT or os.path.exists(path) or is_pattern(path)):  # noqa: PTH110
+        return path
     if source in CATALOGUE:
         raise MissingFileError(
             f"{source} is not in {data_folder()}: download it with `wgbench fetch {source}`"
         )
-    if os.path.isdir(source):  # noqa: PTH112 (Path.is_dir raises for an overlong name)
-        raise MissingFileError(f"{source} is a folder, not a graph file")
     hint = suggestion(str(source), ["synthetic", *available(), *CATALOGUE])
     raise MissingFileError(f"{source}: no such file, and no such graph in {data_folder()}{hint}")
+
+
+def is_stream(source: PathLike) -> bool:
+    """Whether it can be read only once, and only by this process."""
+    if is_synthetic(source):
+        return False
+    path = locate(source)
+    return not (is_graph_file(path) or path.is_dir() or is_pattern(path)) or path.parts[:2] == (
+        "/",
+        "dev",
+    )
 
 
 def available() -> list[str]:
@@ -74,3 +101,9 @@ def available() -> list[str]:
 def default_dataset() -> str:
     """The smallest crawl of the papers if it is in the data folder, else the synthetic one."""
     return DEFAULT_CRAWL if DEFAULT_CRAWL in available() else "synthetic"
+
+
+def _located(source: Any) -> Any:
+    if isinstance(source, list | tuple) and all(isinstance(x, str | os.PathLike) for x in source):
+        return [*map(locate, source)]
+    return source if isinstance(source, io.IOBase) else locate(source)

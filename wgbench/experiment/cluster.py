@@ -19,7 +19,7 @@ from itertools import cycle
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from wgbench.datasets import is_synthetic, locate
+from wgbench.datasets import is_stream, is_synthetic, locate
 from wgbench.errors import InvalidValueError, RunError
 from wgbench.experiment import origin
 from wgbench.experiment.records import Record
@@ -248,7 +248,7 @@ def _environments(client: Any) -> list[Record]:
 
 
 def _names(source: Source) -> tuple[str, ...]:
-    if isinstance(source, Graph):
+    if isinstance(source, Graph) or is_stream(source):
         return ()
     if is_synthetic(source):
         return (str(source),)

@@ -73,6 +73,7 @@ COLUMNS = (
     "build_cpu",
     "build_reused",
     "code_generation",
+    "isolated_nodes",
 )
 
 
@@ -102,6 +103,7 @@ def graph_fields(graph: Graph, ordering: Ordering) -> Record:
         "synthetic": graph.synthetic,
         "nodes": graph.num_nodes,
         "edges": graph.num_edges,
+        "isolated_nodes": graph.num_isolated,
         "graph_digest": graph.digest,
         "labels_digest": None if graph.labels is None else graph.labels.digest,
     }

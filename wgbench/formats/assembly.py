@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -18,6 +18,15 @@ __getattr__ = forwarder(__name__)
 # Ids are absurdly sparse when they call for more nodes than both of these allow.
 _MODEST_NODES = 2**24
 _NODES_PER_EDGE = 32
+# Real crawls have some nodes with no edge. They are worth a word when they pass both of these.
+_FEWEST_UNUSED = 100
+_UNUSED_SHARE = 0.25
+
+
+class NodeNames(Protocol):
+    labels: Labels
+
+    def number(self, listing: "Listing", options: ReadOptions) -> "Ends": ...
 
 
 @dataclass
@@ -29,10 +38,16 @@ class EdgeSource:
     place: Callable[[int], str] = lambda row: f"row {row}"
     notices: list[str] = field(default_factory=list)
     is_file: bool = True
+    nodes: NodeNames | None = None  # a table that lists the nodes and their labels
+    reword: Callable[[str], str] = str  # applied to each notice
 
     def error(self, cause: str, row: int | None = None) -> Error:
         place = "" if row is None else f", {self.place(row)}"
         return (FormatError if self.is_file else InvalidValueError)(f"{self.title}{place}: {cause}")
+
+    def announce(self) -> None:
+        for notice in self.notices:
+            notify(self.reword(f"{self.title}: {notice}"))
 
 
 class Ends(NamedTuple):
@@ -54,22 +69,58 @@ class Declared(NamedTuple):
     num_nodes: int | None = None
     first_id: int = 0
     undirected: bool = False
+    is_exact: bool = False  # the format numbers the nodes itself, and has a list for each
+    placeholders: int = 0  # rows at the end that are no edges, and only say that a node exists
+
+
+class Listing(NamedTuple):
+    """One reading of a source, not yet a graph. It can still be dropped for a better one."""
+
+    ends: Ends
+    origin: EdgeSource
+    declared: Declared = Declared()
+
+    def graph(self, options: ReadOptions) -> Graph:
+        return assemble(self.ends, self.origin, options, self.declared)
 
 
 def assemble(ends: Ends, origin: EdgeSource, options: ReadOptions, declared: Declared) -> Graph:
     num_nodes = None
+    if origin.nodes is not None:
+        ends = origin.nodes.number(Listing(ends, origin, declared), options)
     if ends.labels is None:
         ends, num_nodes = _number(ends, origin, options, declared)
     elif options.num_nodes is not None:
         raise origin.error("num_nodes goes only with integer ids that keep their values")
+    if declared.placeholders:
+        count = len(ends.sources) - declared.placeholders
+        ends = Ends(ends.sources[:count], ends.targets[:count], ends.labels)
     graph = Graph.from_edges(ends.sources, ends.targets, num_nodes, ends.labels, name=origin.name)
     if repeats := len(ends.sources) - graph.num_edges:
         origin.notices.append(f"merged {counted(repeats, 'duplicate edge')}")
     if declared.undirected if options.mirror is None else options.mirror:
         graph = _mirrored(graph, origin)
-    for notice in origin.notices:
-        notify(f"{origin.title}: {notice}")
+    is_unasked = graph.labels is None and options.ids == "auto" and options.num_nodes is None
+    if is_unasked and (note := unused_note(graph.num_nodes, graph.num_isolated)):
+        origin.notices.append(note)
+    origin.announce()
     return graph
+
+
+def unused_note(num_nodes: int, num_isolated: int) -> str:
+    """What to say beside a graph's figures, if so many nodes have no edge that they matter."""
+    if num_isolated < max(_FEWEST_UNUSED, num_nodes * _UNUSED_SHARE):
+        return ""
+    return (
+        f"{num_isolated:,} of the {num_nodes:,} nodes have no edge, and each still costs space and "
+        "time, which inflates the figures per edge; if they are only gaps between a file's ids, "
+        "ids='renumber' (--ids renumber) leaves them out"
+    )
+
+
+def check_declared_nodes(num_nodes: int, origin: EdgeSource) -> None:
+    if num_nodes > MAX_NODES:
+        raise origin.error(f"it declares {num_nodes:,} nodes, but wgbench holds fewer than 2^31")
 
 
 def check_range(ends: Ends, origin: EdgeSource, lowest: int, highest: int, why: str) -> None:
@@ -112,16 +163,19 @@ def _number(
     if options.num_nodes is not None:
         last = options.num_nodes - 1 + first
         check_range(ends, origin, first, last, f"num_nodes is {options.num_nodes}")
-    if (declared.num_nodes or 0) > MAX_NODES:
-        raise origin.error(
-            f"it declares {declared.num_nodes:,} nodes, but wgbench holds fewer than 2^31"
-        )
+    check_declared_nodes(declared.num_nodes or 0, origin)
     largest = max(int(column.max()) if len(column) else first - 1 for column in ends[:2])
     num_nodes = max(largest + 1 - first, declared.num_nodes or 0)
     if options.num_nodes is not None:
         num_nodes = options.num_nodes
-    elif options.ids == "auto" and is_absurd(num_nodes, len(ends.sources)):
-        return _renumbered(ends, origin), None
+    elif options.ids == "auto" and not declared.is_exact and is_absurd(num_nodes, len(ends[0])):
+        ends = _renumbered(ends, origin)
+        if declared.num_nodes:
+            origin.notices[-1] += (
+                f"; the rest of the {declared.num_nodes:,} nodes that it declares have no edge, "
+                "and were left out"
+            )
+        return ends, None
     check_range(ends, origin, first, MAX_NODES - 1 + first, "wgbench holds fewer than 2^31 nodes")
     return (Ends(ends.sources - first, ends.targets - first) if first else ends), num_nodes
 

@@ -6,6 +6,7 @@ the lists' bit positions. Reading never needs it, but one that is there must agr
 
 import gzip
 import operator
+from collections.abc import Mapping
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
@@ -13,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from wgbench.bits.named_code import Code
-from wgbench.errors import FormatError, InvalidValueError
+from wgbench.errors import FormatError, InvalidValueError, notify
 from wgbench.files import reading, replacing, with_ending
 from wgbench.formats import graph_cache, text
 from wgbench.formats.bvgraph_properties import (
@@ -21,7 +22,9 @@ from wgbench.formats.bvgraph_properties import (
     check_writable,
     format_properties,
     parse_properties,
+    refused_by_rust,
 )
+from wgbench.formats.inputs import File
 from wgbench.graph import Graph
 from wgbench.labels import Labels
 from wgbench.methods.bv.decode import decode_all
@@ -39,18 +42,26 @@ def read(path: Path) -> Graph:
     """Read a BVGraph, given its basename or one of its files."""
     base = path.with_suffix("") if path.suffix in SUFFIXES else path
     present = [end for end in (".offsets", *_LABEL_ENDINGS) if with_ending(base, end).exists()]
+    members: dict[str, File] = {
+        e: with_ending(base, e) for e in (".graph", ".properties", *present)
+    }
+    return read_members(base, members, base.name)
+
+
+def read_members(base: Path, members: Mapping[str, File], name: str) -> Graph:
+    """From its files, by their endings."""
     # Each file is read once, so the cache is keyed by the very bytes that were decoded.
     files = {}
-    for ending in (".graph", ".properties", *present):
-        with reading(with_ending(base, ending)):
-            files[ending] = with_ending(base, ending).read_bytes()
+    for ending, member in members.items():
+        with reading(member), member.open("rb") as file:
+            files[ending] = file.read()
     if text.is_web_page(files[".graph"]):
         raise FormatError(f"{base}.graph is an HTML page, not a graph: download it again")
     properties = parse_properties(with_ending(base, ".properties"), files[".properties"])
     if properties.num_edges < graph_cache.MIN_EDGES:
-        return _decode(base, files, properties)
+        return _decode(base, name, files, properties)
     return graph_cache.cached(
-        with_ending(base, ".graph"), files, lambda: _decode(base, files, properties)
+        with_ending(base, ".graph"), files, lambda: _decode(base, name, files, properties)
     )
 
 
@@ -81,9 +92,11 @@ def write(graph: Graph, path: Path, **options: Any) -> None:
     with ExitStack() as files:
         for ending, content in contents.items():
             files.enter_context(replacing(with_ending(base, ending))).write_bytes(content)
+    if refused := refused_by_rust(params):
+        notify(f"{path}: Java WebGraph reads this, but webgraph-rs refuses {', '.join(refused)}")
 
 
-def _decode(base: Path, files: dict[str, bytes], properties: Properties) -> Graph:
+def _decode(base: Path, name: str, files: dict[str, bytes], properties: Properties) -> Graph:
     path = with_ending(base, ".graph")
     stream = np.frombuffer(files[".graph"] + bytes(SPARE_BYTES), np.uint8)
     layout, indptr, offsets = _survey_any_reading(path, stream, properties)
@@ -95,7 +108,7 @@ def _decode(base: Path, files: dict[str, bytes], properties: Properties) -> Grap
     ]
     indices, labels = parallel_map(operator.call, jobs)
     try:
-        return Graph(indptr, indices, labels, name=base.name, synthetic=properties.synthetic)
+        return Graph(indptr, indices, labels, name=name, synthetic=properties.synthetic)
     except InvalidValueError as error:
         raise FormatError(f"{path} is damaged: a list repeats a successor") from error
 

@@ -79,6 +79,17 @@ def check_writable(params: BvParameters) -> None:
             )
 
 
+def refused_by_rust(params: BvParameters) -> list[str]:
+    """The settings that Java WebGraph reads and webgraph-rs does not."""
+    is_refused = {
+        "zeta_k": params.zeta_k > 7,
+        "residual_code": params.residual_code in ("nibble", "golomb"),
+        "block_code": params.block_code != "gamma",
+        "block_count_code": params.block_count_code != "gamma",
+    }
+    return [f"{name}={getattr(params, name)}" for name, applies in is_refused.items() if applies]
+
+
 def format_properties(graph: Graph, params: BvParameters, field_bits: Array) -> str:
     num_nodes, num_edges = graph.num_nodes, graph.num_edges
     flagged = set(params.changed())

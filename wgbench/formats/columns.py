@@ -1,5 +1,6 @@
 """The two columns of a table that hold its edges: which they are, and what their values mean."""
 
+import itertools
 import re
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
@@ -18,14 +19,26 @@ from wgbench.runtime import Array
 
 _GROUPED = r"[+-]?[1-9][0-9]{0,2}(?:(?:,[0-9]{3})+|(?:\.[0-9]{3})+|(?:[ '][0-9]{3})+)"
 NUMBER = rf"(?:[+-]?(?:[0-9]+(?:[.,][0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]{{1,2}})?|{_GROUPED})"
+ZERO = r"^[+-]?(0+[.,]?0*|[.,]0+)([eEdD][+-]?[0-9]+)?$"
+URL = r"[A-Za-z][A-Za-z0-9+.-]*://\S*"
+# What a column mostly holds. Both ends of an edge are of one kind.
+_KINDS = {
+    "number": re.compile(NUMBER.encode()),
+    "URL": re.compile(rb"[A-Za-z][A-Za-z0-9+.-]*://.*"),
+    "host": re.compile(rb"[\w-]+(?:\.[\w-]+)*\.[A-Za-z][\w-]*"),
+}
 
 _AFFIX = "(?:node|vertex|page|url|uri|id|idx|index|name|user|host|domain|label|title)*"
 _SOURCE = re.compile(rf"{_AFFIX}(?:source|src|from|origin|citing){_AFFIX}")
 _TARGET = re.compile(rf"{_AFFIX}(?:target|tgt|trg|destination|dest|dst|to|cited){_AFFIX}")
 # Two titles that differ in one word, as SOURCE_SUBREDDIT and TARGET_SUBREDDIT do.
 _TWINS = re.compile(r"(?:source|src)(\w+) (?:target|tgt|destination|dest|dst)\1")
+# Among columns of URLs, one of these words is enough.
+_SOURCE_WORD = re.compile("source|src|from|origin|refer|parent|quell|herkunft")
+_TARGET_WORD = re.compile("target|dest|dst|^to|to$|ziel|cible")
 _FIRST = re.compile(r"((?:node|vertex|id|url|page|user|name)[a-z]*)1")
-_ROW_NUMBERS = ("", "Unnamed: 0")  # what pandas and R call the column of their index
+_MOST_COLUMNS = 100  # that are looked at
+ROW_NUMBERS = ("", "Unnamed: 0")  # what pandas and R call the column of their index
 
 
 def named_ends(titles: Sequence[Any]) -> tuple[int, int] | None:
@@ -53,10 +66,33 @@ def numbered_ends(titles: Sequence[Any]) -> tuple[int, int] | None:
     return None
 
 
+def kinds_of(rows: Sequence[Sequence[bytes]]) -> list[str | None]:
+    """For each column: "number", "URL", "host", or None for other names."""
+
+    def kind(values: Sequence[bytes]) -> str | None:
+        found = (
+            k for k, p in _KINDS.items() if 2 * len([*filter(p.fullmatch, values)]) > len(rows)
+        )
+        return next(found, None)
+
+    columns = itertools.zip_longest(*rows, fillvalue=b"")
+    return list(map(kind, itertools.islice(columns, _MOST_COLUMNS)))
+
+
+def columns_of_kind(kinds: Sequence[str | None], kind: str = "URL") -> list[int]:
+    return [column for column, found in enumerate(kinds) if found == kind]
+
+
 def choose_columns(
-    titles: Sequence[Any], chosen: Sequence[Any] | None, origin: EdgeSource
+    titles: Sequence[Any],
+    chosen: Sequence[Any] | None,
+    origin: EdgeSource,
+    rows: Sequence[Sequence[bytes]] = (),
 ) -> tuple[int, int]:
-    """The chosen columns, else those named like the ends of an edge, else the first two."""
+    """The chosen columns, else those named like the ends of an edge, else the first two.
+
+    Where the first `rows` show that those do not go together, and two hold URLs, the latter win.
+    """
     if chosen is not None:
         source, target = (_position(list(titles), column, origin) for column in chosen)
         if source == target:
@@ -64,11 +100,21 @@ def choose_columns(
         return source, target
     if len(titles) < 2:
         raise origin.error("an edge list needs two columns")
-    if ends := named_ends(titles) or numbered_ends(titles):
+    is_titled = any(isinstance(title, str) and title for title in titles[2:])
+    if named := named_ends(titles) or numbered_ends(titles):
+        ends = named
         has_rivals = any(len(found) > 1 for found in _candidates(_words(titles)))
     else:
-        ends = (1, 2) if len(titles) > 2 and titles[0] in _ROW_NUMBERS else (0, 1)
-        has_rivals = any(isinstance(title, str) and title for title in titles[2:])
+        ends = (1, 2) if len(titles) > 2 and titles[0] in ROW_NUMBERS else (0, 1)
+        has_rivals = is_titled
+    if len(titles) > 2 and max(ends) < len(kinds := kinds_of(rows)[: len(titles)]):
+        kind, other = (kinds[end] for end in ends)
+        urls, hosts = columns_of_kind(kinds), columns_of_kind(kinds, "host")
+        is_sound = kind and kind == other and (kind == "URL" or named or not is_titled)
+        if len(urls) > 1 and not is_sound:
+            ends, has_rivals = _oriented(urls, _words(titles)), True
+        elif len(hosts) == 2 and kind != other and not named:
+            ends, has_rivals = _oriented(hosts, _words(titles)), True
     if has_rivals:
         origin.notices.append(
             f"took the columns {titles[ends[0]]!r} and {titles[ends[1]]!r} for the edges; "
@@ -97,7 +143,8 @@ def read_ends(
             return _unusual_numbers(numbers, origin, ids)
         if integers or ids != "auto" or count < sum(map(len, sources)):
             row, name = min((int(rows[0]), name) for rows, name in names)
-            raise _not_an_integer(origin, name, row)
+            # A lone word among numbers is a footer or damage, and would become a false node.
+            raise _not_an_integer(origin, name, row, may_be_name=count > 2 or not integers)
         if count < 2 * sum(map(len, sources)):
             origin.notices.append("it mixes numbers with names, so all were numbered as names")
     labels, ranks = ranked_names([_as_text(chunk) for chunk in sources + targets], origin.notices)
@@ -134,6 +181,14 @@ def _candidates(words: list[str]) -> list[list[int]]:
         [i for i, word in enumerate(words) if pattern.fullmatch(word)]
         for pattern in (_SOURCE, _TARGET)
     ]
+
+
+def _oriented(columns: list[int], words: list[str]) -> tuple[int, int]:
+    """Two of these columns, as a source and a target. Titles decide, and else their order."""
+    targets = [i for i in columns if _TARGET_WORD.search(words[i])]
+    sources = [i for i in columns if _SOURCE_WORD.search(words[i]) and i not in targets]
+    source = next(i for i in [*sources, *columns] if [i] != targets[:1])
+    return source, next(i for i in [*targets, *columns] if i != source)
 
 
 def _position(titles: list[Any], column: Any, origin: EdgeSource) -> int:
@@ -173,10 +228,9 @@ def _names(columns: list[list[Any]]) -> Iterator[tuple[Array, bytes]]:
             start += len(chunk)
 
 
-def _not_an_integer(origin: EdgeSource, value: bytes, row: int) -> Error:
-    return origin.error(
-        f"{shown(value)} is not a plain integer; to read all ids as names, set ids='names'", row
-    )
+def _not_an_integer(origin: EdgeSource, value: bytes, row: int, may_be_name: bool = True) -> Error:
+    advice = "if the ids are names, set ids='names'" if may_be_name else "mend or remove the row"
+    return origin.error(f"{shown(value)} is not a plain integer; {advice}", row)
 
 
 def _unusual_numbers(columns: list[list[Any]], origin: EdgeSource, ids: str) -> Ends:

@@ -1,6 +1,7 @@
 """Tables with typed columns: pandas frames and Parquet files."""
 
-from pathlib import Path
+import itertools
+from collections.abc import Sequence
 from typing import Any
 
 import pyarrow as pa
@@ -9,13 +10,15 @@ import pyarrow.compute as pc
 from wgbench.errors import FormatError, InvalidTypeError
 from wgbench.files import reading
 from wgbench.formats.assembly import Declared, EdgeSource, assemble
-from wgbench.formats.columns import choose_columns, read_ends
+from wgbench.formats.columns import choose_columns, named_ends, numbered_ends, read_ends
+from wgbench.formats.inputs import File
 from wgbench.formats.names import node_names
 from wgbench.formats.options import ReadOptions
 from wgbench.graph import Graph
 from wgbench.labels import encode_label
 
 OPTIONS = ("ids", "num_nodes", "mirror", "columns")
+_SAMPLE_ROWS = 200
 
 
 def from_pandas(frame: Any, name: str, **given: Any) -> Graph:
@@ -30,8 +33,7 @@ def from_pandas(frame: Any, name: str, **given: Any) -> Graph:
             "each row was read as one edge; if it is an adjacency matrix, "
             "use Graph.from_scipy(frame.to_numpy())"
         )
-    positions = choose_columns(list(frame.columns), options.columns, origin)
-    return _graph([_from_series(frame.iloc[:, i]) for i in positions], origin, options)
+    return _graph([*map(_from_series, _ends(frame, options, origin))], origin, options)
 
 
 def to_pandas(graph: Graph, labels: bool) -> Any:
@@ -47,24 +49,85 @@ def to_pandas(graph: Graph, labels: bool) -> Any:
     return pd.DataFrame(columns, copy=True)
 
 
-def read(path: Path, origin: EdgeSource, options: ReadOptions) -> Graph:
+def read(path: File, origin: EdgeSource, options: ReadOptions) -> Graph:
+    return read_parts([path], origin, options)
+
+
+def read_parts(paths: Sequence[File], origin: EdgeSource, options: ReadOptions) -> Graph:
+    origin.place = lambda row: f"row {row + 1}"
+    titles: list[str] = []  # the first part chooses for all
+    parts = [_parquet_ends(path, titles, origin, options) for path in paths]
+    try:
+        columns = [
+            pa.chunked_array([c for x in side for c in x.chunks], side[0].type)
+            for side in zip(*parts, strict=True)
+        ]
+    except pa.ArrowException as error:
+        raise origin.error("its parts have columns of different types") from error
+    return _graph(columns, origin, options)
+
+
+def _parquet_ends(
+    path: File, chosen: list[str], origin: EdgeSource, options: ReadOptions
+) -> list[Any]:
     from pyarrow import parquet
 
-    origin.place = lambda row: f"row {row + 1}"
     with reading(path), path.open("rb") as file:
         try:
             reader = parquet.ParquetFile(file, page_checksum_verification=True)
-            titles = [name for name in reader.schema_arrow.names if not name.startswith("__index_")]
-            chosen = [titles[i] for i in choose_columns(titles, options.columns, origin)]
+            # pandas stores a frame's index after its columns, or only describes one that counts.
+            index = (reader.schema_arrow.pandas_metadata or {}).get("index_columns", [])
+            if any(isinstance(each, str) or len(reader.schema_arrow) < 2 for each in index):
+                frame = reader.read(use_threads=False).to_pandas()
+                return [*map(_from_series, _ends(frame, options, origin))]
+            titles = reader.schema_arrow.names
+            if not chosen:
+                batches = itertools.islice(reader.iter_batches(_SAMPLE_ROWS), len(titles) > 2)
+                rows = _as_text([row.values() for batch in batches for row in batch.to_pylist()])
+                chosen += [titles[i] for i in choose_columns(titles, options.columns, origin, rows)]
             table = reader.read(chosen, use_threads=False)
             table.validate(full=True)
-            columns = [table[title] for title in chosen]
+            return [table[title] for title in chosen]
         except FormatError:
             raise
-        except (pa.ArrowException, OSError, ValueError, KeyError) as error:
+        except (pa.ArrowException, OSError, ValueError, KeyError, TypeError) as error:
             cause = " ".join(str(error).split())
             raise FormatError(f"{path} is damaged, or is not Parquet: {cause}") from error
-    return _graph(columns, origin, options)
+
+
+def _ends(frame: Any, options: ReadOptions, origin: EdgeSource) -> list[Any]:
+    """Two series. The index counts as the first columns, unless it only tells the rows apart."""
+    index, titles = frame.index, list(frame.columns)
+    levels = [index.get_level_values(i).to_series() for i in range(index.nlevels)]
+    names = [f"index {i}" if name is None else name for i, name in enumerate(index.names)]
+    series = [frame.iloc[:, i] for i in range(len(titles))]
+    if options.columns is None and not (named_ends(titles) or numbered_ends(titles)):
+        is_named = None not in index.names
+        is_first = (len(titles) < 2 and (is_named or not _counts_rows(index))) or (
+            is_named and (len(levels) > 1 or not index.is_unique)
+        )
+        if is_first or named_ends([*titles, *names]):
+            titles, series = names + titles, levels + series
+    elif options.columns is not None and any(index.names):
+        titles, series = titles + names, series + levels
+    rows = _as_text(zip(*(each.iloc[:_SAMPLE_ROWS] for each in series), strict=True))
+    ends = choose_columns(titles, options.columns, origin, rows)
+    if (
+        options.columns is None
+        and any(index.names)
+        and len(titles) == len(frame.columns)
+        and not named_ends(titles)
+    ):
+        origin.notices.append(f"left out the index {names[0]!r}; columns= can name it as an end")
+    return [series[i] for i in ends]
+
+
+def _counts_rows(index: Any) -> bool:
+    return type(index).__name__ == "RangeIndex"
+
+
+def _as_text(rows: Any) -> list[list[bytes]]:
+    return [[str(value).encode(errors="replace") for value in row] for row in rows]
 
 
 def _from_series(series: Any) -> Any:

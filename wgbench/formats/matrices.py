@@ -9,6 +9,7 @@ from scipy import sparse
 from wgbench.errors import FormatError, InvalidTypeError
 from wgbench.files import reading, replacing
 from wgbench.formats.assembly import Declared, EdgeSource, Ends, assemble, counted
+from wgbench.formats.inputs import File
 from wgbench.formats.options import ReadOptions
 from wgbench.graph import Graph
 
@@ -18,7 +19,7 @@ def from_scipy(matrix: Any, name: str, **given: Any) -> Graph:
     is_dense = isinstance(matrix, np.ndarray) and matrix.dtype.kind in "biufc"
     if not (is_dense or sparse.issparse(matrix)):
         raise InvalidTypeError(f"expected a sparse matrix, not {type(matrix).__name__}")
-    return _graph(matrix, EdgeSource("the matrix", name, is_file=False), options)
+    return matrix_graph(matrix, EdgeSource("the matrix", name, is_file=False), options)
 
 
 def to_scipy(graph: Graph, dtype: Any) -> Any:
@@ -32,7 +33,7 @@ def to_scipy(graph: Graph, dtype: Any) -> Any:
     return sparse.csr_array(arrays, shape=(graph.num_nodes, graph.num_nodes))
 
 
-def read(path: Path, origin: EdgeSource, options: ReadOptions) -> Graph:
+def read(path: File, origin: EdgeSource, options: ReadOptions) -> Graph:
     with reading(path), path.open("rb") as file:
         try:
             matrix = sparse.load_npz(file)
@@ -40,7 +41,7 @@ def read(path: Path, origin: EdgeSource, options: ReadOptions) -> Graph:
             raise FormatError(
                 f"{path} is damaged, or is not from scipy.sparse.save_npz: {error!r}"
             ) from error
-    return _graph(matrix, origin, options)
+    return matrix_graph(matrix, origin, options)
 
 
 def write(graph: Graph, path: Path) -> None:
@@ -48,7 +49,7 @@ def write(graph: Graph, path: Path) -> None:
         sparse.save_npz(file, to_scipy(graph, np.float32))
 
 
-def _graph(matrix: Any, origin: EdgeSource, options: ReadOptions) -> Graph:
+def matrix_graph(matrix: Any, origin: EdgeSource, options: ReadOptions) -> Graph:
     if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
         raise origin.error(f"its shape is {matrix.shape}, not square")
     try:

@@ -10,26 +10,28 @@ import pyarrow.compute as pc
 from wgbench.errors import FormatError
 from wgbench.formats import text
 from wgbench.formats.assembly import Declared, EdgeSource, Ends, assemble, check_range, counted
-from wgbench.formats.columns import read_ends
+from wgbench.formats.columns import ZERO, read_ends
 from wgbench.formats.delimited.edge_list import start_of, write_rows
 from wgbench.formats.delimited.fields import ANY_COMMENT, Dialect, FileColumns
 from wgbench.formats.delimited.sniffing import sample
+from wgbench.formats.inputs import File
 from wgbench.formats.options import WHITESPACE, ReadOptions
 from wgbench.graph import Graph
 
 _BANNER = re.compile(rb"(?im)^[ \t]*%+[ \t]*MatrixMarket[ \t]+(\w+[ \t]+(?:coordinate|array)\b.*)")
-_VALUE_FIELDS = {"pattern": 0, "integer": 1, "real": 1, "double": 1, "complex": 2}
+_VALUE_FIELDS = {"pattern": 0, "complex": 2} | dict.fromkeys(
+    ("integer", "unsigned-integer", "real", "double"), 1
+)
 _SYMMETRIES = ("general", "symmetric", "skew-symmetric", "hermitian")
-_ZERO = r"^[+-]?(0+[.,]?0*|[.,]0+)([eEdD][+-]?[0-9]+)?$"
 
 
-def read(path: Path, origin: EdgeSource, options: ReadOptions) -> Graph:
+def read(path: File, origin: EdgeSource, options: ReadOptions) -> Graph:
     first, others = start_of(path, options)
     rows = sample(first, WHITESPACE, ANY_COMMENT)
     if not rows:
         raise origin.error("the line with the matrix's size is missing")
     size_line, size = rows[0]
-    above = first.text[: len(first.text) - len(first.after(size_line - 1).text)]
+    above = first.until(size_line - 1).text
     values, undirected = _banner(above, origin)
     if len(size) != 3 or not all(re.fullmatch(rb"\d{1,30}", field) for field in size):
         raise FormatError(
@@ -85,7 +87,7 @@ def _banner(comments: bytes, origin: EdgeSource) -> tuple[int, bool]:
 def _without_zeros(ends: Ends, table: FileColumns, width: int, origin: EdgeSource) -> Ends:
     is_zero = np.ones(table.num_rows, bool)
     for index in range(2, width):
-        found = [pc.match_substring_regex(chunk, _ZERO) for chunk in table.column(index)]
+        found = [pc.match_substring_regex(chunk, ZERO) for chunk in table.column(index)]
         is_zero &= np.concatenate([chunk.to_numpy(zero_copy_only=False) for chunk in found])
     if not is_zero.any():
         return ends

@@ -58,12 +58,16 @@ def as_labels(names: Any) -> Labels:
     return Labels(np.frombuffer(data, np.uint8)[offsets[0] : offsets[-1]], offsets - offsets[0])
 
 
+def as_arrow(labels: Labels) -> Any:
+    buffers = [None, pa.py_buffer(labels.offsets), pa.py_buffer(labels.data)]
+    return pa.Array.from_buffers(pa.large_binary(), len(labels), buffers)
+
+
 def node_names(graph: Graph) -> Any:
     """A graph's labels as an Arrow array, provided that they can stand for its nodes."""
     if graph.labels is None:
         raise InvalidValueError("the graph has no labels")
-    buffers = [None, pa.py_buffer(graph.labels.offsets), pa.py_buffer(graph.labels.data)]
-    names = pa.Array.from_buffers(pa.large_string(), graph.num_nodes, buffers)
+    names = as_arrow(graph.labels).view(pa.large_string())
     if len(names.unique()) < len(names):
         raise InvalidValueError("two nodes have the same label, so labels cannot stand for nodes")
     return names

@@ -28,6 +28,9 @@ class ReadOptions:
     delimiter: str | None = None
     comments: bool | None = None
     encoding: str | None = None
+    quotes: bool | None = None
+    node_file: Any = None
+    variable: str | None = None
 
     @classmethod
     def parse(cls, what: str, given: Mapping[str, Any], allowed: Collection[str]) -> "ReadOptions":
@@ -45,7 +48,7 @@ class ReadOptions:
             raise unknown_name("value of ids", str(self.ids), IDS)
         if self.num_nodes is not None:
             self.num_nodes = check_node_count(self.num_nodes)
-        for name in ("mirror", "comments"):
+        for name in ("mirror", "comments", "quotes"):
             if getattr(self, name) not in (None, True, False):
                 raise InvalidValueError(f"{name} is True or False, not {getattr(self, name)!r}")
         if not (self.header is None or (isinstance(self.header, int) and self.header >= 0)):

@@ -16,9 +16,13 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from wgbench.errors import Error, FormatError
 from wgbench.files import reading, replacing
+from wgbench.formats.inputs import File, Parts
 
+LONGEST_LINE = 1 << 28  # bytes: a list of 25 million numbers, or of some million URLs
 BLOCK_BYTES = 1 << 22
 COMPRESSIONS = {
     ".gz": rb"\x1f\x8b",
@@ -33,8 +37,14 @@ _WIDE_ENCODINGS = {
     "utf-16-le": rb"\xff\xfe|([^\0]\0){2}",
     "utf-16-be": rb"\xfe\xff|(\0[^\0]){2}",
 }
-_LONGEST_LINE = 1 << 30
+# Not the control characters that serve as blanks, delimiters, escapes or the end of a file.
+_CONTROLS = bytes([*range(2, 9), *range(14, 26), 127])
+_HEAD_BYTES = 4096
 _END_OF_FILE = b"\x1a"  # DOS tools append it
+
+
+class UnreadableTextError(FormatError):
+    """The fault lies below the rows, so no other reading of them can succeed."""
 
 
 class Block(NamedTuple):
@@ -46,38 +56,66 @@ class Block(NamedTuple):
         count = min(max(line + 1 - self.lines.start, 0), len(self.lines))
         return Block(self.text.split(b"\n", count)[-1], self.lines[count:])
 
+    def until(self, line: int) -> "Block":
+        """The block down to a line, and with it."""
+        rest = self.after(line)
+        return Block(
+            self.text[: len(self.text) - len(rest.text)],
+            self.lines[: len(self.lines) - len(rest.lines)],
+        )
 
-def blocks(path: Path, encoding: str | None = None) -> Iterator[Block]:
-    """A file's lines, some megabytes at a time."""
-    line, rest = 1, b""
+    @classmethod
+    def joined(cls, blocks: "list[Block]") -> "Block":
+        lines = range(blocks[0].lines.start, blocks[-1].lines.stop)
+        return cls(b"".join(block.text for block in blocks), lines)
+
+
+def blocks(path: File, encoding: str | None = None, size: int = 0) -> Iterator[Block]:
+    """A file's lines, about `size` bytes or else some megabytes at a time."""
+    if isinstance(path, Parts):
+        yield from _joined(path, encoding, size)
+        return
+    line, held, meter = 1, [b""], _LineMeter()
     with reading(path), path.open("rb") as file:
-        for piece, is_last in _with_last(_decoded(path, file, encoding)):
-            text = rest + piece
-            if is_last:
-                text = text.removesuffix(_END_OF_FILE)
+        for piece, is_last in _with_last(_decoded(path, file, encoding, size)):
+            if fault := _junk(piece) or meter.fault(piece):
+                line += (held[0] + piece[: fault[0]]).count(b"\n")
+                raise UnreadableTextError(f"{path}, line {line}: {fault[1]}")
+            held.append(piece)
+            if meter.length >= len(piece) and not is_last:
+                continue
+            text = b"".join(held).removesuffix(_END_OF_FILE * is_last)
             end = len(text) if is_last else _last_line_end(text)
-            text, rest = _tidy(text[:end]), text[end:]
-            if (zero := text.find(b"\0")) >= 0:
-                line += text.count(b"\n", 0, zero)
-                raise FormatError(f"{path}, line {line}: a zero byte; it is damaged, or not text")
-            if len(rest) > _LONGEST_LINE:
-                raise FormatError(f"{path}, line {line}: the line does not end")
-            if count := text.count(b"\n"):
+            text, held = _tidy(text[:end]), [text[end:]]
+            if count := int(np.count_nonzero(np.frombuffer(text, np.uint8) == ord("\n"))):
                 yield Block(text, range(line, line + count))
                 line += count
 
 
-def unpacked(path: Path, data: bytes) -> bytes:
+def unpacked(path: File, data: bytes) -> bytes:
     """The contents of `path`, decompressed and with no byte-order mark. Line ends are kept."""
-    whole = io.BytesIO()
-    whole.writelines(_decoded(path, io.BytesIO(data), None))
+    whole, meter = io.BytesIO(), _LineMeter()
+    for piece in _decoded(path, io.BytesIO(data), None):
+        if fault := meter.fault(piece):
+            raise UnreadableTextError(f"{path}: {fault[1]}")
+        whole.write(piece)
     return whole.getvalue().removesuffix(_END_OF_FILE)
 
 
-def head(path: Path, encoding: str | None = None) -> bytes:
+def head(path: File, encoding: str | None = None) -> bytes:
     """The first few kilobytes, to tell the format by."""
     with reading(path), path.open("rb") as file:
-        return next(_decoded(path, file, encoding, 4096), b"")
+        return next(_decoded(path, file, encoding, _HEAD_BYTES), b"")
+
+
+def binary(path: File, size: int = 0) -> Iterator[bytes]:
+    """A file's bytes in pieces of `size`, decompressed but not decoded."""
+    with reading(path), path.open("rb") as file:
+        yield from _decompressed(path, file, size or BLOCK_BYTES)
+
+
+def binary_head(path: File) -> bytes:
+    return next(binary(path, _HEAD_BYTES), b"")
 
 
 def is_web_page(data: bytes) -> bool:
@@ -85,8 +123,9 @@ def is_web_page(data: bytes) -> bool:
     return re.match(start, data[:256]) is not None
 
 
-def plain_name(path: Path) -> Path:
+def plain_name(path: File) -> Path:
     """The path without a suffix such as .gz."""
+    path = path if isinstance(path, Path) else Path(path.name)
     return path.with_suffix("") if path.suffix.lower() in COMPRESSIONS else path
 
 
@@ -106,6 +145,45 @@ def writing(path: Path) -> Iterator[Any]:
         yield stream
 
 
+class _LineMeter:
+    length = 0  # of the line that is still open
+
+    def fault(self, piece: bytes) -> tuple[int, str] | None:
+        ends = [end for end in (piece.find(b"\n"), piece.find(b"\r")) if end >= 0]
+        if self.length + min(ends, default=len(piece)) > LONGEST_LINE:
+            return 0, f"a line is longer than {LONGEST_LINE >> 20} MiB, the most that wgbench reads"
+        self.length = len(piece) - 1 - _last_break(piece) + (0 if ends else self.length)
+        return None
+
+
+def _last_break(piece: bytes) -> int:
+    end = piece.rfind(b"\n")
+    return max(end, piece.rfind(b"\r", end + 1))
+
+
+def _junk(piece: bytes) -> tuple[int, str] | None:
+    """Where a piece stops being text, and how. A stray control character is part of a name."""
+    if (zero := piece.find(b"\0")) >= 0:
+        return zero, "a zero byte; it is damaged, or not text"
+    probe = piece[:: len(piece) // _HEAD_BYTES | 1]
+    if len(probe) - len(probe.translate(None, _CONTROLS)) > 4 + len(probe) // 32:
+        first = min(place for byte in _CONTROLS if (place := piece.find(byte)) >= 0)
+        return first, "binary data; it is damaged, or not text"
+    return None
+
+
+def _joined(parts: Parts, encoding: str | None, size: int) -> Iterator[Block]:
+    end = 0
+    for number, (file, header) in enumerate(zip(parts.files, parts.headers, strict=True)):
+        before = end
+        parts.lines_before[number : number + 1] = [before]
+        for block in blocks(file, encoding, size):
+            text, lines = block.after(header)
+            end = before + lines.stop - 1
+            if lines:
+                yield Block(text, range(before + lines.start, end + 1))
+
+
 def _through(compression: str, file: Any, mode: str) -> Any:
     if compression == ".gz":
         return gzip.GzipFile("", mode, 6, file, mtime=0)
@@ -122,8 +200,8 @@ def _through(compression: str, file: Any, mode: str) -> Any:
     return file
 
 
-def _decompressed(path: Path, file: Any, size: int) -> Iterator[bytes]:
-    compression = _first_match(COMPRESSIONS, file.read(16)) or ""
+def _decompressed(path: File, file: Any, size: int) -> Iterator[bytes]:
+    compression = first_match(COMPRESSIONS, file.read(16)) or ""
     file.seek(0)
     try:
         stream = _through(compression, file, "rb")
@@ -132,13 +210,13 @@ def _decompressed(path: Path, file: Any, size: int) -> Iterator[bytes]:
     except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
         if isinstance(error, Error) or not compression:
             raise
-        raise FormatError(f"{path} is damaged or cut short: {error}") from error
+        raise UnreadableTextError(f"{path} is damaged or cut short: {error}") from error
 
 
-def _decoded(path: Path, file: Any, encoding: str | None, size: int = 0) -> Iterator[bytes]:
+def _decoded(path: File, file: Any, encoding: str | None, size: int = 0) -> Iterator[bytes]:
     pieces = _decompressed(path, file, size or BLOCK_BYTES)
     first = next(pieces, b"")
-    marked = _first_match(_WIDE_ENCODINGS, first)
+    marked = first_match(_WIDE_ENCODINGS, first)
     encoding = marked if encoding in (None, "utf-16", "utf-32") and marked else encoding
     if encoding is None:
         yield first.removeprefix(codecs.BOM_UTF8)
@@ -158,10 +236,11 @@ def _decoded(path: Path, file: Any, encoding: str | None, size: int = 0) -> Iter
     except UnicodeError as error:
         if isinstance(error, UnicodeDecodeError):
             line += error.object[: error.start].decode(encoding, "replace").count("\n")
-        raise FormatError(f"{path}, line {line}: the text is not valid {encoding}") from error
+        cause = f"the text is not valid {encoding}"
+        raise UnreadableTextError(f"{path}, line {line}: {cause}") from error
 
 
-def _first_match(patterns: dict[str, bytes], data: bytes) -> str | None:
+def first_match(patterns: dict[str, bytes], data: bytes) -> str | None:
     return next((name for name, pattern in patterns.items() if re.match(pattern, data)), None)
 
 

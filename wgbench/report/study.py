@@ -3,6 +3,7 @@
 import html
 import json
 import os
+import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
@@ -15,7 +16,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
-from wgbench.datasets import default_dataset, load
+from wgbench.datasets import default_dataset, load_each
 from wgbench.datasets.authenticity import Nature, nature
 from wgbench.experiment.course import Request
 from wgbench.experiment.origin import has_known_source, is_importable
@@ -24,6 +25,7 @@ from wgbench.experiment.rounds import Protocol
 from wgbench.experiment.runners import Source
 from wgbench.experiment.sweeps import failure_line, sweep_records, to_frame
 from wgbench.files import PathLike, replacing
+from wgbench.formats.assembly import unused_note
 from wgbench.graph import Graph
 from wgbench.orderings.registry import ORIGINAL, ordering
 from wgbench.report.bars import WARNING_COLOR
@@ -47,6 +49,8 @@ class Study:
         datasets: Anything that `wgbench.load` takes, one or several. None means the default one.
         output: The folder for `tables/`, `figures/` and `records/`.
         full: Whether the notebook is to run its whole grids.
+        read_options: Options of `wgbench.load`, such as `{"ids": "renumber"}`, for the datasets
+            that are your own files.
         scheduler: A Dask scheduler to run on, as for `wgbench.sweep`.
         times: A file through which several studies share their times.
 
@@ -63,11 +67,13 @@ class Study:
         output: PathLike,
         full: bool = False,
         *,
+        read_options: Mapping[str, Any] | None = None,
         scheduler: Any = None,
         times: Path | None = None,
     ) -> None:
         names = [datasets] if isinstance(datasets, str) else datasets
         self.datasets = list(names or [default_dataset()])
+        self.read_options = dict(read_options or {})
         self.output = Path(output)
         self.full = full
         # Seconds per configuration and kind of query.
@@ -79,7 +85,7 @@ class Study:
 
     @cached_property
     def graphs(self) -> list[Graph]:
-        return [load(name) for name in self.datasets]
+        return list(load_each(self.datasets, self.read_options))
 
     def plan(
         self,
@@ -182,9 +188,12 @@ class Study:
         names = {str(graph) for graph in table.frame.get("graph", ())}
         if any("synthetic" in graph for graph in names):
             table.caption += " Synthetic data is not a real crawl."
-        for stand_in in self._stand_ins():
-            if any(graph.startswith(stand_in) for graph in names):
-                table.caption += f" {stand_in} is {Nature.STAND_IN}."
+        for graph in self._loaded():
+            if any(name.startswith(graph.name) for name in names or [graph.name]):
+                is_stand_in = names and nature(graph) is Nature.STAND_IN
+                table.caption += f" {graph.name} is {Nature.STAND_IN}." * bool(is_stand_in)
+                if note := unused_note(graph.num_nodes, graph.num_isolated):
+                    table.caption += printable(f" In {graph.name}, {note}.")
         if len(self._cpus) > 1:
             table.caption += f" {self._mixed_cpus()}"
         table.save(self.output / "tables" / name)
@@ -205,8 +214,12 @@ class Study:
         """
         figure = drawn if isinstance(drawn, Figure) else drawn.get_figure(root=True)
         assert figure is not None
-        if len(self._cpus) > 1:
-            figure.text(0, 0, self._mixed_cpus(), fontsize=6, color=WARNING_COLOR, parse_math=False)
+        notes = [self._mixed_cpus()] * (len(self._cpus) > 1)
+        for graph in self._loaded():
+            if note := unused_note(graph.num_nodes, graph.num_isolated):
+                notes.append(textwrap.fill(f"In {graph.name}, {note}.", 130))
+        if notes:
+            figure.text(0, 0, "\n".join(notes), fontsize=6, color=WARNING_COLOR, va="top")
         for text in figure.findobj(Text):
             text.set(text="\n".join(map(printable, text.get_text().split("\n"))), parse_math=False)
         for kind, metadata in {"pdf": {"CreationDate": None}, "png": {}}.items():
@@ -236,9 +249,8 @@ class Study:
         options: Any = {"store": self.output / "records", "scheduler": scheduler, "timed": timed}
         return sweep_records(requests, Protocol.parse("study", {"budget": self.budget}), **options)
 
-    def _stand_ins(self) -> list[str]:
-        loaded = vars(self).get("graphs", ())  # a table is no reason to load them
-        return [graph.name for graph in loaded if nature(graph) is Nature.STAND_IN]
+    def _loaded(self) -> list[Graph]:
+        return vars(self).get("graphs", [])  # a table is no reason to load them
 
     def _scheduler_for(self, specs: list[str]) -> Any:
         """None if one method exists only here: then all are timed here, to stay comparable."""
@@ -248,7 +260,8 @@ class Study:
         return self.scheduler if all(is_importable(method_class(name)) for name in names) else None
 
     def _by_name(self, graph: Graph) -> Source:
-        loaded = zip(self.datasets, self.graphs, strict=True)
+        """A worker can load it by itself, unless that takes options."""
+        loaded = () if self.read_options else zip(self.datasets, self.graphs, strict=True)
         return next((name for name, own in loaded if own is graph), graph)
 
     def _mixed_cpus(self) -> str:

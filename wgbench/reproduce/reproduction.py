@@ -6,7 +6,7 @@ import os
 import re
 import sys
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
@@ -15,12 +15,14 @@ from typing import Any
 import papermill
 from nbclient.exceptions import DeadKernelError
 
-from wgbench.datasets import is_synthetic, load, locate
+from wgbench.datasets import is_stream, is_synthetic, load_each, locate
 from wgbench.datasets.authenticity import Nature, nature
 from wgbench.errors import FileAccessError, InvalidValueError, MissingFileError, unknown_name
 from wgbench.experiment import origin
 from wgbench.experiment.trial import describe_failure
 from wgbench.files import PACKAGE, notebook_folder, reading, without_folders
+from wgbench.formats.assembly import unused_note
+from wgbench.graph import Graph
 from wgbench.report.roster import Roster
 from wgbench.report.study import JOURNAL, SCHEDULER, TIMES, Study
 from wgbench.report.tables import printable
@@ -42,6 +44,7 @@ def reproduce(
     full: bool = False,
     only: Sequence[str] = (),
     scheduler: str | None = None,
+    read_options: Mapping[str, Any] | None = None,
 ) -> list[str]:
     """Execute the notebooks (all, or those in `only`) into `output`. Returns what failed.
 
@@ -50,7 +53,13 @@ def reproduce(
     """
     notebooks = select_notebooks(only)
     sources = [name if is_synthetic(name) else str(locate(name).absolute()) for name in datasets]
-    output = output.absolute()
+    for name in filter(is_stream, datasets):
+        raise InvalidValueError(
+            f"{name} can be read only once: `wgbench convert` it to a file first"
+        )
+    output, reading_as = output.absolute(), dict(read_options or {})
+    if "node_file" in reading_as:
+        reading_as["node_file"] = str(locate(reading_as["node_file"]).absolute())
     for path in [*sources, str(output)]:
         if re.search("[\ud800-\udfff]", path):
             raise InvalidValueError(f"{printable(path)}: a notebook needs a path that is UTF-8")
@@ -59,7 +68,7 @@ def reproduce(
         _check_is_a_copy(output / "notebooks" / notebook.name)
     results = Manifest.read(output)
     # A bad file or address should stop the run now, and not once in every notebook.
-    graphs = [_describe_graph(source) for source in sources]
+    graphs = list(map(_describe_graph, load_each(sources, reading_as)))
     if scheduler is not None:
         from wgbench.experiment.cluster import connect
 
@@ -73,6 +82,7 @@ def reproduce(
     settings = {"graphs": graphs, "full": full, "cluster": scheduler is not None}
     results.origin = settings | {"code": package_digest("wgbench")[:16]} | origin.environment()
     parameters: dict[str, Any] = {"datasets": sources, "output": str(output), "full": full}
+    parameters |= {"read_options": reading_as}
     batch = _Batch(results, notebooks, parameters)
     try:
         if len(notebooks) > _A_FEW:
@@ -191,14 +201,14 @@ def _check_is_a_copy(path: Path) -> None:
             raise FileAccessError(f"{path} is not wgbench's output: choose another folder")
 
 
-def _describe_graph(source: str) -> dict[str, Any]:
-    graph = load(source)
+def _describe_graph(graph: Graph) -> dict[str, Any]:
     return {
         "name": printable(graph.name),
         "nature": str(nature(graph)),
         "warning": nature(graph) in (Nature.SYNTHETIC, Nature.STAND_IN),
         "nodes": graph.num_nodes,
         "edges": graph.num_edges,
+        "unused": unused_note(graph.num_nodes, graph.num_isolated),
         "digest": graph.digest,
         "labels_digest": None if graph.labels is None else graph.labels.digest,
     }

@@ -8,7 +8,6 @@ import itertools
 import re
 from collections.abc import Iterable, Iterator
 from functools import cache
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,6 +17,7 @@ from pyarrow import csv
 
 from wgbench.errors import FormatError
 from wgbench.formats.columns import NUMBER, as_integers
+from wgbench.formats.inputs import File
 from wgbench.formats.options import WHITESPACE
 from wgbench.formats.text import Block, shown
 from wgbench.moved import forwarder
@@ -38,6 +38,19 @@ class Dialect(NamedTuple):
     columns: tuple[int, ...]  # the source, the target, and any others that are wanted
     comment: str | None  # a pattern for the start of a line
     integers: bool  # whether the source and the target are expected to be
+    quotes: bool = True  # whether they enclose fields
+    second: str | None = None  # another delimiter, which counts as the first
+
+
+class Cells(NamedTuple):
+    """The rows of a block that are neither blank nor comments, and then its comments."""
+
+    fields: Any  # an Arrow array of them all, one row after another
+    widths: Array
+    lines: Array
+    has_quotes: bool
+    comments: Any  # an Arrow array of their text
+    comment_lines: Array
 
 
 class Rows(NamedTuple):
@@ -48,12 +61,16 @@ class Rows(NamedTuple):
     wordy: int | None = None  # it has more, and the last is no number: a name may be cut in two
     doubtful: int | None = None  # it was taken for a comment, but could be an edge
     engulfing: int | None = None  # it has a quoted field that holds what could be rows
+    comment: int | None = None  # it is a comment among names
+    surplus: int = 0  # fields beyond the usual number, in all the rows
+    # Ids as they were spelt, where that is with leading zeros or in quotes that may belong to them.
+    respelt: Any = None
 
 
 class FileColumns:
     """The wanted columns of all the rows of a file."""
 
-    def __init__(self, path: Path, blocks: Iterable[Block], dialect: Dialect) -> None:
+    def __init__(self, path: File, blocks: Iterable[Block], dialect: Dialect) -> None:
         self.parts: list[Rows] = []
         pending = (block for block in blocks if block.lines)
         while batch := list(itertools.islice(pending, 2 * thread_count())):
@@ -84,9 +101,11 @@ def lines_of(block: Block) -> Any:
     return pc.split_pattern(whole, "\n").values
 
 
-def records(block: Block, delimiter: str, comment: str | None) -> Iterator[tuple[int, list[bytes]]]:
+def records(
+    block: Block, delimiter: str, comment: str | None, quotes: bool = True
+) -> Iterator[tuple[int, list[bytes]]]:
     """The line and the fields of each row that is not blank. A quoted field may span lines."""
-    pattern = _field_pattern(delimiter)
+    pattern = _field_pattern(delimiter, quotes)
     skipped = re.compile(f"(?m){comment}".encode()) if comment else None
     text, position, line = block.text, 0, block.lines.start
     while position < len(text):
@@ -98,7 +117,7 @@ def records(block: Block, delimiter: str, comment: str | None) -> Iterator[tuple
             assert match  # any text is a field, and a block ends in a line break
             quoted, bare = match.groups()
             field = bare.strip() if quoted is None else quoted.replace(b'""', b'"')
-            if quoted is None and field.startswith(b'"') and field.count(b'"') == 1:
+            if quotes and quoted is None and field.startswith(b'"') and field.count(b'"') == 1:
                 field += b"\n"  # an open quote takes in the line break, which no id may hold
             fields.append(field)
             position = match.end()
@@ -108,42 +127,87 @@ def records(block: Block, delimiter: str, comment: str | None) -> Iterator[tuple
 
 
 @cache
-def _field_pattern(delimiter: str) -> re.Pattern[bytes]:
-    quoted = '"((?:[^"]|"")*+)"'
+def _field_pattern(delimiter: str, quotes: bool) -> re.Pattern[bytes]:
+    quoted = '"((?:[^"]++|"")*+)"' if quotes else "((?!))"
     if delimiter == WHITESPACE:
         return re.compile(rf"[ \t]*(?:{quoted}|([^ \t\n]*))(?:[ \t]*\n|[ \t]+)".encode())
-    mark, padding = _escaped(delimiter), " *" if delimiter == "\t" else r"[ \t]*"
+    mark, padding = escaped(delimiter), " *" if delimiter == "\t" else r"[ \t]*"
     return re.compile(rf"(?:{padding}{quoted}{padding}|([^{mark}\n]*))[{mark}\n]".encode())
 
 
-def _escaped(delimiter: str) -> str:
+def escaped(delimiter: str) -> str:
     """In a form that both Python's patterns and Arrow's understand."""
     return rf"\x{ord(delimiter):02x}"
 
 
-def _rows(path: Path, block: Block, dialect: Dialect) -> Rows:
-    if dialect.comment:  # most files have comments only at the top
+def cut(block: Block, delimiter: str, comment: str | None, quotes: bool = True) -> Cells:
+    lines = lines_of(block)
+    is_comment = np.zeros(len(lines), bool)
+    if _may_have_comments(block, comment):
+        is_comment = matches(lines, f"^{comment}")
+    places = np.flatnonzero(is_comment)
+    comments = lines.take(places), places + block.lines.start
+    if quotes and b'"' in block.text and (matches(lines, '"') & ~is_comment).any():
+        return Cells(*_cut_with_quotes(block, delimiter, comment), True, *comments)
+    return Cells(*_cut(lines, is_comment, block, delimiter), False, *comments)
+
+
+def _rows(path: File, block: Block, dialect: Dialect) -> Rows:
+    if dialect.second:
+        marks = dialect.second.encode(), dialect.delimiter.encode()
+        block = Block(block.text.replace(*marks), block.lines)
+    if dialect.comment and dialect.integers:  # most files have comments only at the top
         remarks = re.findall(rb"\A(?:[#%](?:[#% \t].*)?\n)*+", block.text)[0].count(b"\n")
         if 0 < remarks < len(block.lines):
             block = block.after(block.lines[remarks - 1])
-    rows = _regular_rows(block, dialect) or _irregular_rows(path, block, dialect)
-    if dialect.integers:
-        rows.columns[:2] = map(as_integers, rows.columns[:2])
+    is_padded = dialect.integers and _may_have_leading_zeros(block, dialect.delimiter)
+    rows = _regular_rows(block, dialect._replace(integers=dialect.integers and not is_padded))
+    rows = rows or _irregular_rows(path, block, dialect)
+    if not dialect.integers:
+        return rows._replace(respelt=_quoted_ids(block, dialect))
+    spelt = rows.columns[:2]
+    rows.columns[:2] = map(as_integers, spelt)
+    if is_padded and all(pa.types.is_integer(column.type) for column in rows.columns[:2]):
+        return rows._replace(respelt=_matching(spelt, "^0[0-9]+$"))
     return rows
+
+
+def _may_have_leading_zeros(block: Block, delimiter: str) -> bool:
+    text = np.frombuffer(block.text, np.uint8)
+    found = (text[:-1] == ord("0")) & (text[1:] >= ord("0"))
+    found[1:] &= (text[:-2] <= ord('"')) | (text[:-2] == ord(delimiter))
+    return bool(found.any())
+
+
+def _quoted_ids(block: Block, dialect: Dialect) -> Any:
+    """Between commas, quotes are CSV's. Between tabs or blanks they may be part of a title."""
+    if not dialect.quotes or dialect.delimiter not in "\t " or b'"' not in block.text:
+        return None
+    if block.text.count(b'"') >= 4 * len(block.lines):  # the writer quotes every name
+        return None
+    lines = lines_of(block)
+    fields, widths, _ = _cut(lines, ~matches(lines, '"'), block, dialect.delimiter)
+    starts = np.cumsum(widths) - widths
+    columns = [fields.take(starts[widths > i] + i) for i in dialect.columns[:2]]
+    return _matching(columns, '^"[^":]+"$')
+
+
+def _matching(columns: list[Any], pattern: str) -> Any:
+    return pa.concat_arrays([column.filter(matches(column, pattern)) for column in columns])
 
 
 def _regular_rows(block: Block, dialect: Dialect) -> Rows | None:
     """None unless every line is a row of the usual width, with nothing to doubt in it."""
     text, delimiter = block.text, dialect.delimiter
-    has_quotes = b'"' in text
+    has_quotes = dialect.quotes and b'"' in text
     if delimiter == WHITESPACE:
         if has_quotes and b"\t" in text:
             return None
         text = text.replace(b"\t", b" ")
         if text.endswith(b" \n"):
             text = text.replace(b" \n", b"\n")
-    mark = _escaped(delimiter)
-    if _may_have_comments(block, dialect) and _finds(text, f"(?m)^{dialect.comment}"):
+    mark = escaped(delimiter)
+    if _may_have_comments(block, dialect.comment) and _finds(text, f"(?m)^{dialect.comment}"):
         return None
     if has_quotes and not _finds(text, rf'^(?:(?:"(?:[^"\n]|"")*"|[^"\n{mark}]*)[\n{mark}])*$'):
         return None
@@ -160,7 +224,9 @@ def _regular_rows(block: Block, dialect: Dialect) -> Rows | None:
             table = csv.read_csv(
                 pa.py_buffer(text),
                 csv.ReadOptions(column_names=titles, use_threads=False, block_size=len(text) + 1),
-                csv.ParseOptions(delimiter=delimiter, ignore_empty_lines=False),
+                csv.ParseOptions(
+                    delimiter=delimiter, quote_char=dialect.quotes and '"', ignore_empty_lines=False
+                ),
                 csv.ConvertOptions(
                     column_types=attempt,
                     include_columns=list(attempt),
@@ -176,8 +242,8 @@ def _regular_rows(block: Block, dialect: Dialect) -> Rows | None:
     return None
 
 
-def _may_have_comments(block: Block, dialect: Dialect) -> bool:
-    return dialect.comment is not None and (b"#" in block.text or b"%" in block.text)
+def _may_have_comments(block: Block, comment: str | None) -> bool:
+    return comment is not None and (b"#" in block.text or b"%" in block.text)
 
 
 def _finds(text: bytes, pattern: str) -> bool:
@@ -192,18 +258,11 @@ def _is_tidy(column: Any) -> bool:
     return pc.min(lengths).as_py() > 0 and trimmed.equals(lengths)
 
 
-def _irregular_rows(path: Path, block: Block, dialect: Dialect) -> Rows:
-    lines = lines_of(block)
-    is_comment = np.zeros(len(lines), bool)
-    if _may_have_comments(block, dialect):
-        if line := _first(np.flatnonzero(_matches(lines, _FAILED_CELL)) + block.lines.start):
-            raise FormatError(f"{path}, line {line}: a spreadsheet's error stands for a node")
-        is_comment = _matches(lines, f"^{dialect.comment}")
-    has_quotes = b'"' in block.text and (_matches(lines, '"') & ~is_comment).any()
-    if has_quotes:
-        fields, widths, numbers = _cut_with_quotes(block, dialect)
-    else:
-        fields, widths, numbers = _cut(lines, is_comment, block, dialect.delimiter)
+def _irregular_rows(path: File, block: Block, dialect: Dialect) -> Rows:
+    cells = cut(block, dialect.delimiter, dialect.comment, dialect.quotes)
+    fields, widths, numbers, has_quotes, comments, comment_lines = cells
+    if line := _first(comment_lines[matches(comments, _FAILED_CELL)]):
+        raise FormatError(f"{path}, line {line}: a spreadsheet's error stands for a node")
     starts = np.cumsum(widths) - widths
 
     is_short = widths <= max(dialect.columns)
@@ -216,21 +275,24 @@ def _irregular_rows(path: Path, block: Block, dialect: Dialect) -> Rows:
         missing = "an end of the edge" if len(columns) == 2 else "a field"
         raise FormatError(f"{path}, line {line}: {missing} is missing in {shown(row)}")
     for column in columns if has_quotes else ():
-        if line := _first(numbers[_matches(column, r"\n")]):
+        if line := _first(numbers[matches(column, r"\n")]):
             raise FormatError(f"{path}, line {line}: a quote is not closed on its line")
 
     uneven, wordy = _odd_widths(fields, widths, starts, dialect.width)
-    mark = r" \t" if dialect.delimiter == WHITESPACE else _escaped(dialect.delimiter)
+    mark = r" \t" if dialect.delimiter == WHITESPACE else escaped(dialect.delimiter)
     like_row = rf"(?:[^{mark}\n]*[{mark}]){{{min(dialect.width, 100) - 1}}}[^{mark}]"
-    doubtful = engulfing = None
-    if is_comment.any() and not dialect.integers:
-        found = is_comment & _matches(lines, rf"^[#%][^#%\s]{like_row}+$")
-        doubtful = _first(np.flatnonzero(found) + block.lines.start)
+    rows = Rows(columns, numbers, _first(numbers[uneven]), _first(numbers[wordy]))
+    if not dialect.integers:
+        # A blank after the mark is the sign of a remark, but a tab is what ends a name.
+        rest = "" if dialect.delimiter == WHITESPACE else f"|^[#%][{mark}][^{mark}]"
+        is_doubtful = matches(comments, rf"^[#%][^#%\s]{like_row}+${rest}")
+        rows = rows._replace(
+            doubtful=_first(comment_lines[is_doubtful]), comment=_first(comment_lines)
+        )
     if has_quotes:
-        engulfing = _first(np.repeat(numbers, widths)[_matches(fields, rf"\n{like_row}")])
-    return Rows(
-        columns, numbers, _first(numbers[uneven]), _first(numbers[wordy]), doubtful, engulfing
-    )
+        is_engulfing = matches(fields, rf"\n{like_row}")
+        rows = rows._replace(engulfing=_first(np.repeat(numbers, widths)[is_engulfing]))
+    return rows._replace(surplus=int((widths[uneven] - dialect.width).sum()))
 
 
 def _cut(lines: Any, is_comment: Array, block: Block, delimiter: str) -> tuple[Any, Array, Array]:
@@ -246,8 +308,8 @@ def _cut(lines: Any, is_comment: Array, block: Block, delimiter: str) -> tuple[A
     return fields, pc.list_value_length(rows).to_numpy(), kept + block.lines.start
 
 
-def _cut_with_quotes(block: Block, dialect: Dialect) -> tuple[Any, Array, Array]:
-    rows = dict(records(block, dialect.delimiter, dialect.comment))
+def _cut_with_quotes(block: Block, delimiter: str, comment: str | None) -> tuple[Any, Array, Array]:
+    rows = dict(records(block, delimiter, comment))
     fields = pa.array([field for row in rows.values() for field in row], pa.binary())
     widths = np.array([len(row) for row in rows.values()], np.int64)
     return fields.view(pa.string()), widths, np.array(list(rows), np.int64)
@@ -259,7 +321,7 @@ def _odd_widths(fields: Any, widths: Array, starts: Array, usual: int) -> tuple[
     widths, starts = widths[rows], starts[rows]
 
     def field_matches(index: Array, pattern: str) -> Array:
-        return _matches(fields.take(starts + np.minimum(index, widths - 1)), pattern)
+        return matches(fields.take(starts + np.minimum(index, widths - 1)), pattern)
 
     # A remark or a trailing delimiter changes nothing. NetworkX writes attributes in braces.
     is_idle = (widths > 2) & field_matches(2, "^[{#]")
@@ -269,7 +331,7 @@ def _odd_widths(fields: Any, widths: Array, starts: Array, usual: int) -> tuple[
     return rows[~is_idle], rows[is_wordy]
 
 
-def _matches(column: Any, pattern: str) -> Array:
+def matches(column: Any, pattern: str) -> Array:
     found = pc.match_substring_regex(column.view(pa.binary()), pattern)
     return found.to_numpy(zero_copy_only=False)
 

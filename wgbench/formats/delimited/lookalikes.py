@@ -13,7 +13,6 @@ from wgbench.formats.text import shown
 from wgbench.labels import decode_label
 
 _FEWEST_ROWS = 5  # fewer show a pattern by chance
-_WIDEST_EDGE = 4  # KONECT's: two ends, a weight and a time
 
 
 def doubts(ends: Ends, sniffed: Sniffed, origin: EdgeSource, options: ReadOptions) -> Iterator[str]:
@@ -22,8 +21,8 @@ def doubts(ends: Ends, sniffed: Sniffed, origin: EdgeSource, options: ReadOption
         return
     if options.header is None and not sniffed.has_header:
         yield from _first_row(ends, sniffed, origin)
-    if options.columns is None and not sniffed.header:
-        yield from _untitled_columns(sniffed, len(ends.sources))
+    if options.columns is None and not sniffed.header and sniffed.dialect.columns == (0, 1):
+        yield from _untitled_columns(sniffed)
     if sniffed.header:
         yield from _repeated_header(ends, sniffed, origin)
     if options.mirror is None:
@@ -33,7 +32,11 @@ def doubts(ends: Ends, sniffed: Sniffed, origin: EdgeSource, options: ReadOption
 def _first_row(ends: Ends, sniffed: Sniffed, origin: EdgeSource) -> Iterator[str]:
     fields, taken = sniffed.rows[0].fields, f"{origin.place(0)} was taken for an edge"
     if ends.labels is None and _gives_size(fields, ends):
-        remedy = "header=True" if len(fields) == 2 else "format='mtx'"
+        is_matrix = len(fields) == 3 and fields[2] == b"%d" % (len(ends.sources) - 1)
+        is_matrix &= all(column.min() > 0 for column in ends[:2])
+        remedy = (
+            "format='mtx'" if is_matrix and sniffed.dialect.delimiter in " \t" else "header=True"
+        )
         yield f"{taken}; if it gives the numbers of nodes and edges, set {remedy}"
         return
     is_name = ends.labels is not None and not sniffed.dialect.integers and not sniffed.is_sure
@@ -46,23 +49,20 @@ def _first_row(ends: Ends, sniffed: Sniffed, origin: EdgeSource) -> Iterator[str
 
 
 def _gives_size(fields: list[bytes], ends: Ends) -> bool:
-    """Whether a row is `n m` or `n n m`, above m edges among n nodes."""
-    if fields[-1] != b"%d" % (len(ends.sources) - 1) or len(set(fields[:-1])) != 1:
+    """Whether a row is `n m` or `n n m`, above m edges among n nodes, listed once or both ways."""
+    rows = len(ends.sources) - 1
+    is_both_ways = fields[-1] == b"%d" % (rows // 2) and ends[0][1:].sum() == ends[1][1:].sum()
+    if not (fields[-1] == b"%d" % rows or is_both_ways) or len(set(fields[:-1])) != 1:
         return False
     return all(column[1:].max() <= ends.sources[0] for column in ends[:2])
 
 
-def _untitled_columns(sniffed: Sniffed, num_rows: int) -> Iterator[str]:
+def _untitled_columns(sniffed: Sniffed) -> Iterator[str]:
     rows, width = [row.fields for row in sniffed.rows], sniffed.dialect.width
     thirds = {fields[2] for fields in rows if len(fields) > 2}
     names = {field for field in thirds if not re.fullmatch(NUMBER.encode(), field)}
     if all(re.fullmatch(rb"[(\[][^)\]]*", fields[0]) for fields in rows):
         yield f"brackets were taken for parts of names, as in {shown(rows[0][0])}"
-    elif sniffed.dialect.integers and width > _WIDEST_EDGE and width >= num_rows:
-        yield (
-            f"each of its {num_rows:,} rows of {width:,} fields was read as one edge; "
-            "if it is a matrix, use Graph.from_scipy or Graph.from_edges"
-        )
     elif width > 2 and len(rows) >= _FEWEST_ROWS and counts_rows(sniffed.rows):
         yield "the first column was taken for sources; if it numbers the rows, set columns=(1, 2)"
     elif width > 2 and names.intersection(fields[0] for fields in rows):

@@ -7,7 +7,15 @@ from typing import NamedTuple
 
 from wgbench.errors import FormatError
 from wgbench.formats.assembly import EdgeSource, counted
-from wgbench.formats.columns import NUMBER, choose_columns, named_ends, numbered_ends
+from wgbench.formats.columns import (
+    NUMBER,
+    URL,
+    choose_columns,
+    columns_of_kind,
+    kinds_of,
+    named_ends,
+    numbered_ends,
+)
 from wgbench.formats.delimited.fields import Dialect, records
 from wgbench.formats.options import WHITESPACE, ReadOptions
 from wgbench.formats.text import Block, shown
@@ -15,7 +23,7 @@ from wgbench.formats.text import Block, shown
 SAMPLE_ROWS = 200
 _MOST_TITLE_ROWS = 10
 _NUMBER = re.compile(NUMBER.encode())
-_URL = re.compile(rb"[A-Za-z][A-Za-z0-9+.-]*://\S*")
+_URL = re.compile(URL.encode())
 
 
 class Row(NamedTuple):
@@ -39,8 +47,14 @@ def sniff(block: Block, comment: str | None, origin: EdgeSource, options: ReadOp
     if not isinstance(options.header, bool | None) and options.header:
         last_skipped = options.header - 1
     block = block.after(last_skipped)
-    delimiter = delimiter or _delimiter(block, comment)
-    rows = sample(block, delimiter, comment)
+    quotes = options.quotes is not False
+    delimiter = delimiter or choose_delimiter(block, comment, quotes)
+    rows, second = sample(block, delimiter, comment, quotes), None
+    is_open = options.delimiter is None and options.columns is None
+    if is_open and (second := second_delimiter(rows, delimiter)):
+        origin.notices.append(f"cut its rows at both {second!r} and {delimiter!r}")
+        block = Block(block.text.replace(second.encode(), delimiter.encode()), block.lines)
+        rows = sample(block, delimiter, comment, quotes)
 
     if options.header is None:
         above = _rows_above_edges(rows, origin)
@@ -53,22 +67,35 @@ def sniff(block: Block, comment: str | None, origin: EdgeSource, options: ReadOp
         header = _titles(block, rows[above - 1], body, origin)
     elif body and not above and options.header is None and options.columns is None:
         header = _commented_titles(block, body[0], delimiter, width, origin)
-    columns = choose_columns(header or range(max(width, 2)), options.columns, origin)
+    titled = header or range(max(width, 2))
+    columns = choose_columns(titled, options.columns, origin, [row.fields for row in body])
     integers = options.ids != "names" and _mostly(_NUMBER, body, columns)
 
-    dialect = Dialect(delimiter, max(width, max(columns) + 1), columns, comment, integers)
+    width = max(width, max(columns) + 1)
+    dialect = Dialect(delimiter, width, columns, comment, integers, quotes, second)
     is_sure = bool(above) or options.header is not None or integers or _mostly(_URL, body, columns)
     last_skipped = rows[above - 1].line if above else last_skipped
     titles = [title.encode() for title in header]
     return Sniffed(dialect, last_skipped, above > 0, is_sure, titles, body)
 
 
-def sample(block: Block, delimiter: str, comment: str | None) -> list[Row]:
-    return [Row(*row) for row in itertools.islice(records(block, delimiter, comment), SAMPLE_ROWS)]
+def sample(block: Block, delimiter: str, comment: str | None, quotes: bool = True) -> list[Row]:
+    rows = records(block, delimiter, comment, quotes)
+    return [Row(*row) for row in itertools.islice(rows, SAMPLE_ROWS)]
 
 
-def _delimiter(block: Block, comment: str | None) -> str:
-    samples = {mark: sample(block, mark, comment) for mark in ("\t", ";", ",", WHITESPACE)}
+def choose_delimiter(block: Block, comment: str | None, quotes: bool = True) -> str:
+    marks = ["\t", ";", ",", WHITESPACE] + ["|"] * (b"|" in block.text)
+    samples = {mark: sample(block, mark, comment, quotes) for mark in marks}
+    # Names hold bars too, so it must cut every row alike, and blanks must not.
+    if "|" in samples and (
+        len({len(row.fields) for row in samples["|"][1:]}) > 1
+        or all(
+            len(row.fields) > 1 and b"|" in row.fields[0] and b"|" in row.fields[1]
+            for row in samples[WHITESPACE]
+        )
+    ):
+        del samples["|"]
     headed = {mark for mark, rows in samples.items() if rows and named_ends(rows[0].fields[:2])}
     # Taking two tabs for one would hide an empty cell, unless no row has anything between them.
     tabbed = [row.fields for row in samples["\t"] if len(row.fields) > 1]
@@ -92,6 +119,24 @@ def _delimiter(block: Block, comment: str | None) -> str:
         )
 
     return max(samples, key=merit)
+
+
+def second_delimiter(rows: list[Row], delimiter: str) -> str | None:
+    """As in `year|host|host<tab>count`: the first field holds both ends, and a count follows."""
+    if any(len(row.fields) < 2 or not _NUMBER.fullmatch(row.fields[1]) for row in rows[1:]):
+        return None
+    for mark in "|;,".replace(delimiter, "") if len(rows) > 1 else ():
+        pieces = [row.fields[0].split(mark.encode()) for row in rows]
+        if len({len(each) for each in pieces}) == 1 and len(pieces[0]) > 1:
+            kinds = kinds_of(pieces)
+            shares_names = {each[0] for each in pieces} & {each[1] for each in pieces}
+            if (
+                kinds.count("URL") == 2
+                or kinds.count("host") == 2
+                or (shares_names and kinds[:2] == [None, None])
+            ):
+                return mark
+    return None
 
 
 def _is_pair(kind: re.Pattern[bytes], row: Row, columns: tuple[int, int] = (0, 1)) -> bool:
@@ -133,7 +178,9 @@ def _rows_above_edges(rows: list[Row], origin: EdgeSource) -> int:
                 f"{rows[above - 1].line}: {shown(b' '.join(rows[above - 1].fields))}"
             )
             return above
-    return 0
+    # A crawler's export, in any language: a row of words above two columns of URLs.
+    urls = columns_of_kind(kinds_of([row.fields for row in rows[1:]]))
+    return int(len(urls) > 1 and not any(map(_URL.fullmatch, rows[0].fields)))
 
 
 def _could_be_titles(rows: list[Row], body: list[Row]) -> bool:

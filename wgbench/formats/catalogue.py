@@ -1,0 +1,46 @@
+"""The formats of graph files: what reads and writes each, and the suffixes that name it."""
+
+import importlib
+from typing import Any, NamedTuple
+
+from wgbench.formats import bvgraph
+
+_EDGES = ("ids", "mirror", "node_file")
+_TEXT = (*_EDGES, "encoding")
+_TABLE = (*_TEXT, "num_nodes", "header", "delimiter", "comments", "quotes")
+TABLE = "table"  # no format: a text whose shape is still to be decided
+TABLE_SUFFIXES = (".txt", ".tsv", ".csv", ".edges", ".edgelist", ".el")
+
+
+class Format(NamedTuple):
+    module: str  # imported on first use, since most need Arrow or SciPy
+    suffixes: tuple[str, ...]
+    options: tuple[str, ...] = ()
+    writer: str | None = None  # a function of the module
+
+    def imported(self) -> Any:
+        return importlib.import_module(f"wgbench.formats.{self.module}")
+
+
+FORMATS = {
+    "bvgraph": Format("bvgraph", bvgraph.SUFFIXES, ("node_file",), "write"),
+    "edges": Format("delimited.edge_list", TABLE_SUFFIXES, (*_TABLE, "columns"), "write"),
+    "arcs": Format("delimited.edge_list", (".arcs",), (*_TABLE, "columns"), "write_bare"),
+    "adjacency": Format("delimited.adjacency", (".adj", ".adjlist"), (*_TABLE, "columns")),
+    "matrix": Format("delimited.dense", (), _TABLE),
+    "mtx": Format("matrix_market", (".mtx", ".mm"), _TEXT, "write"),
+    "graph-txt": Format("ascii_graph", (".graph-txt",), _TEXT, "write"),
+    "metis": Format("metis", (".metis",), _TEXT, "write"),
+    "ligra": Format("ligra", (".ligra",), _TEXT, "write"),
+    "k2-binary": Format("k2_binary", (), _EDGES, "write"),
+    "gml": Format("markup.gml", (".gml",), ("mirror", "encoding")),
+    "graphml": Format("markup.graphml", (".graphml", ".graphmlz"), ("mirror", "encoding")),
+    "pajek": Format("markup.pajek", (".net", ".paj", ".pajek"), ("mirror", "encoding")),
+    "npz": Format("matrices", (".npz",), _EDGES, "write"),
+    "mat": Format("matlab", (".mat",), (*_EDGES, "variable")),
+    "parquet": Format("frames", (".parquet", ".pq"), (*_EDGES, "num_nodes", "columns")),
+    "saved": Format("saved", (".wgb",), ("node_file",)),
+}
+READERS = FORMATS | {TABLE: FORMATS["edges"]._replace(module="delimited.shapes")}
+WRITTEN = [name for name, entry in FORMATS.items() if entry.writer]
+BY_SUFFIX = {suffix: name for name, entry in FORMATS.items() for suffix in entry.suffixes}

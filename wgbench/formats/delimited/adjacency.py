@@ -1,0 +1,138 @@
+"""Adjacency lists: each row has a node, and then the nodes that it points to."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from wgbench.errors import FormatError
+from wgbench.formats import text
+from wgbench.formats.assembly import EdgeSource, Listing
+from wgbench.formats.columns import as_integers, read_ends
+from wgbench.formats.delimited.fields import cut, matches
+from wgbench.formats.delimited.integer_lines import places_in_rows
+from wgbench.formats.delimited.opening import Opening
+from wgbench.formats.delimited.spelling import (
+    END_OF_LIST,
+    Spelling,
+    spelling_of,
+    without_marks,
+    without_punctuation,
+)
+from wgbench.formats.inputs import File
+from wgbench.formats.options import WHITESPACE, ReadOptions
+from wgbench.graph import Graph
+from wgbench.runtime import Array
+
+
+class Lists(NamedTuple):
+    listing: Listing
+    nodes: Array  # of each row
+    lengths: Array
+    successors: Array  # all the lists, one after another
+
+
+class _Part(NamedTuple):
+    nodes: Any  # Arrow arrays
+    successors: Any
+    rows: Array  # of each successor
+    lines: Array
+
+
+def read(path: File, origin: EdgeSource, options: ReadOptions) -> Graph:
+    opening = Opening(path, options)
+    return parse(opening, spelling_of(opening), origin).listing.graph(options)
+
+
+def parse(opening: Opening, spelling: Spelling, origin: EdgeSource) -> Lists:
+    path, options = opening.path, opening.options
+    blocks = (block.after(spelling.last_skipped) for block in text.blocks(path, options.encoding))
+    parts = [_part(block, opening, spelling) for block in blocks if block.lines]
+    parts = [part for part in parts if len(part.lines)]
+    if not parts:
+        raise origin.error("it holds no lists")
+    declared = opening.remarks.declared
+    if spelling.is_numeric and (count := _declared_count(parts)) is not None:
+        origin.notices.append(f"took line {parts[0].lines[0]} for the size of the graph")
+        declared, parts[0] = declared._replace(num_nodes=count), _without_first(parts[0])
+    if spelling.skip or spelling.step > 1:
+        what = "the length that starts each list" if spelling.skip else "each successor's weight"
+        origin.notices.append(f"left out {what}")
+
+    lengths = np.concatenate([np.bincount(part.rows, minlength=len(part.lines)) for part in parts])
+    lines = np.concatenate([part.lines for part in parts])
+    origin.place = lambda row: f"line {np.append(np.repeat(lines, lengths), lines)[row]}"
+    nodes = [part.nodes for part in parts]
+    sources = [part.nodes.take(part.rows) for part in parts] + nodes
+    targets = [part.successors for part in parts] + nodes
+    ends = read_ends(sources, targets, origin, options.ids, integers=spelling.is_numeric)
+    listing = Listing(ends, origin, declared._replace(placeholders=len(lines)))
+    return Lists(listing, ends.sources[-len(lines) :], lengths, ends.targets[: -len(lines)])
+
+
+def _part(block: text.Block, opening: Opening, spelling: Spelling) -> _Part:
+    if spelling.is_numeric:
+        return _numbers(block, opening, spelling)
+    if spelling.is_marked and spelling.delimiter == "\t":
+        block = without_marks(block)
+    fields, widths, lines, *_ = cut(block, spelling.delimiter, opening.comment, opening.quotes)
+    places, rows = places_in_rows(widths), np.repeat(np.arange(len(widths)), widths)
+    column, listed = spelling.columns or (0, None)
+    nodes = fields.take(np.cumsum(widths) - widths + np.minimum(column, widths - 1))
+    if (is_bad := (widths <= column) | matches(nodes, r"^$|\n")).any():
+        raise FormatError(f"{opening.path}, line {lines[is_bad][0]}: the list has no node")
+    is_listed = places > 0 if listed is None else places == listed
+    successors, rows = fields.filter(is_listed).view(pa.binary()), rows[is_listed]
+    if spelling.brackets:
+        successors = pc.replace_substring_regex(successors, spelling.brackets, "")
+    if spelling.separator:
+        successors = pc.replace_substring_regex(successors, spelling.separator, "\0\\1")
+        pieces = pc.split_pattern(successors, "\0")
+        successors, rows = pieces.flatten(), rows[pc.list_parent_indices(pieces).to_numpy()]
+    if (is_open := matches(successors, r"\n")).any():
+        raise FormatError(f"{opening.path}, line {lines[rows[is_open][0]]}: a quote is not closed")
+    is_there = pc.binary_length(successors).to_numpy() > 0
+    return _Part(nodes, successors.filter(is_there).view(pa.string()), rows[is_there], lines)
+
+
+def _numbers(block: text.Block, opening: Opening, spelling: Spelling) -> _Part:
+    block = block._replace(text=without_punctuation(block.text))
+    words, widths, lines, *_ = cut(block, WHITESPACE, opening.comment, quotes=False)
+    places, rows = places_in_rows(widths), np.repeat(np.arange(len(widths)), widths)
+    is_listed = (places > spelling.skip) & ((places - 1) % spelling.step == 0)
+    if spelling.has_end:
+        is_listed &= pc.not_equal(words, END_OF_LIST.decode()).to_numpy(zero_copy_only=False)
+    nodes, successors = words.filter(places == 0), words.filter(is_listed)
+    if spelling.skip:
+        lengths = pa.array(np.bincount(rows[is_listed], minlength=len(widths))).cast(pa.string())
+        stated = words.take(np.cumsum(widths) - widths + (widths > 1))
+        if (row := pc.index(pc.equal(stated, lengths), False).as_py()) >= 0:
+            raise FormatError(
+                f"{opening.path}, line {lines[row]}: its length does not fit its list"
+            )
+    if opening.options.ids != "names":
+        nodes, successors = as_integers(nodes), as_integers(successors)
+    return _Part(nodes, successors, rows[is_listed], lines)
+
+
+def _declared_count(parts: list[_Part]) -> int | None:
+    """The n of a first row `n` or `n m`, if n lists with m successors follow."""
+    first = parts[0]
+    row = [
+        first.nodes[0].as_py(),
+        *first.successors[: np.searchsorted(first.rows, 1)][:2].to_pylist(),
+    ]
+    count = sum(len(part.lines) for part in parts) - 1
+    listed = sum(len(part.rows) for part in parts) - 1
+    if not count or row not in ([count], [count, listed], [count, listed / 2]):
+        return None
+    # Otherwise it could be the list of the last node.
+    is_head = sum(pc.sum(pc.equal(part.nodes, count)).as_py() for part in parts) > 1
+    is_pointed_to = any(pc.any(pc.equal(part.successors, count)).as_py() for part in parts)
+    return count if is_head or not is_pointed_to else None
+
+
+def _without_first(part: _Part) -> _Part:
+    length = int(np.searchsorted(part.rows, 1))
+    return _Part(part.nodes[1:], part.successors[length:], part.rows[length:] - 1, part.lines[1:])

@@ -1,0 +1,26 @@
+"""GML: nested lists of keys and values."""
+
+import html
+import re
+from typing import Any
+
+from wgbench.formats.assembly import EdgeSource
+from wgbench.formats.inputs import File
+from wgbench.formats.markup.parsing import graph_of, pairs_of, parsed, whole_text
+from wgbench.formats.options import ReadOptions
+from wgbench.graph import Graph
+
+
+def read(path: File, origin: EdgeSource, options: ReadOptions) -> Graph:
+    # GML spells other letters as HTML does, but igraph knows only a few, so it is to leave them be.
+    network = parsed(path, whole_text(path, origin, options).replace(b"&", b"&amp;"), "GML")
+    for title in network.vs.attributes():
+        network.vs[title] = [_unescaped(value) for value in network.vs[title]]
+    return graph_of(network, pairs_of(network), not network.is_directed(), origin, options)
+
+
+def _unescaped(value: Any) -> Any:
+    """Only whole entities, or a URL's &copy=1 would get a copyright sign."""
+    if not isinstance(value, str):
+        return value
+    return re.sub(r"&#?\w+;", lambda entity: html.unescape(entity[0]), value)

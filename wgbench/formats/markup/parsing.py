@@ -1,0 +1,83 @@
+"""Handing a text to igraph, and making a graph of what it finds."""
+
+import re
+import tempfile
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from wgbench.errors import FormatError, UnsupportedError
+from wgbench.formats import text
+from wgbench.formats.assembly import Declared, EdgeSource, Ends, assemble
+from wgbench.formats.inputs import File
+from wgbench.formats.options import ReadOptions
+from wgbench.graph import Graph
+from wgbench.labels import Labels
+from wgbench.runtime import Array
+
+_NAME_ATTRIBUTES = ("url", "label", "name", "id")
+
+
+def whole_text(path: File, origin: EdgeSource, options: ReadOptions) -> bytes:
+    """In UTF-8."""
+    data = b"".join(block.text for block in text.blocks(path, options.encoding))
+    try:
+        data.decode()
+    except UnicodeError:
+        origin.notices.append(
+            "it is not UTF-8, so it was read as Windows-1252; if that is wrong, set encoding="
+        )
+        return data.decode("cp1252", "replace").encode()
+    return data
+
+
+def parsed(path: File, data: bytes, format: str) -> Any:
+    """An igraph graph. `format` ends the name of one of igraph's readers."""
+    try:
+        import igraph
+    except ImportError as error:
+        raise UnsupportedError(
+            f"{path} is {format}, which needs igraph: pip install igraph"
+        ) from error
+    with tempfile.TemporaryFile() as file, warnings.catch_warnings():
+        warnings.simplefilter("ignore", RuntimeWarning)  # of attributes that are left out anyway
+        file.write(data)
+        file.seek(0)
+        try:
+            return getattr(igraph.Graph, f"Read_{format}")(file)
+        except (igraph.InternalError, ValueError, NotImplementedError) as error:
+            cause = re.sub(r"^Error at \S+ | -- .*", "", " ".join(str(error).split()))
+            raise FormatError(f"{path} is not sound {format}: {cause}") from error
+
+
+def pairs_of(network: Any) -> Array:
+    return np.array(network.get_edgelist(), np.int32).reshape(-1, 2)
+
+
+def graph_of(
+    network: Any, pairs: Array, undirected: bool, origin: EdgeSource, options: ReadOptions
+) -> Graph:
+    """Nodes are numbered in the file's order, unless their names are the numbers from 0."""
+    names, labels = _names(network), None
+    numbers = [str(node) for node in range(network.vcount())]
+    if names and set(names) == set(numbers):
+        pairs = np.array(names, np.int32)[pairs]
+    elif names:
+        labels = Labels.from_strings(names)
+    declared = Declared(network.vcount(), undirected=undirected, is_exact=True)
+    return assemble(Ends(pairs[:, 0], pairs[:, 1], labels), origin, options, declared)
+
+
+def _names(network: Any) -> Sequence[str]:
+    """For each node, the first of these attributes that it has."""
+    titles = {title.lower(): title for title in network.vs.attributes()}
+    columns = [network.vs[titles[title]] for title in _NAME_ATTRIBUTES if title in titles]
+    return [next(filter(None, map(_as_name, row)), "") for row in zip(*columns, strict=True)]
+
+
+def _as_name(value: Any) -> str:
+    if isinstance(value, float):
+        return "" if np.isnan(value) else f"{value:.17g}"
+    return "" if value is None else str(value)

@@ -1,0 +1,95 @@
+"""METIS, as DIMACS10 ships its graphs: `n m`, then a line of neighbours for each node, from 1.
+
+The graph is undirected, so each of the m edges is listed at both its ends. A third number has a
+digit each for nodes' sizes, nodes' weights and edges' weights.
+A fourth says how many weights a node has.
+"""
+
+import re
+from pathlib import Path
+
+import numpy as np
+
+from wgbench.errors import FormatError, InvalidValueError
+from wgbench.formats import text
+from wgbench.formats.assembly import Declared, EdgeSource, Listing
+from wgbench.formats.delimited.fields import ANY_COMMENT
+from wgbench.formats.delimited.integer_lines import as_lists, first_line, integers, write_lists
+from wgbench.formats.inputs import File
+from wgbench.formats.options import ReadOptions
+from wgbench.graph import Graph
+
+HEADER = re.compile(rb"(\d{1,30})\s+(\d{1,30})(?:\s+([01]{1,3})(?:\s+(\d{1,4}))?)?")
+_MULTIGRAPH = b"100"  # to DIMACS10; to METIS itself it means that each node has a size
+
+
+def read(path: File, origin: EdgeSource, options: ReadOptions) -> Graph:
+    return parse(path, origin, options).graph(options)
+
+
+def parse(path: File, origin: EdgeSource, options: ReadOptions) -> Listing:
+    line, start, _ = first_line(path, options.encoding, ANY_COMMENT)
+    if not (header := HEADER.fullmatch(start)):
+        raise FormatError(
+            f"{path}, line {line}: expected METIS's numbers of nodes and edges, "
+            f"found {text.shown(start)}"
+        )
+    sizes, node_weights, edge_weights = map(int, (header[3] or b"").decode().zfill(3))
+    skip = sizes + node_weights * max(int(header[4] or 1), 1)
+    if header[3] != _MULTIGRAPH:
+        return _lists(path, origin, options, header, skip, 1 + edge_weights)
+    try:
+        return _lists(path, origin, options, header, 0, 1)
+    except FormatError as error:
+        try:
+            return _lists(path, origin, options, header, skip, 1)
+        except FormatError:
+            raise error from None
+
+
+def write(graph: Graph, path: Path) -> None:
+    sources, targets = graph.edges()
+    if len(loops := sources[sources == targets]):
+        raise InvalidValueError(f"{path}: METIS has no self-loops, but node {loops[0]} has one")
+    if edge := one_way_edge(graph):
+        raise InvalidValueError(
+            f"{path}: METIS holds only undirected graphs, but the edge {edge[0]} -> {edge[1]} has "
+            "no reverse; mirror=True (--mirror) adds the reverses when a file is read"
+        )
+    with text.writing(path) as file:
+        file.write(b"%d %d\n" % (graph.num_nodes, graph.num_edges // 2))
+        write_lists(graph, file, first_id=1)
+
+
+def one_way_edge(graph: Graph) -> tuple[int, int] | None:
+    ours, reverses = np.stack(graph.edges()), np.stack(graph.transpose().edges())
+    if not len(differences := np.flatnonzero((ours != reverses).any(axis=0))):
+        return None
+    # Both are sorted, so the smaller of the first two that differ is missing from the other.
+    edge, reverse = ours[:, differences[0]].tolist(), reverses[:, differences[0]].tolist()
+    return (edge[0], edge[1]) if edge < reverse else (reverse[1], reverse[0])
+
+
+def _lists(
+    path: File,
+    origin: EdgeSource,
+    options: ReadOptions,
+    header: re.Match[bytes],
+    skip: int,
+    step: int,
+) -> Listing:
+    num_nodes, num_edges = int(header[1]), int(header[2])
+    blocks = first_line(path, options.encoding, ANY_COMMENT)[2]
+    lines = (integers(path, block, ANY_COMMENT, skip, step) for block in blocks)
+    ends = as_lists(lines, num_nodes, 1, origin)
+    listed, loops = len(ends.sources), int((ends.sources == ends.targets).sum())
+    allowed = (listed, listed + loops, 2 * listed)[: 2 + (header[3] == _MULTIGRAPH)]
+    if 2 * num_edges not in allowed:
+        raise origin.error(
+            f"it declares {num_edges:,} edges, each to be listed twice, but lists {listed:,}"
+        )
+    if edge := one_way_edge(Graph.from_edges(*ends[:2])):
+        raise origin.error(
+            f"node {edge[0]} lists {edge[1]} but not the reverse, and METIS graphs are undirected"
+        )
+    return Listing(ends, origin, Declared(num_nodes, 1, is_exact=True))

@@ -1,0 +1,115 @@
+"""From whatever a user names to a graph: find its files, tell their format, and call its reader."""
+
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+from wgbench.errors import FormatError, unknown_name
+from wgbench.formats import bvgraph
+from wgbench.formats.assembly import Declared, EdgeSource, Ends, Listing
+from wgbench.formats.bundles import Bundle, bundle, joined
+from wgbench.formats.catalogue import FORMATS, READERS, TABLE
+from wgbench.formats.inputs import File, Input, Parts
+from wgbench.formats.options import ReadOptions
+from wgbench.formats.recognition import format_of
+from wgbench.graph import Graph
+from wgbench.representation import saved
+
+
+def read_graph(path: Any, format: str | None = None, **given: Any) -> Graph:
+    """`path` may also be a folder, a glob, a list of parts, "-" or an open file."""
+    if format is not None and format not in FORMATS:
+        raise unknown_name("format", str(format), FORMATS)
+    encoding = ReadOptions(encoding=given.get("encoding")).encoding
+    with ExitStack() as cleanup:
+        found = bundle(path, cleanup, is_whole=format == "npz")
+        format = format or _format_of_all(found, encoding)
+        what = f"{found.title} (read as {'a table' if format == TABLE else format})"
+        options = ReadOptions.parse(what, given, READERS[format].options)
+        origin = EdgeSource(found.title, found.name, notices=[*found.notices])
+        try:
+            if "node_file" in READERS[format].options:
+                origin.nodes = _node_table(found, origin, options, cleanup)
+            return _read(found, format, origin, options)
+        except MemoryError as error:
+            raise FormatError(f"{found.title}: the graph does not fit in memory") from error
+
+
+def _read(found: Bundle, format: str, origin: EdgeSource, options: ReadOptions) -> Graph:
+    first = found.files[0]
+    if format == "parquet":
+        return READERS[format].imported().read_parts(found.files, origin, options)
+    if "encoding" not in READERS[format].options and len(found.files) > 1:
+        raise origin.error(f"{format} files cannot be parts of one graph")
+    if format in ("bvgraph", "saved"):
+        return _labelled(_read_compressed(found, first, format), origin, options)
+    file = joined(found.title, found.files, options.encoding)
+    if isinstance(file, Parts):
+        origin.reword = file.relocate
+    try:
+        return READERS[format].imported().read(file, origin, options)
+    except FormatError as error:
+        error.args = (origin.reword(str(error)),)
+        raise
+
+
+def _read_compressed(found: Bundle, file: File, format: str) -> Graph:
+    if found.bvgraph is not None:
+        return bvgraph.read_members(Path(found.title).with_suffix(""), found.bvgraph, found.name)
+    if isinstance(file, Input):
+        raise FormatError(f"{file}: this format is read only from a file of its own")
+    if format == "bvgraph":
+        return bvgraph.read(file)
+    graph = saved.read(file).to_graph()
+    graph.name = found.name
+    return graph
+
+
+def _labelled(graph: Graph, origin: EdgeSource, options: ReadOptions) -> Graph:
+    if origin.nodes is not None:
+        no_edges = Ends(graph.indices[:0], graph.indices[:0])
+        listing = Listing(no_edges, origin, Declared(graph.num_nodes, is_exact=True))
+        labels = origin.nodes.number(listing, options).labels
+        graph = Graph(
+            graph.indptr, graph.indices, labels, name=graph.name, synthetic=graph.synthetic
+        )
+    origin.announce()
+    return graph
+
+
+def _format_of_all(found: Bundle, encoding: str | None) -> str:
+    """A file that was cut into parts has its banner only in the first."""
+    if found.bvgraph is not None:
+        return "bvgraph"
+    formats = [format_of(file, encoding) for file in found.files]
+    for file, format in zip(found.files[1:], formats[1:], strict=True):
+        if format != ("parquet" if formats[0] == "parquet" else TABLE):
+            raise FormatError(
+                f"{found.title}: {file.name} is a whole {format} file, not a part of "
+                f"{found.files[0].name}: name the one to read"
+            )
+    return formats[0]
+
+
+def _node_table(found: Bundle, origin: EdgeSource, options: ReadOptions, cleanup: ExitStack) -> Any:
+    is_optional = options.node_file is None
+    if is_optional and not found.node_files:
+        return None
+    from wgbench.formats.delimited import node_table
+
+    if is_optional:
+        files = found.node_files
+        title = str(files[0]) + f" and {len(files) - 1} more" * (len(files) > 1)
+    else:
+        title, _, files, *_ = bundle(options.node_file, cleanup, holds_nodes=True)
+    file = joined(title, files, options.encoding)
+    try:
+        table = node_table.read(file, options.encoding, origin.notices)
+    except FormatError as error:
+        message = file.relocate(str(error)) if isinstance(file, Parts) else str(error)
+        if not is_optional:
+            raise FormatError(message) from error
+        origin.notices.append(f"took no labels: {message}")
+        return None
+    table.is_optional = is_optional
+    return table

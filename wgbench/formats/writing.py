@@ -1,0 +1,88 @@
+"""Writing a graph in a format that its suffix or its caller names."""
+
+from pathlib import Path
+from typing import Any
+
+from wgbench.errors import FormatError, InvalidTypeError, InvalidValueError, notify, unknown_name
+from wgbench.files import PathLike, as_path
+from wgbench.formats import bvgraph, text
+from wgbench.formats.catalogue import BY_SUFFIX, FORMATS, WRITTEN
+from wgbench.graph import Graph
+
+_UNCOMPRESSED = {"bvgraph": ".graph", "npz": ".npz"}
+
+
+def save(
+    graph: Graph,
+    path: PathLike,
+    *,
+    labels: bool | None = None,
+    format: str | None = None,
+    **options: Any,
+) -> None:
+    """Write a graph to a file. A graph that the format cannot hold is an error.
+
+    Args:
+        graph: The graph.
+        path: It ends in .graph for WebGraph's format, .mtx for Matrix Market, .npz for SciPy, or
+            .txt, .tsv or .csv for a list of edges. Text may add .gz, .bz2, .xz or .zst.
+        labels: WebGraph's format keeps the labels unless this is false. A list of edges has them
+            in place of the numbers if it is true.
+        format: Overrides the suffix. Besides "bvgraph", "edges", "mtx" and "npz", there are the
+            inputs of other programs: "metis", "ligra", "k2-binary", "graph-txt", and "arcs", which
+            is a list of edges with no comment or header.
+        **options: For WebGraph's format, the parameters of the method `bv`.
+
+    Example:
+        >>> graph = wgbench.Graph.from_edges([0, 1], [1, 0])
+        >>> wgbench.save(graph, "tiny.graph")
+        >>> wgbench.save(graph, "for-metis.graph", format="metis")
+        >>> wgbench.load("tiny.graph") == wgbench.load("for-metis.graph") == graph
+        True
+    """
+    if not isinstance(graph, Graph):
+        raise InvalidTypeError(f"expected a wgbench.Graph, not {type(graph).__name__}")
+    path = as_path(path)
+    format = output_format(path, format)
+    if labels and graph.labels is None:
+        raise InvalidValueError("the graph has no labels to save")
+    if format == "bvgraph":
+        if labels is False:
+            graph = Graph(graph.indptr, graph.indices, name=graph.name, synthetic=graph.synthetic)
+        bvgraph.write(graph, path, **options)
+        return
+    if options:
+        raise InvalidValueError(f"the option {next(iter(options))} applies only to a BVGraph")
+    if path.suffix == ".graph" and path.with_suffix(".properties").exists():
+        raise InvalidValueError(f"{path} would spoil the BVGraph of that name: choose another")
+    write = getattr(FORMATS[format].imported(), str(FORMATS[format].writer))
+    if format == "edges":
+        write(graph, path, bool(labels))
+    elif labels:
+        raise InvalidValueError(f"{path}: only the formats bvgraph and edges can hold labels")
+    else:
+        write(graph, path)
+    if labels is None and graph.labels is not None:
+        notify(
+            f"{path}: the labels were left out; a BVGraph keeps them, or an edge list on request"
+        )
+
+
+def output_format(path: Path, format: str | None = None) -> str:
+    if format is not None and format not in WRITTEN:
+        raise unknown_name("format to write", str(format), WRITTEN)
+    format = format or BY_SUFFIX.get(text.plain_name(path).suffix.lower())
+    if format in _UNCOMPRESSED and path.suffix != _UNCOMPRESSED[format]:
+        raise FormatError(
+            f"{path}: cannot write this format unless the name ends in {_UNCOMPRESSED[format]}"
+        )
+    if format not in WRITTEN:
+        suffixes = [
+            _UNCOMPRESSED[x] if x in _UNCOMPRESSED else ", ".join(FORMATS[x].suffixes)
+            for x in WRITTEN
+        ]
+        raise FormatError(
+            f"{path}: cannot write this format; name one with format= (--to), or end the name in "
+            f"{', '.join(filter(None, suffixes))} (text may add {', '.join(text.COMPRESSIONS)})"
+        )
+    return str(format)
