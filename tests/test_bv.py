@@ -102,3 +102,13 @@ def test_a_scan_follows_references_beyond_the_lists_that_it_keeps():
     assert compressed.statistics()["longest_chain"] >= 1
     assert stream_bits(compressed) < 0.95 * stream_bits(wgbench.compress(graph, "bv", window=200))
     assert compressed.to_graph() == graph
+
+
+def test_a_window_that_could_not_finish_is_refused_at_once(small_crawl, tmp_path):
+    nodes = np.arange(2_000_000)
+    large = wgbench.Graph.from_edges(nodes, nodes)
+    with pytest.raises(wgbench.Error, match="window=1000000000 is too wide for 2,000,000 nodes"):
+        wgbench.compress(large, "bv:window=1000000000")
+    with pytest.raises(wgbench.Error, match="too wide"):
+        wgbench.save(large, tmp_path / "g.graph", window=10**9)
+    assert wgbench.compress(small_crawl, "bv:window=1000000000").to_graph() == small_crawl

@@ -85,3 +85,28 @@ def test_convert_does_not_strip_its_own_input(run, tmp_path):
     run("convert g.csv g.graph")
     run("convert g.graph g.graph --bv window=0")  # this loses nothing
     assert "unknown bv parameter" in run("convert g.csv h.graph --bv labels=1", 1)[1][0]
+
+
+def test_convert_names_a_format_and_takes_parts_and_labels(run, tmp_path):
+    for name, content in {"a": "0 1\n", "b": "1 2\n", "nodes": "0 x\n1 y\n2 z\n"}.items():
+        (tmp_path / name).write_text(content)
+    run("convert a b out.graph --to metis --mirror")
+    assert (tmp_path / "out.graph").read_text() == "3 2\n2\n1 3\n2\n"
+    run("convert out.graph named.tsv --node-file nodes --labels")
+    assert wgbench.load("named.tsv").labels == ["x", "y", "z"]
+    for line in (
+        "out.graph out.graph",
+        "a nodes --to arcs --node-file nodes",
+        "'[ab]' a --to arcs",
+    ):
+        assert "is the input" in run(f"convert {line}", 1)[1][0]
+    assert "could be the last part" in run("convert a b g.csv", 1)[1][0]
+
+
+def test_bench_says_what_unused_ids_cost_and_takes_the_reading_options(run, tmp_path):
+    (tmp_path / "gaps.txt").write_text("10 20\n20 5000\n5000 10\n")
+    command = "bench gaps.txt plain --budget 0 --store records"
+    table = " ".join(run(command)[0])
+    assert "4,998 of the 5,001 nodes have no edge" in table and "ids='renumber'" in table
+    table = " ".join(run(f"{command} --ids renumber")[0])
+    assert "3 nodes" in table and "no edge" not in table

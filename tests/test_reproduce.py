@@ -7,6 +7,7 @@ import re
 import subprocess
 import sys
 import threading
+import warnings
 import zipfile
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
@@ -20,6 +21,7 @@ from bs4 import BeautifulSoup
 
 import wgbench
 from wgbench.cli import main
+from wgbench.report.study import Study
 from wgbench.experiment.records import RecordStore
 from wgbench.files import checkout
 from wgbench.orderings import ordering_names
@@ -362,3 +364,15 @@ def test_a_mistake_is_one_line_and_nothing_is_written(arguments, message, tmp_pa
     (line,) = capsys.readouterr().err.splitlines()
     assert message in line
     assert not (tmp_path / "out").exists()
+
+
+def test_a_study_says_what_unused_ids_cost_and_takes_the_reading_options(tmp_path):
+    (path := tmp_path / "gaps.txt").write_text("10 20\n20 5000\n5000 10\n")
+    for options, nodes in [({"ids": "keep"}, 5001), ({"ids": "renumber"}, 3)]:
+        study = Study([str(path), "synthetic:nodes=500"], tmp_path, read_options=options)
+        with warnings.catch_warnings(action="ignore"):
+            assert [graph.num_nodes for graph in study.graphs] == [nodes, 500]
+        table = study.table(study.sweep(["plain"], timed=False)[["graph", "bits"]], "t", "Sizes.")
+        study.figure(figure := wgbench.plot.matrix(study.graphs[0]).figure, "f")
+        shown = [table.caption, " ".join(text.get_text() for text in figure.texts)]
+        assert ["4,998 of the 5,001 nodes" in text for text in shown] == [nodes > 3] * 2

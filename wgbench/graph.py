@@ -105,7 +105,8 @@ class Graph:
         keys = _nodes(sources, num_nodes).astype(np.int64)
         keys <<= 32
         keys |= _nodes(targets, num_nodes)
-        keys.sort()
+        if (keys[1:] < keys[:-1]).any():  # most files are in order already
+            keys.sort()
         return cls(*_lists_from_sorted_keys(keys, num_nodes), packed, name=name)
 
     @staticmethod

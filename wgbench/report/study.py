@@ -222,9 +222,10 @@ class Study:
             figure.text(0, 0, "\n".join(notes), fontsize=6, color=WARNING_COLOR, va="top")
         for text in figure.findobj(Text):
             text.set(text="\n".join(map(printable, text.get_text().split("\n"))), parse_math=False)
+        margins = "tight" if notes else None  # the notes lie below the figure
         for kind, metadata in {"pdf": {"CreationDate": None}, "png": {}}.items():
             with replacing(self.output / "figures" / f"{name}.{kind}") as temporary:
-                figure.savefig(temporary, format=kind, metadata=metadata)
+                figure.savefig(temporary, format=kind, metadata=metadata, bbox_inches=margins)
         _note(figure=name, files=[f"figures/{name}.pdf", f"figures/{name}.png"])
         display(figure)
         plt.close(figure)

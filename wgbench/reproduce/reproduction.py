@@ -82,7 +82,7 @@ def reproduce(
     settings = {"graphs": graphs, "full": full, "cluster": scheduler is not None}
     results.origin = settings | {"code": package_digest("wgbench")[:16]} | origin.environment()
     parameters: dict[str, Any] = {"datasets": sources, "output": str(output), "full": full}
-    parameters |= {"read_options": reading_as}
+    parameters |= {"read_options": reading_as} if reading_as else {}
     batch = _Batch(results, notebooks, parameters)
     try:
         if len(notebooks) > _A_FEW:

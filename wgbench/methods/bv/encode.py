@@ -10,12 +10,17 @@ from typing import NamedTuple
 import numpy as np
 
 from wgbench.bits.stream import new_stream
+from wgbench.errors import InvalidValueError
 from wgbench.graph import Graph
 from wgbench.methods.bv.layout import FIELDS, UNLIMITED, BvParameters
 from wgbench.methods.bv.lists import Encoder, put_list
 from wgbench.representation.row_ranges import row_ranges
 from wgbench.runtime import Array, query_kernel
 from wgbench.runtime.threads import parallel_map
+
+# A window is refused if it passes both: no useful one is wider, and no search longer is bearable.
+_WIDEST_SURE_WINDOW = 10_000
+_MOST_STEPS = 5 * 10**11
 
 
 class Encoded(NamedTuple):
@@ -32,6 +37,7 @@ class _Choices(NamedTuple):
 
 
 def encode(graph: Graph, params: BvParameters) -> Encoded:
+    _check_window(graph, params.window)
     max_degree, layout = int(graph.outdegrees().max(initial=0)), params.layout()
     max_ref = UNLIMITED if params.max_ref < 0 else params.max_ref
 
@@ -59,6 +65,20 @@ def encode(graph: Graph, params: BvParameters) -> Encoded:
         stream[offsets[first] // 8 :][: len(piece)] |= piece
         field_bits += sizes
     return Encoded(stream, offsets, field_bits, int(chains.max(initial=0)))
+
+
+def _check_window(graph: Graph, window: int) -> None:
+    """Each list is compared, edge by edge, with every list in its window."""
+    reach = min(window, graph.num_nodes)
+    steps = (
+        (graph.num_nodes + 2 * graph.num_edges) * reach * (1 - reach / (2 * graph.num_nodes or 1))
+    )
+    if reach > _WIDEST_SURE_WINDOW and steps > _MOST_STEPS:
+        raise InvalidValueError(
+            f"bv parameter window={window} is too wide for {graph.num_nodes:,} nodes: the search "
+            f"for references would take about {steps:.0e} steps; up to {_WIDEST_SURE_WINDOW:,} is "
+            "always allowed"
+        )
 
 
 @query_kernel
