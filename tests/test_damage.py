@@ -188,7 +188,7 @@ def test_unknown_datasets_suggest_the_nearest(tmp_path, monkeypatch):
     for name, message in [
         ("uk2002", "did you mean 'uk-2002'"),
         ("uk-2002", "wgbench fetch uk-2002"),
-        (tmp_path, "is a folder"),
+        (tmp_path, "holds no graph file"),
         ("x" * 5000, "no such file"),
     ]:
         with pytest.raises(wgbench.Error, match=message):

@@ -21,10 +21,10 @@ from bs4 import BeautifulSoup
 
 import wgbench
 from wgbench.cli import main
-from wgbench.report.study import Study
 from wgbench.experiment.records import RecordStore
 from wgbench.files import checkout
 from wgbench.orderings import ordering_names
+from wgbench.report.study import Study
 from wgbench.reproduce import reproduction, warm_up
 
 NOTEBOOKS = sorted((checkout() / "notebooks").glob("*.ipynb"))
