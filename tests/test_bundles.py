@@ -85,6 +85,19 @@ def test_ids_that_are_not_the_numbers_from_zero(tmp_path, read):
         read(MTX, node_file=tmp_path / "sparse")
 
 
+@pytest.mark.parametrize(
+    ("table", "labels"),
+    [
+        ("0 Apollo 11\n1 Apollo 12\n2 Apollo 13\n", ["Apollo 11", "Apollo 12", "Apollo 13"]),
+        ("0 Austin, TX\n1 Paris, TX\n2 Rome, GA\n", ["Austin, TX", "Paris, TX", "Rome, GA"]),
+        ("name,views,node\na,2,0\nb,1,1\nc,0,2\n", ["a", "b", "c"]),
+        ("Apollo 11\nBoeing 747\nArea 51\n", ["Apollo 11", "Boeing 747", "Area 51"]),
+    ],
+)
+def test_labels_that_hold_numbers_or_delimiters(tmp_path, read, table, labels):
+    assert read(EDGES, node_file=write_all(tmp_path, {"n": table}) / "n").labels == labels
+
+
 def test_parts(tmp_path):
     parts = {
         "part-2.csv": "to,from\n1,0\n",
@@ -127,6 +140,8 @@ def test_parts_of_lists_and_of_parquet(tmp_path):
             },
             True,
         ),
+        ({"g [Nodes].csv": "Id,Label\n" + NODES.replace("\t", ","), "g [Edges].csv": EDGES}, True),
+        ({"citation.mtx": MTX, "CITATION": "x", "LICENSE.txt": "y"}, False),
         ({"host-index": NODES, "host-arcs": EDGES}, True),
         ({"vertices/part-0": NODES, "edges/part-0": EDGES[:4], "edges/part-1": EDGES[4:]}, True),
     ],

@@ -107,6 +107,9 @@ def test_the_spellings_of_adjacency_lists(tmp_path, monkeypatch, form, name, siz
         ("0 2 1 4\n1 0\n2 4 0 1 3 5\n3 1 2\n4 3 0 2 5\n5 2 3 4\n", ["length that starts"]),
         ("0 1,9 4,.5\n1\n2 0,7 1,7 3,7 5,7\n3 2,7\n4 0,7 2,7 5,7\n5 3,7 4,8\n", ["weight"]),
         ('id,name,links\n0,a,"1,4"\n1,b,\n2,c,"0,1,3,5"\n3,d,2\n4,e,"0,2,5"\n5,f,"3,4"\n', []),
+        ("6\n2 1 4\n0\n4 0 1 3 5\n1 2\n3 0 2 5\n2 3 4\n", ["length that starts"]),
+        ("0\t.5\t1,4\n1\t1\t\n2\t1\t0,1,3,5\n3\t1\t2\n4\t1\t0,2,5\n5\t1\t3,4\n", []),
+        ("sep=;\n0;1;4\n1\n2;0;1;3;5\n3;2\n4;0;2;5\n5;3;4\n", []),
         ("6\n1 4\n\n0 1 3 5\n2\n0 2 5\n3 4\n", []),
     ],
 )
@@ -121,6 +124,22 @@ def test_lists_that_networkx_and_pandas_write(tmp_path):
     assert edges_of(wgbench.load(tmp_path / "g")) == named_edges(LISTS, names.__getitem__)
     nx.write_adjlist(graph_from_lists(LISTS).to_networkx(), tmp_path / "g.adjlist")
     assert lists_of(wgbench.load(tmp_path / "g.adjlist")) == LISTS
+
+
+@pytest.mark.parametrize(
+    ("name", "form"), [("p{}".format, (":", ",", "")), ("New Page {}".format, ("\t", ",", ""))]
+)
+def test_names_that_look_alike(read, name, form):
+    assert edges_of(read(spelt(LISTS, name, *form))) == named_edges(LISTS, name)
+
+
+def test_lists_that_count_from_one_and_end_in_zero(read):
+    graph = read("1 2 3 0\n2 3 0\n3 0\n", notices=["end mark"])
+    assert edges_of(graph) == [(1, 2), (1, 3), (2, 3)]
+
+
+def test_a_matrix_under_its_size(read):
+    assert lists_of(read("3\n0 1 1\n0 1 0\n1 0 0\n")) == [[1, 2], [1], [0]]
 
 
 def test_a_url_may_hold_the_separator(read):
@@ -165,6 +184,8 @@ def test_two_readings_that_fit_equally_are_both_named(tmp_path, content, other, 
         "0 1 5\n1 2 7\n0 2 1\n",
         "Ann\tNew York\nBob\tLos Angeles\nCy\tSan Francisco Bay\nNY\tAnn\n",
         "a b 3\nb c 4\nc a 5\n",
+        "0 1 {'weight': 2}\n0 2 {'weight': 6}\n1 2 {'weight': 1}\n",
+        "0 1 see: here\n0 2 note: x\n1 2 re: y\n",
     ],
 )
 def test_edge_lists_whose_sources_happen_not_to_repeat(read, content):
@@ -211,6 +232,7 @@ def test_matrices_from_numpy_and_r(tmp_path, read):
         ("3 2\n1 a page\n2 1984\n3 c\n1 2\n3 1\n", ["numbered the ids 1 to 3"]),
         ("id,title\n0,a page\n1,1984\n2,c\n\nsource,target\n0,1\n2,0\n", []),
         ("10 a page\n20 1984\n30 c\n#\n10 20 likes\n30 10 cites\n", ["numbered the ids"]),
+        ("id,label\n0,a page\n1,1984\n2,c\nid,target,source\n7,1,0\n8,0,2\n", []),
         ("n 0 a page\nn 1 1984\ne 0 1\nn 2 c\ne 2 0\n", []),
         ("3 5\n0\ta page\n1\t1984\n2\tc\n0\t1\n2\t0\n", ["declares 5 edges but lists 2"]),
     ],
@@ -256,12 +278,18 @@ def test_what_is_refused(read, content, message):
         "Source title,Source url,Target title,Target url\nA,http://a/,B,http://b/\n"
         "B,http://b/,C,http://c/\n",
         "Soort,Van,Naar\nx,http://a/,http://b/\nx,http://b/,http://c/\n",
+        "code,url,referer\nok,http://b/,http://a/\nok,http://c/,http://b/\n",
         "link\thttp://a/\thttp://b/\nlink\thttp://b/\thttp://c/\n",
     ],
 )
 def test_two_columns_of_urls_are_the_edges(read, content):
     graph = read(content, notices=["took the columns"])
     assert edges_of(graph) == [("http://a/", "http://b/"), ("http://b/", "http://c/")]
+
+
+def test_titles_set_the_direction_of_two_columns_of_urls(read):
+    graph = read("URL,Found on\nhttp://b/,http://a/\n", notices=["title", "'Found on' and 'URL'"])
+    assert edges_of(graph) == [("http://a/", "http://b/")]
 
 
 def test_bars_and_two_delimiters(read):

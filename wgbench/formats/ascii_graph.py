@@ -21,12 +21,13 @@ def read(path: File, origin: EdgeSource, options: ReadOptions) -> Graph:
     return parse(path, origin, options).graph(options)
 
 
-def parse(path: File, origin: EdgeSource, options: ReadOptions) -> Listing:
+def parse(path: File, origin: EdgeSource, options: ReadOptions, skip: int = 0) -> Listing:
+    """`skip` is 1 where each list starts with its length."""
     line, count, blocks = first_line(path, options.encoding)
     if not COUNT.fullmatch(count):
         found = text.shown(count)
         raise FormatError(f"{path}, line {line}: expected the number of nodes, found {found}")
-    ends = as_lists((integers(path, block) for block in blocks), int(count), 0, origin)
+    ends = as_lists((integers(path, block, skip=skip) for block in blocks), int(count), 0, origin)
     return Listing(ends, origin, Declared(int(count), is_exact=True))
 
 

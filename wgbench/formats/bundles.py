@@ -18,14 +18,13 @@ from wgbench.formats.inputs import File, Input, Parts, Spool, pieces_of
 STANDARD_INPUT = "-"
 
 # Each is searched for in a file's path within its bundle.
+_HIDDEN = re.compile(r"(?i)(^|/)[._][^/.]|\.(crc|md5(sums?)?|sha\d+)$")
 _ASIDE = re.compile(
-    r"(?i)(^|/)([._][^/.]|(readme|licen[cs]e|copying|citation|notes?|changelog)\b|(meta|rel)\.)"
-    r"|\.(html?|md|pdf|png|jpe?g|svg|bib|crc|md5(sums?)?|sha\d+|stats|log|py|offsets|obl|ef)$"
+    r"(?i)(^|/)(readme\b|(licen[cs]e|copying|citation|changelog)(\.txt|\.cff)?$|(meta|rel)\.)"
+    r"|\.(html?|md|pdf|png|jpe?g|svg|bib|stats|py|offsets|obl|ef)$"
 )
-_NODES = re.compile(
-    r"(?i)(^|[/_.-])(vertices|nodes|nodenames?|index|urls|pages)([/_.-]|$)|(^|/)ent\."
-)
-_EDGES = re.compile(r"(?i)(^|[/_.-])(edges|edgelist|arcs?|links)([/_.-]|$)|(^|/)out\.")
+_NODES = re.compile(r"(?i)(?<![a-z])(vertices|nodes|nodenames?|index|urls)(?![a-z])|(^|/)ent\.")
+_EDGES = re.compile(r"(?i)(?<![a-z])(edges|edgelist|arcs?|links)(?![a-z])|(^|/)out\.")
 _PART = re.compile(
     r"(?i)(part|chunk|shard|split|piece)[^/]*$|(^|/)(\d+(_\d+)?|x[a-z]{2})(\.[^/]*)?$"
 )
@@ -88,7 +87,7 @@ def bundle(
     named = {}
     for name, member in archives.members(file, cleanup):
         named[name] = member
-        if not _ASIDE.search(name) and not re.search(rb"[^\s -~]", text.binary_head(member)):
+        if not _is_aside(name) and not re.search(rb"[^\s -~]", text.binary_head(member)):
             next(text.blocks(member), None)  # the list must not wait for an endless line to end
     return _sorted_out(str(file), Path(graph_name(file)).stem, named, holds_nodes, is_asked=False)
 
@@ -135,10 +134,8 @@ def _as_file(source: Any, cleanup: ExitStack) -> File:
 
 def _sorted_out(title: str, name: str, named: Named, holds_nodes: bool, is_asked: bool) -> Bundle:
     """`is_asked` says that the user has picked these files, as with a glob."""
-    every, named = (
-        named,
-        {path: named[path] for path in sorted(named, key=_natural) if not _ASIDE.search(path)},
-    )
+    every = named
+    named = {path: every[path] for path in sorted(every, key=_natural) if not _is_aside(path)}
     bases = [path.removesuffix(".properties") for path in named if path.endswith(".properties")]
     bases = [base for base in bases if f"{base}.graph" in named]
     if len(bases) > 1:
@@ -152,7 +149,10 @@ def _sorted_out(title: str, name: str, named: Named, holds_nodes: bool, is_asked
 
     # What all the names start with, such as the graph's own, says nothing of their roles.
     shared = re.sub(r"[^/_.-]*$", "", _common_start(named) if len(named) > 1 else "")
-    nodes = [path for path in named if _NODES.search(path.removeprefix(shared))]
+    roles = {path: path.removeprefix(shared) for path in named}
+    nodes = [
+        path for path, role in roles.items() if _NODES.search(role) and not _EDGES.search(role)
+    ]
     paths = [path for path in named if path not in nodes]
     if holds_nodes or not paths:
         paths, nodes = nodes or paths, []
@@ -170,6 +170,10 @@ def _sorted_out(title: str, name: str, named: Named, holds_nodes: bool, is_asked
     if len(files) == 1:
         title, name = str(files[0]), name if _EDGES.match(files[0].name) else graph_name(files[0])
     return Bundle(title, name, files, [named[path] for path in nodes], None, notices)
+
+
+def _is_aside(path: str) -> bool:
+    return bool(_HIDDEN.search(path) or _ASIDE.search(path))
 
 
 def _the_graph(title: str, paths: list[str], is_folder: bool) -> list[str]:

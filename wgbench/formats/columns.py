@@ -34,8 +34,8 @@ _TARGET = re.compile(rf"{_AFFIX}(?:target|tgt|trg|destination|dest|dst|to|cited)
 # Two titles that differ in one word, as SOURCE_SUBREDDIT and TARGET_SUBREDDIT do.
 _TWINS = re.compile(r"(?:source|src)(\w+) (?:target|tgt|destination|dest|dst)\1")
 # Among columns of URLs, one of these words is enough.
-_SOURCE_WORD = re.compile("source|src|from|origin|refer|parent|quell|herkunft")
-_TARGET_WORD = re.compile("target|dest|dst|^to|to$|ziel|cible")
+_SOURCE_WORD = re.compile("source|src|^from|from$|referr?[ei]|foundon|quell|herkunft")
+_TARGET_WORD = re.compile("target|destin|dst|^to(url|page|$)|links?to$|ziel|cible")
 _FIRST = re.compile(r"((?:node|vertex|id|url|page|user|name)[a-z]*)1")
 _MOST_COLUMNS = 100  # that are looked at
 ROW_NUMBERS = ("", "Unnamed: 0")  # what pandas and R call the column of their index
@@ -107,18 +107,20 @@ def choose_columns(
     else:
         ends = (1, 2) if len(titles) > 2 and titles[0] in ROW_NUMBERS else (0, 1)
         has_rivals = is_titled
-    if len(titles) > 2 and max(ends) < len(kinds := kinds_of(rows)[: len(titles)]):
+    if max(ends) < len(kinds := kinds_of(rows)[: len(titles)]):
         kind, other = (kinds[end] for end in ends)
         urls, hosts = columns_of_kind(kinds), columns_of_kind(kinds, "host")
         is_sound = kind and kind == other and (kind == "URL" or named or not is_titled)
         if len(urls) > 1 and not is_sound:
             ends, has_rivals = _oriented(urls, _words(titles)), True
+        elif kind == "URL" and not named and _oriented(list(ends), _words(titles)) != ends:
+            ends, has_rivals = (ends[1], ends[0]), True
         elif len(hosts) == 2 and kind != other and not named:
             ends, has_rivals = _oriented(hosts, _words(titles)), True
     if has_rivals:
         origin.notices.append(
-            f"took the columns {titles[ends[0]]!r} and {titles[ends[1]]!r} for the edges; "
-            "columns= chooses others"
+            f"took the columns {titles[ends[0]]!r} and {titles[ends[1]]!r} for the sources and "
+            "the targets; columns= chooses others"
         )
     return ends
 

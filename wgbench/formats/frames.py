@@ -1,7 +1,9 @@
 """Tables with typed columns: pandas frames and Parquet files."""
 
 import itertools
+import re
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import pyarrow as pa
@@ -57,6 +59,12 @@ def read_parts(paths: Sequence[File], origin: EdgeSource, options: ReadOptions) 
     origin.place = lambda row: f"row {row + 1}"
     titles: list[str] = []  # the first part chooses for all
     parts = [_parquet_ends(path, titles, origin, options) for path in paths]
+    key = re.fullmatch(r"(\w+)=.*", Path(str(paths[0])).parent.name)
+    if key and len(paths) > 1 and not (options.columns or named_ends(titles)):
+        raise origin.error(
+            f"its column {key[1]!r} is only in the folders' names: if that is not an end of the "
+            "edges, name them with columns=, and otherwise read it with pandas"
+        )
     try:
         columns = [
             pa.chunked_array([c for x in side for c in x.chunks], side[0].type)
@@ -77,7 +85,7 @@ def _parquet_ends(
             reader = parquet.ParquetFile(file, page_checksum_verification=True)
             # pandas stores a frame's index after its columns, or only describes one that counts.
             index = (reader.schema_arrow.pandas_metadata or {}).get("index_columns", [])
-            if any(isinstance(each, str) or len(reader.schema_arrow) < 2 for each in index):
+            if any(isinstance(each, str) or each.get("name") for each in index):
                 frame = reader.read(use_threads=False).to_pandas()
                 return [*map(_from_series, _ends(frame, options, origin))]
             titles = reader.schema_arrow.names

@@ -86,7 +86,7 @@ def _lists(
     allowed = (listed, listed + loops, 2 * listed)[: 2 + (header[3] == _MULTIGRAPH)]
     if 2 * num_edges not in allowed:
         raise origin.error(
-            f"it declares {num_edges:,} edges, each to be listed twice, but lists {listed:,}"
+            f"it declares {num_edges:,} edges, or {2 * num_edges:,} entries, but has {listed:,}"
         )
     if edge := one_way_edge(Graph.from_edges(*ends[:2])):
         raise origin.error(

@@ -28,9 +28,10 @@ _FOREIGN_STARTS = {
     ),
     "a 7z or RAR archive: unpack it": rb"7z\xbc\xaf|Rar!\x1a",
     "a Git LFS pointer, not the file itself": rb"version https://git-lfs",
-    "JSON, which is not supported": rb'\s*(\{\s*"[^"\n]*"\s*:|\[\s*[\[{])',
+    "JSON, which is not supported": rb'\s*(\{\s*("[^"\n]*"|\d+|\x27[^\n]*?\x27)\s*:|\[\s*[\[{])',
     "in a DIMACS format, which is not supported": rb"(c\b.*\s+)*+p (edge|col|sp|max) +\d+ +\d",
     "DOT, which is not supported": rb"(?i)(\s*(//|#).*\n)*+\s*(strict )?(di)?graph\b[^\n]*\s*\{\s",
+    "NetworkX's multiline adjacency list, which is not supported": rb"(#.*\n)*+(\S+ \d+\n)+\S+ \{",
     "RDF, which is not supported": rb"(\s*#.*\n)*+\s*(@prefix\s|<\S+>\s+<\S+>\s+\S.*\.\s)",
     "in the GDF, VNA, DL, LEDA or Tulip format, which is not supported": (
         rb"(?i)(\s*#.*\n)*+\s*(nodedef>|\*(node|tie) data|dl[\s,]+n[rcm]? *=|LEDA\.GRAPH|\(tlp\b)"
@@ -48,9 +49,10 @@ def format_of(path: File, encoding: str | None) -> str:
     start, suffix = text.binary_head(path), text.plain_name(path).suffix.lower()
     if container.is_container(start):
         return "saved"
-    if _is_bvgraph(path, start):
+    found = text.first_match(_BINARY_STARTS, start)
+    if _is_bvgraph(path, found is not None or _is_text(start)):
         return "bvgraph"
-    if found := text.first_match(_BINARY_STARTS, start):
+    if found:
         return found
     if BY_SUFFIX.get(suffix) in ("npz", "parquet", "saved") or (
         suffix == ".mat" and b"\0" in start
@@ -73,13 +75,11 @@ def format_of(path: File, encoding: str | None) -> str:
     return TABLE if is_loose else BY_SUFFIX[suffix]
 
 
-def _is_bvgraph(path: File, start: bytes) -> bool:
+def _is_bvgraph(path: File, could_be_other: bool) -> bool:
     """METIS files end in .graph too, but they are text, and have no .properties beside them."""
     if not isinstance(path, Path) or path.suffix not in bvgraph.SUFFIXES:
         return False
-    return (
-        path.with_suffix(".properties").exists() or path.suffix != ".graph" or not _is_text(start)
-    )
+    return path.with_suffix(".properties").exists() or path.suffix != ".graph" or not could_be_other
 
 
 def _is_text(start: bytes) -> bool:

@@ -14,7 +14,6 @@ from wgbench.formats.delimited.fields import cut, matches
 from wgbench.formats.delimited.integer_lines import places_in_rows
 from wgbench.formats.delimited.opening import Opening
 from wgbench.formats.delimited.spelling import (
-    END_OF_LIST,
     Spelling,
     spelling_of,
     without_marks,
@@ -47,7 +46,8 @@ def read(path: File, origin: EdgeSource, options: ReadOptions) -> Graph:
 
 def parse(opening: Opening, spelling: Spelling, origin: EdgeSource) -> Lists:
     path, options = opening.path, opening.options
-    blocks = (block.after(spelling.last_skipped) for block in text.blocks(path, options.encoding))
+    skipped = max(spelling.last_skipped, opening.block.lines.start - 1)
+    blocks = (block.after(skipped) for block in text.blocks(path, options.encoding))
     parts = [_part(block, opening, spelling) for block in blocks if block.lines]
     parts = [part for part in parts if len(part.lines)]
     if not parts:
@@ -56,6 +56,8 @@ def parse(opening: Opening, spelling: Spelling, origin: EdgeSource) -> Lists:
     if spelling.is_numeric and (count := _declared_count(parts)) is not None:
         origin.notices.append(f"took line {parts[0].lines[0]} for the size of the graph")
         declared, parts[0] = declared._replace(num_nodes=count), _without_first(parts[0])
+    if spelling.end == b"0":
+        origin.notices.append("took the 0 that ends every row for an end mark, and not for a node")
     if spelling.skip or spelling.step > 1:
         what = "the length that starts each list" if spelling.skip else "each successor's weight"
         origin.notices.append(f"left out {what}")
@@ -74,7 +76,7 @@ def parse(opening: Opening, spelling: Spelling, origin: EdgeSource) -> Lists:
 def _part(block: text.Block, opening: Opening, spelling: Spelling) -> _Part:
     if spelling.is_numeric:
         return _numbers(block, opening, spelling)
-    if spelling.is_marked and spelling.delimiter == "\t":
+    if spelling.has_marks:
         block = without_marks(block)
     fields, widths, lines, *_ = cut(block, spelling.delimiter, opening.comment, opening.quotes)
     places, rows = places_in_rows(widths), np.repeat(np.arange(len(widths)), widths)
@@ -101,8 +103,8 @@ def _numbers(block: text.Block, opening: Opening, spelling: Spelling) -> _Part:
     words, widths, lines, *_ = cut(block, WHITESPACE, opening.comment, quotes=False)
     places, rows = places_in_rows(widths), np.repeat(np.arange(len(widths)), widths)
     is_listed = (places > spelling.skip) & ((places - 1) % spelling.step == 0)
-    if spelling.has_end:
-        is_listed &= pc.not_equal(words, END_OF_LIST.decode()).to_numpy(zero_copy_only=False)
+    if spelling.end:
+        is_listed &= pc.not_equal(words, spelling.end.decode()).to_numpy(zero_copy_only=False)
     nodes, successors = words.filter(places == 0), words.filter(is_listed)
     if spelling.skip:
         lengths = pa.array(np.bincount(rows[is_listed], minlength=len(widths))).cast(pa.string())

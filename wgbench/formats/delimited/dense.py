@@ -13,6 +13,7 @@ from wgbench.formats.columns import NUMBER, ZERO, read_ends
 from wgbench.formats.delimited.fields import cut, matches
 from wgbench.formats.delimited.integer_lines import places_in_rows
 from wgbench.formats.delimited.opening import Opening
+from wgbench.formats.delimited.sniffing import Row
 from wgbench.formats.inputs import File
 from wgbench.formats.options import ReadOptions
 from wgbench.graph import Graph
@@ -30,7 +31,7 @@ class Frame(NamedTuple):
 
 
 def frame_of(opening: Opening) -> Frame:
-    rows = [row.fields for row in opening.rows]
+    rows = [row.fields for row in _rows(opening)]
     if len(rows) < 2:
         return Frame(False, False, rows)
     first, firsts = rows[0], [row[0] for row in rows]
@@ -50,6 +51,16 @@ def frame_of(opening: Opening) -> Frame:
     has_row_titles = is_mirrored or _counts(titles) or not any(map(is_entry, titles))
     has_row_titles |= has_header and not first[0]
     return Frame(has_header, has_row_titles, [row[has_row_titles:] for row in rows[has_header:]])
+
+
+def _rows(opening: Opening) -> list[Row]:
+    """Without a first line that gives the size."""
+    rows = opening.rows
+    return rows[
+        len(rows) > 2
+        and set(rows[0].fields) == {b"%d" % len(rows[1].fields)}
+        and len(rows[0].fields) < 3 :
+    ]
 
 
 def _counts(fields: list[bytes]) -> bool:
@@ -72,7 +83,7 @@ def parse(opening: Opening, origin: EdgeSource) -> Listing:
     has_header, has_row_titles, _ = frame_of(opening)
     header, size, count, titles, found = None, None, 0, [], []
     for block in text.blocks(path, options.encoding):
-        block = block.after(opening.rows[0].line - 1)
+        block = block.after(_rows(opening)[0].line - 1)
         fields, widths, lines, *_ = cut(block, opening.delimiter, opening.comment, opening.quotes)
         if has_header and header is None and len(widths):
             header, fields, widths, lines = (

@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 from wgbench.errors import FormatError
 from wgbench.formats import text
 from wgbench.formats.assembly import EdgeSource, Ends, Listing
-from wgbench.formats.columns import NUMBER, as_integers, columns_of_kind, kinds_of
+from wgbench.formats.columns import as_integers, columns_of_kind, kinds_of
 from wgbench.formats.delimited.fields import escaped, lines_of, matches
 from wgbench.formats.delimited.opening import Opening
 from wgbench.formats.delimited.sniffing import Row
@@ -22,7 +22,7 @@ from wgbench.formats.options import WHITESPACE, ReadOptions
 from wgbench.labels import Labels
 from wgbench.runtime import Array
 
-_ID_TITLE = re.compile(rb"(?i)(?:node|vertex|page)?[ _:]?(?:id|index|ent)")
+_ID_TITLE = re.compile(rb"(?i)(?:node|vertex|page)?[ _:]?(?:id|index)|ent|node|vertex")
 _LABEL_TITLE = re.compile(rb"(?i)(?:\w+[ _.])?(?:url|uri|address|label|name|title|host|domain)")
 _REMARK = r"^[ \t]*(?:[#%](?:[#% \t].*)?)?$"  # or a blank line; a label may start with # or %
 
@@ -102,11 +102,18 @@ class NodeTable:
 
 def read(path: File, encoding: str | None, notices: list[str]) -> NodeTable:
     opening = Opening(path, ReadOptions(encoding=encoding, comments=False))
-    rows = [
-        row for row in opening.rows if not re.fullmatch(_REMARK.encode(), b" ".join(row.fields))
-    ]
-    layout = layout_of(rows, opening.delimiter) or Layout(WHITESPACE, None, None)
+    is_bare = re.search(r"_nodename\.|^ent\.", path.name) and not opening.block.text.startswith(
+        b"ent"
+    )
+    marks = [] if is_bare else dict.fromkeys([opening.delimiter, "\t", ",", ";", WHITESPACE])
+    layouts = (layout_of(_rows(opening, mark), mark) for mark in marks)
+    layout = next(filter(None, layouts), Layout(WHITESPACE, None, None))
     return parse(path, text.blocks(path, encoding), layout, notices)
+
+
+def _rows(opening: Opening, delimiter: str) -> list[Row]:
+    is_remark = re.compile(_REMARK.encode()).fullmatch
+    return [row for row in opening.cut(delimiter) if not is_remark(b" ".join(row.fields))]
 
 
 def layout_of(rows: list[Row], delimiter: str) -> Layout | None:
@@ -120,10 +127,13 @@ def layout_of(rows: list[Row], delimiter: str) -> Layout | None:
     places = [0, -1] if delimiter == WHITESPACE else range(min(map(len, body), default=0))
     ids = [i for i in places if all(len(row) > 1 and row[i].isdigit() for row in body)]
     ids = [i for i in ids if len({row[i] for row in body}) > len(body) // 2]
+    if -1 in ids and not _is_run([row[-1] for row in body]) and kinds_of(body)[0] is None:
+        ids.remove(-1)  # "Apollo 11" is a label
     has_header = not all(i < len(titles) and titles[i].isdigit() for i in ids[:1]) or (
         not ids and any(named)
     )
-    id_column = next(iter(named[0] * has_header + ids), None)
+    titled = [i for i in named[0] if i in ids or not ids] * has_header
+    id_column = next(iter(titled + ids), None)
     if not body or (id_column is None and not has_header):
         return None
     skipped = rows[0].line if has_header else 0
@@ -134,7 +144,12 @@ def layout_of(rows: list[Row], delimiter: str) -> Layout | None:
         iter(columns_of_kind(kinds) + named[1] * has_header + texts + others), id_column
     )
     if delimiter == WHITESPACE and id_column in (0, -1) and not has_header:
-        is_word = id_column == 0 and all(len(row) > 2 and _is_number(row[2]) for row in body)
+        is_word = (
+            id_column == 0
+            and len(kinds) > 2
+            and kinds[1] in ("URL", "host")
+            and kinds[2] == "number"
+        )
         label_column = label_column if is_word else None  # a title may hold blanks
     return Layout(delimiter, id_column, label_column, skipped)
 
@@ -199,5 +214,5 @@ def _unquoted(fields: Any) -> Any:
     return pc.if_else(pc.match_substring_regex(fields, '^"(?:[^"]|"")*"$'), inner, fields)
 
 
-def _is_number(field: bytes) -> bool:
-    return re.fullmatch(NUMBER.encode(), field) is not None
+def _is_run(ids: list[bytes]) -> bool:
+    return sorted(map(int, ids)) in ([*range(first, first + len(ids))] for first in (0, 1, 2))

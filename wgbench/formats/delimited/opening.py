@@ -1,12 +1,19 @@
 """The first rows of a text, from which its shape is first guessed."""
 
 import re
+from dataclasses import replace
 from functools import cached_property
 
 from wgbench.errors import FormatError
 from wgbench.formats import text
 from wgbench.formats.delimited.remarks import Remarks
-from wgbench.formats.delimited.sniffing import SAMPLE_ROWS, Row, choose_delimiter, sample
+from wgbench.formats.delimited.sniffing import (
+    ANNOUNCED_DELIMITER,
+    SAMPLE_ROWS,
+    Row,
+    choose_delimiter,
+    sample,
+)
 from wgbench.formats.inputs import File
 from wgbench.formats.options import ReadOptions
 
@@ -37,6 +44,11 @@ class Opening:
         if not lines:
             raise FormatError(f"{path} is empty" + f" from line {skipped + 1} on" * bool(skipped))
         self.block = text.Block(b"".join(lines), range(skipped + 1, skipped + 1 + len(lines)))
+        if announced := re.match(ANNOUNCED_DELIMITER, self.block.text):
+            self.options = replace(
+                options, delimiter=options.delimiter or announced[1].decode("latin-1")
+            )
+            self.block = self.block.after(skipped + 1)
         self.remarks = Remarks.of(self.block, options)
         self.comment, self.quotes = self.remarks.comment, options.quotes is not False
 

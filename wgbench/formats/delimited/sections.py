@@ -16,6 +16,7 @@ import pyarrow.compute as pc
 from wgbench.errors import FormatError
 from wgbench.formats import text
 from wgbench.formats.assembly import EdgeSource, Listing, counted
+from wgbench.formats.columns import named_ends
 from wgbench.formats.delimited import edge_list, node_table
 from wgbench.formats.delimited.fields import lines_of
 from wgbench.formats.delimited.opening import Opening
@@ -25,7 +26,7 @@ from wgbench.formats.options import WHITESPACE
 NODE_TAG, EDGE_TAG = rb"[nv][ \t]+", rb"[ea][ \t]+"
 _SIZE = re.compile(rb"(\d+)(?:[\s,;]+(\d+))?")
 _FIRST_ID = r'^[\s"]*(?P<id>\d{1,18})\b'
-_PAIR = re.compile(rb'(?m)^[ \t"]*\d+[ \t",;|]+\d+\b')
+_PAIR = re.compile(rb'(?m)^[ \t"]*\d+[ \t",;|:>-]+\d+\b')
 
 
 def parse_tagged(opening: Opening, origin: EdgeSource) -> Listing:
@@ -52,18 +53,21 @@ def parse(opening: Opening, rows: list[Row], delimiter: str, origin: EdgeSource)
         above.append(block)
         ids.append(found.drop_null().field("id").view(pa.string()).cast(pa.int64()).to_numpy())
         lines.append(np.flatnonzero(found.is_valid()) + block.lines.start)
-        if _PAIR.search(block.text) and (start := _first_repeat(ids, lines)):
+        if _PAIR.search(block.text) and (
+            start := _header_line(block, rows[0].line) or _first_repeat(ids, lines)
+        ):
             break
     else:
         return None
     rest = block.after(start - 1)
-    if not _PAIR.match(rest.text):
+    has_header = _header_line(rest, 0) == start
+    if not (has_header or _PAIR.match(rest.text)):
         return None
     numbers = np.concatenate(lines)
     end = int(numbers[np.searchsorted(numbers, start) - 1])  # titles of the edges may lie between
     nodes = [each.until(end) for each in above if each.lines.start <= end]
     origin.nodes = table = origin.nodes or _table(opening, nodes, rows, delimiter, origin)
-    options = replace(opening.options, header=False, delimiter=None)
+    options = replace(opening.options, header=None if has_header else False, delimiter=None)
     listing = edge_list.parse(
         opening.path, itertools.chain([rest], blocks), origin, options
     ).listing
@@ -82,6 +86,15 @@ def _table(
 def _tagged(block: text.Block, tag: bytes) -> text.Block:
     """The lines with this tag, without it. The others are left blank."""
     return block._replace(text=re.sub(rb"(?m)^[ \t]*(?:%b|.*)" % tag, b"", block.text))
+
+
+def _header_line(block: text.Block, below: int) -> int | None:
+    """The line whose titles name the ends of an edge."""
+    for titles in re.finditer(rb'(?m)^"?[A-Za-z].*', block.text):
+        line = block.lines[block.text.count(b"\n", 0, titles.start())]
+        if line > below and named_ends(re.split(rb'[\s",;|]+', titles[0].strip(b'"'))):
+            return line
+    return None
 
 
 def _first_repeat(ids: list[np.ndarray], lines: list[np.ndarray]) -> int | None:

@@ -9,6 +9,7 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 from enum import Enum
+from functools import partial
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -25,7 +26,7 @@ from wgbench.formats.columns import (
     named_ends,
     numbered_ends,
 )
-from wgbench.formats.delimited import adjacency, dense, edge_list, sections
+from wgbench.formats.delimited import adjacency, dense, edge_list, node_table, sections
 from wgbench.formats.delimited.integer_lines import places_in_rows
 from wgbench.formats.delimited.opening import Opening
 from wgbench.formats.delimited.sniffing import Row, counts_rows, second_delimiter
@@ -74,7 +75,7 @@ def read(path: File, origin: EdgeSource, options: ReadOptions) -> Graph:
     case = Decision(path, origin, options)
     shapes = [_nodes_first, _matrix, _metis, _counted_lines, _lists]
     if options.columns is not None:
-        shapes = [_lists]
+        shapes = [_nodes_first, _lists]
     for shape in () if case.opening.remarks.konect else shapes:
         if listing := shape(case):
             return listing.graph(options)
@@ -122,9 +123,8 @@ def _nodes_first(case: Decision) -> Listing | None:
         return None
     if id_column == 0 and (listing := sections.parse(opening, rows, delimiter, case.origin())):
         return listing
-    if rows[-1].line < opening.lines[-1][0] or not case.attempt(
-        _distinct_ids(case, rows, delimiter)
-    ):
+    is_all = rows[-1].line == opening.lines[-1][0] and case.options.columns is None
+    if not (is_all and case.attempt(_distinct_ids(case, rows, delimiter))):
         return None
     raise FormatError(
         f"{case.path} lists nodes and no edges: read the file of edges, with this one as "
@@ -135,8 +135,6 @@ def _nodes_first(case: Decision) -> Listing | None:
 def _distinct_ids(
     case: Decision, rows: list[Row], delimiter: str
 ) -> Callable[[EdgeSource], object]:
-    from wgbench.formats.delimited import node_table
-
     blocks = (b.after(rows[0].line - 1) for b in text.blocks(case.path, case.options.encoding))
     layout = node_table.layout_of(rows, delimiter)
     return lambda origin: layout and node_table.parse(case.path, blocks, layout, [])
@@ -243,7 +241,12 @@ def _counted_lines(case: Decision) -> Listing | None:
     rows = [Row(number, line.split()) for number, line in lines[1:]]
     if not rows or counts_rows(rows):
         return None
-    listing = case.attempt(lambda origin: ascii_graph.parse(case.path, origin, case.options))
+    has_lengths = len(rows) > 2 and all(
+        row.fields[0] == b"%d" % (len(row.fields) - 1) for row in rows
+    )
+    parse = partial(ascii_graph.parse, case.path, options=case.options, skip=int(has_lengths))
+    if (listing := case.attempt(parse)) and has_lengths:
+        listing.origin.notices.append("left out the length that starts each list")
     if listing and all(len(row.fields) == 2 for row in rows) and len(rows) == int(lines[0][1]):
         case.rivals.append(Rival("a line of successors for each node", "graph-txt"))
         return None
@@ -255,14 +258,10 @@ def _lists(case: Decision, is_uneven: bool = False) -> Listing | None:
     opening = case.opening
     if "lists" in case.tried or not opening.lines:
         return None
-    firsts = [re.split(rb"[\t,;|]| (?=\d)", line, maxsplit=1)[0] for _, line in opening.lines[2:]]
-    is_narrow = len(opening.rows[-1].fields) <= _WIDEST_EDGE if opening.rows else True
-    if (
-        2 * len(set(firsts)) < len(firsts)
-        and is_narrow
-        and not is_uneven
-        and not re.search(rb"[:>](?!//)", opening.lines[-1][1])
-    ):
+    firsts = [row.fields[0] for row in opening.rows]
+    is_narrow = all(len(row.fields) <= _WIDEST_EDGE for row in opening.rows)
+    is_ordinary = 2 * len(set(firsts)) < len(firsts) and is_narrow and not is_uneven
+    if is_ordinary and not re.search(rb"[:>](?!//)", opening.lines[-1][1]):
         return None  # an ordinary edge list should not wait for more
     spelling = spelling_of(opening)
     rows = spelling.rows
@@ -271,7 +270,7 @@ def _lists(case: Decision, is_uneven: bool = False) -> Listing | None:
     lengths = {len(row) - 1 for row in rows}
     nodes = [row[0] for row in rows[spelling.is_numeric and len(rows[0]) <= 2 :]]
     repeats = len(set(nodes)) < len(nodes)
-    is_marked = spelling.is_marked and not (repeats and lengths == {2})
+    is_marked = spelling.is_marked and not (repeats and lengths == {2}) and max(lengths) > 0
     is_ragged = spelling.is_numeric and len(lengths) > 2 and max(lengths) >= _WIDEST_EDGE
     if repeats and not (is_marked or is_ragged):
         return None
@@ -323,10 +322,11 @@ def _fit(lists: adjacency.Lists, spelling: Spelling) -> _Fit:
     if lists.listing.ends.labels is None:
         if len(frequencies) == 1 and not _could_be_regular(spelling.rows, spelling):
             return _Fit.NONE
+        if is_varied:
+            return _Fit.CLEAR
+        has_few_values = 10 * len(np.unique(extras)) < len(extras)  # as weights do
         is_common = len(frequencies) == 2 and frequencies.min() >= _MANY_ROWS
-        return (
-            _Fit.CLEAR if is_varied else _Fit.LIKELY if familiar == 1 or is_common else _Fit.EQUAL
-        )
+        return _Fit.LIKELY if (familiar == 1 or is_common) and not has_few_values else _Fit.EQUAL
 
     is_like_lists = len(frequencies) > 1 or bool(spelling.separator)
     names = (name for row in spelling.rows[:_MANY_ROWS] for name in row)

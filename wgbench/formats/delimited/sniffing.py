@@ -21,6 +21,7 @@ from wgbench.formats.options import WHITESPACE, ReadOptions
 from wgbench.formats.text import Block, shown
 
 SAMPLE_ROWS = 200
+ANNOUNCED_DELIMITER = rb'"?sep=([^"\n])"?\n'  # Excel's convention
 _MOST_TITLE_ROWS = 10
 _NUMBER = re.compile(NUMBER.encode())
 _URL = re.compile(URL.encode())
@@ -42,7 +43,7 @@ class Sniffed(NamedTuple):
 
 def sniff(block: Block, comment: str | None, origin: EdgeSource, options: ReadOptions) -> Sniffed:
     last_skipped, delimiter = 0, options.delimiter
-    if announced := re.match(rb'"?sep=([^"\n])"?\n', block.text):  # Excel's convention
+    if announced := re.match(ANNOUNCED_DELIMITER, block.text):
         last_skipped, delimiter = 1, delimiter or announced[1].decode("latin-1")
     if not isinstance(options.header, bool | None) and options.header:
         last_skipped = options.header - 1

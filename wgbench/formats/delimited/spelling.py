@@ -16,7 +16,6 @@ _ARROWS = (b"->", "\N{RIGHTWARDS ARROW}".encode())
 _PUNCTUATION = b",;:|()[]{}\"'=>"
 _NUMBER = re.compile(rb"(-?[\d.]+(?:[eE][+-]?\d+)?)")
 _ID = re.compile(rb"\d+(?:\.0)?")
-END_OF_LIST = b"-1"
 # Between a name and its list. The colon of a URL has no blank after it.
 _MARK = re.compile(rb"(?m)^([^\t\n]+?)(?: *(?:[-=]>|\xe2\x86\x92)[ \t]*| *:(?:[ \t]+|$))")
 _BRACKETS = r"""^[\[{]\s*['"]?|['"]?\s*[\]}]$"""
@@ -36,10 +35,11 @@ class Spelling(NamedTuple):
     # For lists of numbers:
     is_numeric: bool = False
     is_tidy: bool = True  # successors are always separated in the same way
-    has_end: bool = False  # -1 ends each list
+    end: bytes | None = None  # a number that ends each list, and is no node
     skip: int = 0  # numbers between a node and its list: 1 for its length
     step: int = 1  # 2 if each successor has a weight
     # For lists of names:
+    has_marks: bool = False  # a colon or an arrow follows each node, and counts as a tab
     delimiter: str = WHITESPACE
     columns: tuple[int, int] | None = None  # of the node and the list, in a wider table
     brackets: str | None = None  # a pattern for what encloses a list
@@ -47,7 +47,11 @@ class Spelling(NamedTuple):
 
 
 def spelling_of(opening: Opening) -> Spelling:
-    return _numeric(opening) or _named(opening)
+    numeric = _numeric(opening)
+    if numeric and numeric.is_tidy:
+        return numeric
+    named = _named(opening)
+    return named if numeric is None or named.columns else numeric
 
 
 def without_punctuation(text: bytes) -> bytes:
@@ -65,12 +69,18 @@ def has_marks(opening: Opening) -> bool:
     """A node with no successors may stand alone."""
     lines = [line for _, line in opening.lines[1:] or opening.lines]
     marked = [bool(_MARK.match(line)) for line in lines]
-    return any(marked) and all(m or len(x.split()) == 1 for m, x in zip(marked, lines, strict=True))
+    others = (line for line, is_marked in zip(lines, marked, strict=True) if not is_marked)
+    if any(re.match(rb"[^:]*\{", line) for line in lines):  # an edge's attributes
+        return False
+    return any(marked) and not any(re.search(rb"[\s,;|]|:(?!//)", line) for line in others)
 
 
 def _numeric(opening: Opening) -> Spelling | None:
     lines = opening.lines[bool(opening.options.header) :]
     is_numeric = [all(map(_NUMBER.fullmatch, without_punctuation(x).split())) for _, x in lines]
+    is_numeric[:1] = [
+        each and not lines[0][1].startswith(b",") for each in is_numeric[:1]
+    ]  # pandas
     above = is_numeric.index(True) if any(is_numeric) else len(lines)
     above += bool(opening.options.header)
     lines = opening.lines[above:]
@@ -90,10 +100,9 @@ def _numeric(opening: Opening) -> Spelling | None:
     )
     spelling = Spelling(rows, opening.lines[above - 1][0] if above else 0, is_marked, True)
 
-    is_padded = any(row[-2:] == [END_OF_LIST] * 2 for row in rows)
-    if is_padded or all(row[-1] == END_OF_LIST for row in rows):
-        rows = [[*itertools.takewhile(END_OF_LIST.__ne__, row)] for row in rows]
-        spelling = spelling._replace(has_end=True)
+    if end := _end_of_list(rows):
+        rows = [[*itertools.takewhile(end.__ne__, row)] for row in rows]
+        spelling = spelling._replace(end=end)
     within, between = ({gap for each in gaps for gap in each[first::2]} for first in (1, 2))
     if (
         between
@@ -107,6 +116,18 @@ def _numeric(opening: Opening) -> Spelling | None:
         spelling = spelling._replace(skip=1)
     is_tidy = len(laters) < 2 and all(_ID.fullmatch(word) for row in rows for word in row)
     return spelling._replace(rows=[row for row in rows if row], is_tidy=is_tidy)
+
+
+def _end_of_list(rows: Lists) -> bytes | None:
+    """-1, which may also pad the rows, or 0 where nodes count from 1."""
+    if any(row[-2:] == [b"-1"] * 2 for row in rows) or all(row[-1] == b"-1" for row in rows):
+        return b"-1"
+    is_varied = len({len(row) for row in rows}) > 2
+    return (
+        b"0"
+        if is_varied and all(row[-1] == b"0" and b"0" not in row[:-1] for row in rows)
+        else None
+    )
 
 
 def _has_lengths(rows: Lists, is_clipped: bool) -> bool:
@@ -125,16 +146,23 @@ def _is_table(titles: list[bytes]) -> bool:
 def _named(opening: Opening) -> Spelling:
     """Of the ways to cut the rows, the one under which most successors are also listed as nodes."""
     options = opening.options
+    marks = [mark for mark in "\t;,|" if mark.encode() in opening.block.text] + [WHITESPACE]
+    if options.delimiter or options.columns:
+        marks = [opening.delimiter]
+    elif 2 * sum(b"\t" in line for _, line in opening.lines) > len(opening.lines):
+        marks = ["\t"]
+    elif all(re.match(rb"[^:,{]+:(?!//)", line) for _, line in opening.lines[1:]):
+        marks.append(":")
+    candidates = [way for mark in marks for way in _ways(opening.cut(mark), mark, opening)]
     if options.columns is None and has_marks(opening):
         rows = sample(without_marks(opening.block), "\t", opening.comment, opening.quotes)
-        candidates = [each._replace(is_marked=True) for each in _ways(rows, "\t", opening)]
-    else:
-        marks = [mark for mark in "\t;,|" if mark.encode() in opening.block.text] + [WHITESPACE]
-        if options.delimiter or options.columns:
-            marks = [opening.delimiter]
-        elif 2 * sum(b"\t" in line for _, line in opening.lines) > len(opening.lines):
-            marks = ["\t"]
-        candidates = [way for mark in marks for way in _ways(opening.cut(mark), mark, opening)]
+        # After several words, a colon may as well be within a remark.
+        is_plain = not any(b" " in row.fields[0] for row in rows) or b"->" in opening.lines[-1][1]
+        ways = (
+            way._replace(has_marks=True, is_marked=is_plain or way.is_marked)
+            for way in _ways(rows, "\t", opening)
+        )
+        candidates = [*ways, *([] if is_plain else candidates)]
     return max(candidates, key=_merit)
 
 
@@ -146,6 +174,9 @@ def _ways(rows: list[Row], delimiter: str, opening: Opening) -> list[Spelling]:
     table = [row.fields for row in rows]
     if options.columns or _is_table(titles):
         plain = plain._replace(columns=_columns(titles, table, opening))
+    elif _ends_in_lists(table):
+        plain = plain._replace(columns=(0, len(table[0]) - 1))
+    if plain.columns:
         table = [[row[i] for i in plain.columns or () if i < len(row)] for row in table]
     table = [[row[0], *filter(None, row[1:])] for row in table if row and row[0]]
     plain = plain._replace(rows=table)
@@ -155,7 +186,8 @@ def _ways(rows: list[Row], delimiter: str, opening: Opening) -> list[Spelling]:
 
     if all(re.fullmatch(rb"(?s)[\[{].*[\]}]", cell) for cell in cells):
         is_quoted = any(cell[1:2] in b"'\"" for cell in cells)
-        separator = r"""['"]\s*,\s*['"]()""" if is_quoted else r"[,\s]+()"
+        bare = r"\s*,\s*()" if any(b" " in row[0] for row in table) else r"[,\s]+()"
+        separator = r"""['"]\s*,\s*['"]()""" if is_quoted else bare
         return [_split(plain._replace(brackets=_BRACKETS, separator=separator, is_marked=True))]
     # A URL may hold a comma, so in a list of them the start of the next one must follow.
     is_urls = all(re.match(URL.encode(), cell) for cell in cells)
@@ -167,6 +199,14 @@ def _ways(rows: list[Row], delimiter: str, opening: Opening) -> list[Spelling]:
         and (is_urls or not any(mark.encode() in row[0] for row in table))
     ]
     return [plain, *(_split(plain._replace(separator=each)) for each in separators)]
+
+
+def _ends_in_lists(table: Lists) -> bool:
+    """As `node<tab>rank<tab>a,b,c`: rows of one width, whose last field alone holds several."""
+    if len({len(row) for row in table}) != 1 or len(table[0]) < 3:
+        return False
+    counts = [[field.count(b",") for field in row] for row in table]
+    return max(row[-1] for row in counts) > 1 and not any(any(row[:-1]) for row in counts)
 
 
 def _split(spelling: Spelling) -> Spelling:
