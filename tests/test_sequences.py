@@ -11,6 +11,9 @@ from hypothesis import strategies as st
 import wgbench
 from wgbench import succinct
 from wgbench.representation.state import size_in_bits
+from wgbench.succinct.groups import group_words
+from wgbench.succinct.plain import plain_from_words
+from wgbench.succinct.sequences import read_owners, report_owners, symbol_reader
 
 BITMAPS = [
     (succinct.plain_bitmap, {}),
@@ -155,3 +158,19 @@ def test_louds(roots, wishes, is_binary):
 def test_mistakes_are_named(mistake, message):
     with pytest.raises(wgbench.Error, match=message):
         mistake()
+
+
+@pytest.mark.parametrize(("build", "options"), SEQUENCES)
+def test_occurrences_found_together_are_those_found_one_by_one(build, options):
+    random = np.random.default_rng(1)
+    symbols = np.repeat(random.zipf(1.5, 2000) % 50, random.integers(1, 6, 2000))
+    sequence, starts = build(symbols, **options), np.arange(0, len(symbols) + 7, 7)
+    starts[-1] = len(symbols)
+    groups, out = plain_from_words(*group_words(starts)), np.empty(len(symbols), np.int32)
+    for symbol in range(symbols.max() + 1):
+        expected = (np.flatnonzero(symbols == symbol) // 7).tolist()
+        assert (
+            out[: read_owners(sequence, symbol_reader(), groups, symbol, out, 0)].tolist()
+            == expected
+        )
+    assert out[: report_owners(sequence, groups, symbol, out, 0)].tolist() == expected

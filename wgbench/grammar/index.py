@@ -17,9 +17,9 @@ from wgbench.succinct.bitmaps import bitmap_rank
 from wgbench.succinct.groups import group_span, group_words
 from wgbench.succinct.sequences import (
     SymbolReader,
+    read_owners,
     read_symbols,
-    report_owners,
-    sequence_locate,
+    sequence_locate_run,
     sequence_span,
     symbol_reader,
 )
@@ -96,12 +96,16 @@ def predecessors(index: GrammarIndex, scratch: GrammarIndexScratch, node: int, o
     while True:
         in_sequence, in_leaves = rules.may_occur(index.dictionary, symbol)
         if in_sequence:
-            count = report_owners(index.sequence, index.starts, symbol, out, count)
+            count = read_owners(index.sequence, scratch.sequence, index.starts, symbol, out, count)
         if in_leaves:
             start, stop = sequence_span(index.leaves, symbol)
-            for occurrence in range(start, stop):
-                leaf = sequence_locate(index.leaves, symbol, occurrence)
-                depth = rules.push_ancestors(index.dictionary, leaf, stack, depth)
+            while start < stop:
+                run = min(stop - start, len(scratch.leaves.batch))
+                sequence_locate_run(index.leaves, symbol, start, run, scratch.leaves)
+                for i in range(run):
+                    leaf = scratch.leaves.work[unsigned(i)]
+                    depth = rules.push_ancestors(index.dictionary, leaf, stack, depth)
+                start += run
         if depth == 0:
             break
         depth -= 1

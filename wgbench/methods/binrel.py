@@ -15,8 +15,8 @@ from wgbench.succinct.groups import group_of, group_span, group_words
 from wgbench.succinct.plain import plain_from_words
 from wgbench.succinct.sequences import (
     SymbolReader,
+    read_owners,
     read_symbols,
-    report_owners,
     sequence_span,
     symbol_reader,
 )
@@ -54,7 +54,7 @@ def _successors(relation: BinaryRelation, reader: SymbolReader, node: int, out: 
 
 @inline_kernel
 def _predecessors(relation: BinaryRelation, reader: SymbolReader, node: int, out: Array) -> int:
-    return report_owners(relation.targets, relation.starts, node, out, 0)
+    return read_owners(relation.targets, reader, relation.starts, node, out, 0)
 
 
 @register

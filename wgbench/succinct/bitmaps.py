@@ -55,6 +55,12 @@ def bitmap_access(bitmap: Any, position: int) -> int:
     return bitmap_read(bitmap, position, 1)[0]
 
 
+# bitmap_select_run(bitmap, bit, ks, count) replaces the first `count` of the rising `ks` with what
+# `bitmap_select` gives for each, faster than one by one.
+select_runs = Generic("bitmap_select_run")
+bitmap_select_run = select_runs.function
+
+
 @inline_kernel
 def bitmap_rank(bitmap: Any, bit: int, position: int) -> int:
     """Count a bit before a position, from Python or from compiled code.

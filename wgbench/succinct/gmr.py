@@ -201,6 +201,16 @@ def _locate(gmr: GmrSequence, symbol: int, handle: int) -> int:
     return _follow(gmr.permutation, not gmr.fast_access, index * gmr.chunk, place)
 
 
+@sequences.locate_runs.register(GmrSequence)
+@inline_kernel
+def _locate_run(gmr: GmrSequence, symbol: int, handle: int, count: int, reader: Any) -> None:
+    is_walked = gmr.fast_access and gmr.chunks == 1 and count > 1
+    if is_walked:
+        invert_run(gmr.permutation, gmr.chunk, handle, count, reader.work, reader.batch)
+    for i in range(count):
+        reader.work[i] = reader.batch[i] if is_walked else _locate(gmr, symbol, handle + i)
+
+
 @query_kernel
 def _find_place(
     cells: PlainBitmap, chunks: int, alphabet: int, symbol: int, handle: int

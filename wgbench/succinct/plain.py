@@ -96,6 +96,13 @@ def _select(bitmap: PlainBitmap, bit: int, k: int) -> int:
     return (at << 6) + select_in_word(word, left)
 
 
+@bitmaps.select_runs.register(PlainBitmap)
+@query_kernel
+def _select_run(bitmap: PlainBitmap, bit: int, ks: Array, count: int) -> None:
+    for i in range(count):
+        ks[i] = _select(bitmap, bit, ks[i])
+
+
 @query_kernel
 def _narrow(
     ranked: RankedBits, bit: int, k: int, start: int, stop: int, left: int

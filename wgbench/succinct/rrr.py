@@ -11,7 +11,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from wgbench.bits.intrinsics import low_bits, popcount, select_in_word, shift_right, trailing_zeros
+from wgbench.bits.intrinsics import (
+    choose,
+    low_bits,
+    popcount,
+    select_in_word,
+    shift_right,
+    trailing_zeros,
+)
 from wgbench.bits.packed import PackedArray, new_words, pack, packed_get, put_field
 from wgbench.runtime import Array, inline_kernel, query_kernel, signed, unsigned
 from wgbench.succinct import bitmaps
@@ -161,26 +168,78 @@ def _read(bitmap: RrrBitmap, position: int, wanted: int) -> tuple[int, int, int]
     return bits >> skipped, count, ones + popcount(low_bits(bits, skipped))
 
 
+@inline_kernel
+def _before_sample(bitmap: RrrBitmap, bit: int, sample: int) -> int:
+    ones = packed_get(bitmap.samples, 2 * sample)
+    blocks = min(sample * bitmap.sample, bitmap.classes.length)
+    return ones if bit else blocks * bitmap.block - ones
+
+
+@inline_kernel
+def _nearest_sample(bitmap: RrrBitmap, bit: int, k: int) -> int:
+    """Of the two samples around the k-th `bit`, the one with fewer of them between."""
+    low, left = 0, (bitmap.samples.length >> 1) - 1
+    while left > 1:
+        half = left >> 1
+        low += choose(_before_sample(bitmap, bit, low + half) <= k, half, 0)
+        left -= half
+    return low + (2 * k >= _before_sample(bitmap, bit, low) + _before_sample(bitmap, bit, low + 1))
+
+
+@inline_kernel
+def _walk(bitmap: RrrBitmap, bit: int, k: int, place: tuple[int, int, int]) -> tuple[int, int, int]:
+    """From one block to that of the k-th `bit`. A place is a block, its offset, and a count."""
+    index, at, before = place
+    block = bitmap.block
+    while before > k:
+        index -= 1
+        ones = packed_get(bitmap.classes, index)
+        at, before = at - _offset_bits(block, ones), before - choose(bit, ones, block - ones)
+    while True:
+        ones = packed_get(bitmap.classes, index)
+        after = before + choose(bit, ones, block - ones)
+        if k < after:
+            return index, at, before
+        index, at, before = index + 1, at + _offset_bits(block, ones), after
+
+
+@inline_kernel
+def _find(bitmap: RrrBitmap, bit: int, k: int) -> tuple[int, int, int]:
+    sample = _nearest_sample(bitmap, bit, k)
+    index = min(sample * bitmap.sample, bitmap.classes.length)
+    at = packed_get(bitmap.samples, 2 * sample + 1)
+    return _walk(bitmap, bit, k, (index, at, _before_sample(bitmap, bit, sample)))
+
+
+@inline_kernel
+def _wanted_bits(bitmap: RrrBitmap, bit: int, index: int, at: int) -> int:
+    """A block, with a one wherever it has `bit`."""
+    bits = _decode(
+        bitmap.offsets, at, bitmap.block, packed_get(bitmap.classes, index), bitmap.block
+    )
+    return low_bits(bits ^ (bit - 1), bitmap.block)
+
+
 @bitmaps.selects.register(RrrBitmap)
 @query_kernel
 def _select(bitmap: RrrBitmap, bit: int, k: int) -> int:
-    block, samples = bitmap.block, bitmap.samples
-    low, high, left = 0, (samples.length >> 1) - 1, k
-    while high - low > 1:
-        middle = (low + high) >> 1
-        ones = packed_get(samples, 2 * middle)
-        before = ones if bit else middle * bitmap.sample * block - ones
-        if before <= k:
-            low, left = middle, k - before
-        else:
-            high = middle
-    index, at = low * bitmap.sample, packed_get(samples, 2 * low + 1)
-    while True:
-        ones = packed_get(bitmap.classes, index)
-        inside = ones if bit else block - ones
-        if left < inside:
-            bits = _decode(bitmap.offsets, at, block, ones, block)
-            return index * block + select_in_word(bits ^ (bit - 1), left)
-        left -= inside
-        at += _offset_bits(block, ones)
-        index += 1
+    index, at, before = _find(bitmap, bit, k)
+    return index * bitmap.block + select_in_word(_wanted_bits(bitmap, bit, index, at), k - before)
+
+
+@bitmaps.select_runs.register(RrrBitmap)
+@query_kernel
+def _select_run(bitmap: RrrBitmap, bit: int, ks: Array, count: int) -> None:
+    """Neighbours share a block's decoding, or at least the search for a sample."""
+    index = at = before = bits = reach = 0
+    for i in range(count):
+        k = ks[i]
+        if k >= before + popcount(bits):
+            if k < reach:
+                index, at, before = _walk(bitmap, bit, k, (index, at, before))
+            else:
+                index, at, before = _find(bitmap, bit, k)
+                if i + 1 < count:
+                    reach = _before_sample(bitmap, bit, index // bitmap.sample + 1)
+            bits = _wanted_bits(bitmap, bit, index, at)
+        ks[i] = index * bitmap.block + select_in_word(bits, k - before)

@@ -38,6 +38,11 @@ sequence_span = spans.function
 locates = Generic("sequence_locate")
 sequence_locate = locates.function
 
+# sequence_locate_run(sequence, symbol, handle, count, reader) does so for up to BATCH consecutive
+# handles, faster than one by one. It leaves the positions at the front of `reader.work`.
+locate_runs = Generic("sequence_locate_run")
+sequence_locate_run = locate_runs.function
+
 accesses = Generic("sequence_access")
 
 
@@ -72,7 +77,7 @@ class SymbolReader(NamedTuple):
     """Working memory for `read_symbols`, and perhaps a direct-mapped cache of what it has read."""
 
     work: Array
-    batch: Array
+    batch: Array  # its length, at most BATCH, is how many symbols are handled together
     cache: Array  # position << 31 | symbol
     ahead: int  # how many symbols more to read into the cache when it lacks one
 
@@ -106,13 +111,31 @@ def sequence_select(sequence: Any, symbol: int, k: int) -> int:
 
 @inline_kernel
 def report_owners(sequence: Any, groups: Any, symbol: int, out: Array, count: int) -> int:
-    """Append to `out[:count]` the group of each occurrence of a symbol; return the new count."""
+    """As `read_owners`, but one by one and with no working memory."""
     start, stop = sequence_span(sequence, symbol)
     earlier = group = -1
     for occurrence in range(start, stop):
         position = sequence_locate(sequence, symbol, occurrence)
         earlier, group = position, group_after(groups, position, earlier, group)
         out[unsigned(count)], count = group, count + 1
+    return count
+
+
+@inline_kernel
+def read_owners(
+    sequence: Any, reader: SymbolReader, groups: Any, symbol: int, out: Array, count: int
+) -> int:
+    """Append to `out[:count]` the group of each occurrence of a symbol; return the new count."""
+    start, stop = sequence_span(sequence, symbol)
+    earlier = group = -1
+    while start < stop:
+        run = min(stop - start, len(reader.batch))
+        sequence_locate_run(sequence, symbol, start, run, reader)
+        for i in range(run):
+            position = reader.work[unsigned(i)]
+            earlier, group = position, group_after(groups, position, earlier, group)
+            out[unsigned(count)], count = group, count + 1
+        start += run
     return count
 
 
@@ -128,7 +151,7 @@ def read_symbols(
             out[unsigned(start + shift)] = cache[unsigned(start & mask)] & 0x7FFFFFFF
             start += 1
             continue
-        count = min(min(stop + ahead, sequence.length) - start, BATCH)
+        count = min(min(stop + ahead, sequence.length) - start, len(batch))
         _extract(sequence, start, count, work, batch)
         for i in range(count if mask > 0 else 0):
             cache[unsigned(start + i & mask)] = (start + i) << 31 | batch[unsigned(i)]

@@ -15,7 +15,7 @@ from wgbench.bits.packed import new_words
 from wgbench.errors import unknown_name
 from wgbench.runtime import Array, inline_kernel, query_kernel, unsigned
 from wgbench.succinct import plain, rrr, sequences
-from wgbench.succinct.bitmaps import MOST_READ, bitmap_read, bitmap_select
+from wgbench.succinct.bitmaps import MOST_READ, bitmap_read, bitmap_select, bitmap_select_run
 from wgbench.succinct.checks import check_symbols, sealed
 from wgbench.succinct.sequences import BATCH, BATCH_BITS
 
@@ -156,15 +156,38 @@ def _span(tree: WaveletTree, symbol: int) -> tuple[int, int]:
     return _descend(tree, symbol, tree.length)
 
 
+@inline_kernel
+def _earlier(ones_above: Array, length: int, level: int, bit: int) -> int:
+    """What turns a position below a level into the number of its `bit` in the whole bitmap."""
+    return ones_above[level + 1] - length if bit else level * length - ones_above[level]
+
+
 @sequences.locates.register(WaveletTree)
 @query_kernel
 def _locate(tree: WaveletTree, symbol: int, position: int) -> int:
     bitmap, ones_above, length, _ = tree
     for level in range(len(ones_above) - 2, -1, -1):
         bit, symbol = symbol & 1, symbol >> 1
-        before = ones_above[level + 1] - length if bit else level * length - ones_above[level]
-        position = bitmap_select(bitmap, bit, before + position) - level * length
+        k = _earlier(ones_above, length, level, bit) + position
+        position = bitmap_select(bitmap, bit, k) - level * length
     return position
+
+
+@sequences.locate_runs.register(WaveletTree)
+@query_kernel
+def _locate_run(tree: WaveletTree, symbol: int, handle: int, count: int, reader: Any) -> None:
+    """All occurrences climb together, as the positions of `_extract` descend."""
+    bitmap, ones_above, length, _ = tree
+    work, offset = reader.work, 0
+    for i in range(count):
+        work[i] = handle + i
+    for level in range(len(ones_above) - 2, -1, -1):
+        bit, symbol = symbol & 1, symbol >> 1
+        shift = _earlier(ones_above, length, level, bit) - offset
+        for i in range(count):
+            work[i] += shift
+        bitmap_select_run(bitmap, bit, work, count)
+        offset = level * length
 
 
 @sequences.extracts.register(WaveletTree)

@@ -85,6 +85,12 @@ def _read_head(stream: Array, position: int, layout: Layout) -> tuple[int, int, 
 
 
 @inline_kernel
+def degree_and_reference(state: BvState, node: int) -> tuple[int, int]:
+    position = elias_fano_get(state.offsets, node)
+    return _read_head(state.stream, position, state.layout)[:2]
+
+
+@inline_kernel
 def _read_copies(
     stream: Array,
     position: int,

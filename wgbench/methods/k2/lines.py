@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wgbench.bits.intrinsics import popcount, shift_right, trailing_zeros
+from wgbench.bits.intrinsics import low_bits, popcount, shift_right, trailing_zeros
 from wgbench.bits.packed import get_bit, get_field
 from wgbench.methods.k2.tree import (
     ARITY,
@@ -38,7 +38,7 @@ class Frontiers(NamedTuple):
 def new_frontiers(state: K2State, num_nodes: int) -> Frontiers:
     levels = state.levels
     crossed = -(-num_nodes // (levels[:, ARITY] * levels[:, SIDE]))
-    # Spare room for the root, and for the child that a binary step writes before it knows of one.
+    # Spare room for the root, and for the child that a step writes before it knows of one.
     items = np.empty(np.minimum(crossed, levels[:, GROUPS]).sum() + 2, np.int64)
     items[0] = 0
     starts = np.minimum(np.arange(len(levels) + 1), 1)
@@ -72,35 +72,81 @@ def _crossed(words: Array, first: int, step: int, k: int) -> int:
 @inline_kernel
 def _descend(state: K2State, frontiers: Frontiers, level: int, band: int, is_column: bool) -> None:
     """Make the next level's frontier from this one's."""
-    tree, items = state.tree, frontiers.items
-    k, side = level_value(state, level, ARITY), level_value(state, level, SIDE)
+    k = level_value(state, level, ARITY)
+    # The paper's arities each get code of their own, in which k is a constant.
+    if k == 2 and level_value(state, level, START) & 3 == 0:
+        size = _descend_binary(state, frontiers, level, band, is_column)
+    elif k == 4:
+        size = _descend_small(state, frontiers, level, band, is_column, 4)
+    elif k == 3:
+        size = _descend_small(state, frontiers, level, band, is_column, 3)
+    else:
+        size = _descend_large(state, frontiers, level, band, is_column, k)
+    frontiers.starts[unsigned(level + 2)] = size
+
+
+@inline_kernel
+def _descend_binary(
+    state: K2State, frontiers: Frontiers, level: int, band: int, is_column: bool
+) -> int:
+    """As `_descend_small`, where a group lies within a word. Spelt out, it is a fifth faster."""
+    tree, items, side = state.tree, frontiers.items, level_value(state, level, SIDE)
     start, before = level_value(state, level, START), level_value(state, level, ONES_BEFORE)
     begin, size = frontiers.starts[unsigned(level)], frontiers.starts[unsigned(level + 1)]
-    if k == 2 and start & 3 == 0:  # a group then lies within a word: one rank, and no branch
-        start += band & 1 if is_column else 2 * (band & 1)
-        for i in range(begin, size):
-            item = items[unsigned(i)]
-            position = start + 4 * (item >> _GROUP_AT)
-            bits = tree.words[unsigned(position >> 6)] >> (position & 63)
-            child = (ones_before(tree, position) - before) << _GROUP_AT | item & _ORIGIN
-            items[unsigned(size)] = child
-            size += bits & 1
-            apart = popcount(bits & 3) if is_column else bits & 1
-            items[unsigned(size)] = child + (apart << _GROUP_AT) + side
-            size += bits >> (2 if is_column else 1) & 1
-    else:
-        first, step = _cells(k, band, is_column)
-        for i in range(begin, size):
-            item = items[unsigned(i)]
-            position = start + first + k * k * (item >> _GROUP_AT)
-            bits = _crossed(tree.words, position, step, k)
-            while bits:
-                j = trailing_zeros(bits)
-                bits &= bits - 1
-                child = ones_before(tree, position + j * step) - before
-                items[unsigned(size)] = child << _GROUP_AT | (item & _ORIGIN) + j * side
-                size += 1
-    frontiers.starts[unsigned(level + 2)] = size
+    start += band & 1 if is_column else 2 * (band & 1)
+    for i in range(begin, size):
+        item = items[unsigned(i)]
+        position = start + 4 * (item >> _GROUP_AT)
+        bits = tree.words[unsigned(position >> 6)] >> (position & 63)
+        child = (ones_before(tree, position) - before) << _GROUP_AT | item & _ORIGIN
+        items[unsigned(size)] = child
+        size += bits & 1
+        apart = popcount(bits & 3) if is_column else bits & 1
+        items[unsigned(size)] = child + (apart << _GROUP_AT) + side
+        size += bits >> (2 if is_column else 1) & 1
+    return size
+
+
+@inline_kernel
+def _descend_small(
+    state: K2State, frontiers: Frontiers, level: int, band: int, is_column: bool, k: int
+) -> int:
+    """One rank for each group, and no branch: a child is written before it is known to exist."""
+    tree, items, side = state.tree, frontiers.items, level_value(state, level, SIDE)
+    first, step = _cells(k, band, is_column)
+    start, before = level_value(state, level, START) + first, level_value(state, level, ONES_BEFORE)
+    begin, size = frontiers.starts[unsigned(level)], frontiers.starts[unsigned(level + 1)]
+    for i in range(begin, size):
+        item = items[unsigned(i)]
+        position = start + k * k * (item >> _GROUP_AT)
+        bits = get_field(tree.words, position, k * k)
+        child = (ones_before(tree, position) - before) << _GROUP_AT | item & _ORIGIN
+        for j in range(k):
+            earlier = popcount(low_bits(bits, j * step))
+            items[unsigned(size)] = child + (earlier << _GROUP_AT) + j * side
+            size += bits >> j * step & 1
+    return size
+
+
+@inline_kernel
+def _descend_large(
+    state: K2State, frontiers: Frontiers, level: int, band: int, is_column: bool, k: int
+) -> int:
+    tree, items, side = state.tree, frontiers.items, level_value(state, level, SIDE)
+    first, step = _cells(k, band, is_column)
+    start, before = level_value(state, level, START) + first, level_value(state, level, ONES_BEFORE)
+    begin, size = frontiers.starts[unsigned(level)], frontiers.starts[unsigned(level + 1)]
+    for i in range(begin, size):
+        item = items[unsigned(i)]
+        position = start + k * k * (item >> _GROUP_AT)
+        bits = _crossed(tree.words, position, step, k)
+        while bits:
+            j = trailing_zeros(bits)
+            bits &= bits - 1
+            child = ones_before(tree, position + j * step) - before
+            items[unsigned(size)] = child << _GROUP_AT | (item & _ORIGIN) + j * side
+            size += 1
+    return size
 
 
 @inline_kernel
@@ -109,25 +155,39 @@ def _read_leaves(
 ) -> int:
     level = len(state.levels) - 1
     k = level_value(state, level, ARITY)
-    first, step = _cells(k, line, is_column)
     begin, end = frontiers.starts[unsigned(level)], frontiers.starts[unsigned(level + 1)]
+    items = frontiers.items[begin:end]
+    if k * len(items) <= len(out):
+        if k == 2:
+            return _read_small(state, items, line, is_column, out, 2)
+        if k == 4:
+            return _read_small(state, items, line, is_column, out, 4)
+        if k == 3:
+            return _read_small(state, items, line, is_column, out, 3)
+    first, step = _cells(k, line, is_column)
     count = 0
-    if k == 2 and 2 * (end - begin) <= len(out):
-        for i in range(begin, end):
-            item = frontiers.items[unsigned(i)]
-            bits = get_field(state.leaves, first + 4 * (item >> _GROUP_AT), 3)
-            out[unsigned(count)] = item & _ORIGIN
-            count += bits & 1
-            out[unsigned(count)] = (item & _ORIGIN) + 1
-            count += bits >> (2 if is_column else 1) & 1
-        return count
-    for i in range(begin, end):
-        item = frontiers.items[unsigned(i)]
+    for item in items:
         bits = _crossed(state.leaves, first + k * k * leaf_group(state, item >> _GROUP_AT), step, k)
         while bits:
             out[unsigned(count)] = (item & _ORIGIN) + trailing_zeros(bits)
             bits &= bits - 1
             count += 1
+    return count
+
+
+@inline_kernel
+def _read_small(
+    state: K2State, items: Array, line: int, is_column: bool, out: Array, k: int
+) -> int:
+    first, step = _cells(k, line, is_column)
+    count = 0
+    for i in range(len(items)):
+        item = items[i]
+        group = leaf_group(state, item >> _GROUP_AT) if k == 4 else item >> _GROUP_AT
+        bits = get_field(state.leaves, first + k * k * group, k * k)
+        for j in range(k):
+            out[unsigned(count)] = (item & _ORIGIN) + j
+            count += bits >> j * step & 1
     return count
 
 
