@@ -96,6 +96,7 @@ def test_an_installed_wheel_runs_every_notebook_in_an_empty_folder(tmp_path):
 
     index = offline_page(output / "index.html")
     assert [section["id"] for section in index("section")[:2]] == ["14-scorecard", "13-pareto"]
+    assert len(index.select("h1 ~ p.finding")) == 5
     assert len(index("details")) == len(list(output.glob("tables/*.csv")))
     assert len(index("img")) == len(list(output.glob("figures/*.png")))
     for notebook in NOTEBOOKS:
@@ -137,7 +138,7 @@ def test_the_one_command_on_stand_ins_reproduces_nothing(stand_ins, tmp_path):
     output = tmp_path / "results" / "latest"
     for table in ("scorecard", "scorecard-values"):
         lines = pd.read_csv(output / "tables" / f"{table}.csv").dropna(subset="graph")
-        assert set(lines["verdict"]) - {"inconclusive"} == {
+        assert set(lines["verdict"]) - {"inconclusive", "context", "counted above"} == {
             "holds on a stand-in",
             "fails on a stand-in",
         }

@@ -94,7 +94,8 @@ def test_the_published_tables_agree_with_each_other():
         (model.near(Number(6985, "exact")), [6985], [6984, 6986]),
         (model.near(Number(0.325, "rounded"), "0.325"), [0.3256], [0.3261, 0.3239]),
         (model.between(Number(2, "size"), Number(4, "size")), [1.91, 3, 4.19], [1.89, 4.21]),
-        (model.at_least(Number(3, "time ratio")), [2.01, 1e6], [1.99]),
+        (model.near(Number(1.5, "time ratio")), [1.21, 1.87], [1.19, 1.88]),
+        (model.at_least(Number(3, "time ratio")), [3, 1e6], [2.99]),
         (model.LESS, [0.999], [1, math.nan]),
         (model.MORE, [1.001], [1, math.nan]),
     ],
@@ -168,12 +169,11 @@ def test_a_failed_configuration_and_mixed_cpus_give_no_verdict(monkeypatch):
     assert lines["verdict"].tolist() == [
         "reproduced",
         "not run",
-        "not run",
         "reproduced",
         "not run",
     ]
-    assert lines["note"][1] == "7 of its values: k2:k=3 failed"
-    assert "different CPUs" in lines["note"][2]
+    assert lines["note"][0].endswith("Not run are 7 of its values: k2:k=3 failed")
+    assert "different CPUs" in lines["note"][1]
 
 
 @pytest.mark.parametrize(
@@ -198,7 +198,7 @@ def test_a_claim_is_decided_only_if_its_whole_interval_decides_it(time, width, v
 
 def test_an_interval_that_spans_the_whole_tolerance_decides_nothing():
     assert not model.SIMILAR_TIME.decides(0.5, 2)
-    assert model.SIMILAR_TIME.decides(0.7, 1.4) and model.SIMILAR_TIME.decides(1.6, 9)
+    assert model.SIMILAR_TIME.decides(0.85, 1.2) and model.SIMILAR_TIME.decides(1.3, 9)
 
 
 def test_a_table_with_an_open_time_and_no_differing_value_is_inconclusive(monkeypatch):
@@ -236,8 +236,14 @@ def test_on_the_papers_crawls_every_item_and_number_gets_a_verdict(monkeypatch, 
     to_compare = card.values[~pd.Series(kinds).isin(tolerances.NOT_COMPARED)]
     reasons = set(to_compare.query("verdict == 'not run'")["note"])
     assert reasons == {"The time that the table's others are divided by"}
-    assert set(card.values.query("source == 'Table 1 (crawls)'")["verdict"]) == {"differs"}
-    misprints = card.values.query("verdict == 'differs from the example'")
+    assert set(card.values.query("source == 'Table 1 (crawls)'")["verdict"]) == {"context"}
+    assert set(
+        card.values.query("source == 'Table 1' and paper.str.startswith('Claude')")["verdict"]
+    ) == {"differs"}
+    assert not card.items.duplicated(["paper", "source", "item", "graph"]).any()
+    assert card.failures()["cause"].str.startswith("not traced on this graph").all()
+    assert "differs from the example" not in set(card.values["verdict"])
+    misprints = card.values.query("verdict == 'erratum'")
     assert misprints[["row", "column"]].to_numpy().tolist() == [["delta", "6"], ["delta", "7"]]
 
     testable = {i.text for p in scorecard.PAPERS for i in p.items if isinstance(i, Claim | Printed)}
@@ -253,7 +259,7 @@ def test_cnr_reproduces_the_k2_paper_only_in_its_own_ordering(crawl, tmp_path):
     records = {k2.HYBRID5: study.sweep([k2.HYBRID5], [crawl(CNR)]).iloc[0].to_dict()}
     sources = ("Figure 1(b)", "Table 3(a)", "Table 3(f)")
     lines = k2_card([crawl(CNR)], records, *sources).dropna(subset="graph")
-    assert lines["verdict"].tolist() == ["reproduced"] * 4
+    assert lines["verdict"].tolist() == ["reproduced", "context", "reproduced", "counted above"]
     hybrid5 = lines.iloc[2]
     assert hybrid5["measured"] == pytest.approx((7_425_372 * 1.05 + 6_229_968) / 3_216_152, 0.005)
     assert hybrid5["deviation (%)"] == pytest.approx(100 * (hybrid5["measured"] / 4.46 - 1))

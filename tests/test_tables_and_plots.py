@@ -4,13 +4,18 @@ import numpy as np
 import pandas as pd
 import pytest
 from matplotlib import pyplot as plt
+from matplotlib.figure import Figure
 
 import wgbench
 from wgbench.experiment.intervals import Time, with_intervals
 from wgbench.papers.published_values import beside_published
+from wgbench.papers.re_pair import configurations as re_pair
+from wgbench.report.curves import draw_curves
+from wgbench.report.distributions import fit_power_law, plot_distribution
 from wgbench.report.frontier import frontier
 from wgbench.report.style import look
 from wgbench.report.tables import Table
+from wgbench.representation.registry import configuration
 
 
 @pytest.fixture(autouse=True)
@@ -190,3 +195,31 @@ def test_published_values_go_only_beside_their_own_crawl():
     )
     values = beside_published(measured, "k2", "Table 3(f)")["published space"]
     assert values.fillna(0).tolist() == [4.46, 0, 0]
+
+
+def test_a_curve_joins_only_points_that_differ_in_one_parameter():
+    curves = {"one": ["bv", "bv:max_ref=1"], "two": ["repair", "repair:lists=ids,starts=pointers"]}
+    frame = pd.DataFrame(
+        {"graph": "g", "row": name, "method": spec.partition(":")[0], "spec": spec}
+        | {"bits_per_edge": 1 + i, "successors_ns": 9 - i, "error": None}
+        for name, specs in curves.items()
+        for i, spec in enumerate(specs)
+    )
+    (ax,) = draw_curves(frame, ["successors"]).axes
+    assert [line.get_linestyle() for line in ax.lines] == ["-", "None"]
+
+
+def test_each_default_curve_has_four_points_along_one_parameter():
+    figures = (re_pair.figure_4, re_pair.figure_5, re_pair.k2_figure_3d, re_pair.k2_figure_3e)
+    curves = [specs for figure in figures for specs in figure().values() if len(specs) > 1]
+    for specs in (specs for specs in curves if specs[0].partition(":")[0] != "repair"):
+        settings = pd.DataFrame([configuration(spec).params.as_dict() for spec in specs])
+        assert [count for count in settings.nunique() if count > 1] == [4]
+
+
+def test_a_power_law_that_misses_is_not_drawn():
+    values = np.arange(1.0, 1000)
+    for counts, lines in [(1e9 * values**-2, 2), (1 + 1e9 * (values % 100 == 99), 1)]:
+        counts = np.append(0, counts).astype(np.int64)
+        ax = plot_distribution(counts, fit_power_law(counts), Figure().subplots())
+        assert sum(len(line.get_xdata()) > 0 for line in ax.lines) == lines

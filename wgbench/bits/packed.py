@@ -32,6 +32,11 @@ def pack(values: Array, width: int | None = None) -> PackedArray:
     return PackedArray(words, width, len(values))
 
 
+def unpack(packed: PackedArray) -> Array:
+    bits = bits_from_words(packed.words, packed.length * packed.width)
+    return bits.reshape(packed.length, packed.width) @ (1 << np.arange(packed.width))
+
+
 @inline_kernel
 def packed_get(packed: PackedArray, index: int) -> int:
     return get_field(packed.words, index * packed.width, packed.width)

@@ -15,13 +15,18 @@ _WORKS = ("suel_yuan", "webgraph", "k2", "re_pair", "deflate")
 def all_published() -> pd.DataFrame:
     """Columns: paper, table, crawl (in the paper's ordering), row, column, value, unit, kind, note.
 
-    `printed` is the value as text, with the paper's digits. docs/notebooks.md explains the kinds.
+    `printed` is the value as text, with the paper's digits. docs/scorecard.md explains the kinds.
     """
     files = (Path(__file__).with_name(work) / "published.csv" for work in _WORKS)
     tables = (pd.read_csv(file, dtype=str, keep_default_na=False) for file in files)
     values = pd.concat(tables, ignore_index=True)
     numbers = pd.to_numeric(values["value"].where(values["unit"] != "binary"), errors="coerce")
     return values.assign(value=numbers, printed=values["value"])
+
+
+def errata() -> pd.DataFrame:
+    """The known misprints: paper, where, what is printed, and what is right."""
+    return pd.read_csv(Path(__file__).with_name("errata.csv"), dtype=str)
 
 
 def published(paper: str, table: str) -> pd.DataFrame:

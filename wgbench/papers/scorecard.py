@@ -8,6 +8,7 @@ from wgbench.papers.deflate import claims as deflate
 from wgbench.papers.judging.tolerances import tolerance_table
 from wgbench.papers.judging.verdicts import Scorecard, judge, plan_papers
 from wgbench.papers.k2 import claims as k2
+from wgbench.papers.published_values import errata
 from wgbench.papers.re_pair import claims as re_pair
 from wgbench.papers.suel_yuan import claims as suel_yuan
 from wgbench.papers.webgraph import claims as lecture
@@ -27,4 +28,4 @@ def score(study: Study) -> Scorecard:
     return judge(study, PAPERS)
 
 
-__all__ = ["PAPERS", "Scorecard", "plan", "score", "tolerance_table"]
+__all__ = ["PAPERS", "Scorecard", "errata", "plan", "score", "tolerance_table"]

@@ -67,6 +67,12 @@ def draw_curves(
     return figure
 
 
+def _differ_in_one_parameter(rows: pd.DataFrame) -> bool:
+    """A line between unrelated variants would suggest settings that do not exist."""
+    settings = [configuration(spec).params.as_dict() for spec in rows["spec"].unique()]
+    return (pd.DataFrame(settings).nunique() > 1).sum() == 1
+
+
 def _styles(frame: pd.DataFrame) -> dict[str, dict[str, Any]]:
     """Methods keep their colours, except in a figure about a single one."""
     styles = {}
@@ -74,7 +80,7 @@ def _styles(frame: pd.DataFrame) -> dict[str, dict[str, Any]]:
         color, marker = look(method)
         colors = cycle(PALETTE if frame["method"].nunique() == 1 else [color])
         for name, (line, fill) in zip(rows["row"].unique(), cycle(_VARIANTS)):
-            is_curve = rows.loc[rows["row"] == name, "spec"].nunique() > 1
+            is_curve = _differ_in_one_parameter(rows[rows["row"] == name])
             styles[name] = {
                 "color": next(colors),
                 "marker": marker,

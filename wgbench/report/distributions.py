@@ -15,6 +15,7 @@ from wgbench.report.style import log_scale
 from wgbench.runtime import Array, query_kernel
 
 _SMALLEST_TAIL = 0.05  # of the positive values: a fit to fewer says little about the graph
+_WORST_FIT = 0.1  # a law that is further from the data is not drawn
 
 
 class PowerLaw(NamedTuple):
@@ -60,7 +61,7 @@ def fit_power_law(counts: Array) -> PowerLaw:
 
 
 def plot_distribution(counts: Array, law: PowerLaw, ax: Axes) -> Axes:
-    """The density in logarithmic bins, and the fitted law over its range."""
+    """The density in logarithmic bins, and the fitted law over its range if it does fit."""
     total, largest = counts[1:].sum(), len(counts) - 1
     if total == 0:
         return ax
@@ -68,7 +69,9 @@ def plot_distribution(counts: Array, law: PowerLaw, ax: Axes) -> Axes:
     density = np.add.reduceat(counts, edges[:-1]) / np.diff(edges) / total
     centres = np.sqrt(edges[:-1] * (edges[1:] - 1.0))
     ax.plot(centres[density > 0], density[density > 0], "o", markersize=3, label="measured")
-    if np.isfinite(law.exponent):
+    if law.distance > _WORST_FIT:
+        ax.plot([], [], " ", label=f"no fit (KS {law.distance:.2f})")
+    elif np.isfinite(law.exponent):
         ends = np.array([law.smallest, largest], float)
         scale = counts[law.smallest :].sum() / total / _mass(law.exponent, law.smallest, largest)
         ax.plot(ends, scale * ends**-law.exponent, label=f"exponent {law.exponent:.2f}")

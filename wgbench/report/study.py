@@ -190,8 +190,8 @@ class Study:
             table.caption += " Synthetic data is not a real crawl."
         for graph in self._loaded():
             if any(name.startswith(graph.name) for name in names or [graph.name]):
-                is_stand_in = names and nature(graph) is Nature.STAND_IN
-                table.caption += f" {graph.name} is {Nature.STAND_IN}." * bool(is_stand_in)
+                if names and nature(graph) in (Nature.STAND_IN, Nature.CORNER):
+                    table.caption += f" {graph.name} is {nature(graph)}."
                 if note := unused_note(graph.num_nodes, graph.num_isolated):
                     table.caption += printable(f" In {graph.name}, {note}.")
         if len(self._cpus) > 1:

@@ -15,7 +15,8 @@ INDEX = "index.html"
 
 _GENERATOR = '<meta name="generator" content="wgbench">'
 _TABLE_FILES = {"CSV": "csv", "Markdown": "md", "LaTeX": "tex"}
-_OPEN_TABLES = ("scorecard-summary", "scorecard-headlines")
+_FINDINGS = "scorecard-findings"
+_OPEN_TABLES = ("scorecard-summary", "scorecard-headlines", "scorecard-failures")
 
 
 class _Section(NamedTuple):
@@ -47,6 +48,13 @@ def write_index(manifest: Manifest) -> None:
         origin=manifest.origin,
         sections=[*leading.values(), *(each for each in sections if each not in leading.values())],
         failures=list(dict.fromkeys(line for each in sections for line in each.run.failures)),
+        findings=[
+            row
+            for section in leading.values()
+            for table in section.tables
+            if table["name"] == _FINDINGS
+            for row in table["rows"]
+        ],
         has_scorecard="scorecard" in leading,
         dates=sorted({section.run.date for section in sections}),
         stale=[run.name for run in manifest.stale() if run.intact_files(manifest.folder)],

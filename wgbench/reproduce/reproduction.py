@@ -205,7 +205,7 @@ def _describe_graph(graph: Graph) -> dict[str, Any]:
     return {
         "name": printable(graph.name),
         "nature": str(nature(graph)),
-        "warning": nature(graph) in (Nature.SYNTHETIC, Nature.STAND_IN),
+        "warning": nature(graph) in (Nature.SYNTHETIC, Nature.STAND_IN, Nature.CORNER),
         "nodes": graph.num_nodes,
         "edges": graph.num_edges,
         "unused": unused_note(graph.num_nodes, graph.num_isolated),

@@ -124,7 +124,7 @@ def _nodes_first(case: Decision) -> Listing | None:
     if id_column == 0 and (listing := sections.parse(opening, rows, delimiter, case.origin())):
         return listing
     is_all = rows[-1].line == opening.lines[-1][0] and case.options.columns is None
-    if not (is_all and case.attempt(_distinct_ids(case, rows, delimiter))):
+    if not is_all or case.attempt(_distinct_ids(case, rows, delimiter)) is None:
         return None
     raise FormatError(
         f"{case.path} lists nodes and no edges: read the file of edges, with this one as "

@@ -7,14 +7,17 @@ from itertools import pairwise
 
 import pandas as pd
 
-from wgbench.papers.deflate.configurations import BLOCKS, BV, RIVALS, VARIANTS
+from wgbench.papers.deflate.configurations import BLOCKS, BOXES, BV, RIVALS, VARIANTS
 from wgbench.papers.deflate.tables import bits_of_copy, box_figures, characteristics
+from wgbench.papers.judging.experiments import SPARSE, changed
 from wgbench.papers.judging.model import (
     DIAGRAM,
     EU,
     INDOCHINA,
     LESS,
     MORE,
+    READING,
+    Cause,
     Citations,
     Claim,
     Item,
@@ -35,7 +38,6 @@ cite = Citations("grabowski-bieniecki")
 
 ROWS = VARIANTS | BLOCKS | {BV: "bv"}
 DOUBLINGS = [(larger, smaller) for smaller, larger in pairwise(BLOCKS.values())]
-BOXES = "deflate_boxes"
 
 
 def table_1(g: Subject) -> pd.DataFrame:
@@ -67,12 +69,26 @@ def slowdowns(g: Subject) -> list[float]:
     return [g.time_ratio(*pair) for pair in DOUBLINGS]
 
 
+_JAVA_SLOWDOWN = 3  # a floor under what docs/performance.md has for every crawl
+OUR_YARDSTICK = Cause(
+    READING,
+    f"The paper's yardstick is Java WebGraph, which takes over {_JAVA_SLOWDOWN} times as long as "
+    "our bv on the same machine. Against that, the ratio is below {}",
+    measure=lambda g: g.time_ratio(ROWS["2a"], "bv") / _JAVA_SLOWDOWN,
+)
+OUR_LEVEL = Cause(
+    READING,
+    "The paper names no level of Deflate. At the highest, the result is {}",
+    changed("deflate_lists", level=12),
+)
+
 ITEMS: tuple[Item, ...] = (
     Untestable("Algorithm 1", "The encoder of lists", DIAGRAM),
     Printed(
         "Table 1",
         "Characteristics of the crawls and their transposes",
         lambda g, row, column: g.once(table_1).loc[row, column],
+        is_context=True,
     ),
     Printed("Table 2", "Space of the four variants", lists, headline=True),
     Claim(
@@ -101,6 +117,7 @@ ITEMS: tuple[Item, ...] = (
         "How many times slower 4b is than 2a",
         lambda g: g.time_ratio(ROWS["4b"], ROWS["2a"]),
         near(cite("Section 5.1", "4b over 2a", "extra time").as_factor()),
+        causes=[SPARSE],
     ),
     Printed("Table 5", "Space and time by block size", lists, ("Table 5", "1024", "direct µs")),
     Printed(
@@ -112,6 +129,7 @@ ITEMS: tuple[Item, ...] = (
         lambda g: sum(savings(g)) / len(DOUBLINGS),
         near(cite("Section 5.2", "doubled block", "space saved")),
         headline=True,
+        causes=[SPARSE, OUR_LEVEL],
     ),
     Claim(
         "Table 5",
@@ -160,6 +178,7 @@ ITEMS: tuple[Item, ...] = (
         "The lists are one or two orders of magnitude slower than WebGraph (time of 2a / BV)",
         lambda g: g.time_ratio(ROWS["2a"], "bv"),
         cite.range("Section 7", "time / WebGraph time"),
+        causes=[OUR_YARDSTICK],
     ),
 )
 

@@ -3,13 +3,16 @@
 from wgbench.papers.k2.configurations import HYBRID5
 from wgbench.representation.registry import twice
 
+# The paper's blocks have no entries. It names no level of Deflate, so this is Java's default.
+LISTS, BOXES = "deflate_lists:entry_gap=0,level=6", "deflate_boxes:level=6"
+OUR_LISTS, OUR_BOXES = "deflate_lists", "deflate_boxes"
+
 VARIANTS = {
-    f"{flags}{code}": f"deflate_lists:flags={flags},byte_code={code}"
-    for flags in (2, 4)
-    for code in "ab"
+    f"{flags}{code}": f"{LISTS},flags={flags},byte_code={code}" for flags in (2, 4) for code in "ab"
 }
 BV = "BV (7,3)"
 RIVALS = {BV: "bv", "2a": VARIANTS["2a"], "4b": VARIANTS["4b"]}
+OURS = {"4b (ours)": OUR_LISTS}
 BLOCKS = {str(size): f"{VARIANTS['2a']},block={size}" for size in (1024, 2048, 4096, 8192, 16384)}
 TWO_WAY = ["deflate_boxes:codec=zstd", twice("deflate_lists"), twice("bv"), HYBRID5]
 
@@ -22,7 +25,7 @@ _CODECS = {
 
 def codecs(full: bool = False) -> dict[tuple[str, int], str]:
     """By compressor and block size."""
-    blocks = [64, 256, 1024, 2048, 4096, 8192, 16384] if full else [256, 1024, 8192]
+    blocks = [64, 256, 1024, 2048, 4096, 8192, 16384] if full else [256, 1024, 4096, 8192]
     return {
         (name, block): f"deflate_lists:{setting},block={block}"
         for name, setting in _CODECS.items()
@@ -31,13 +34,13 @@ def codecs(full: bool = False) -> dict[tuple[str, int], str]:
 
 
 def boxes(full: bool = False) -> dict[str, str]:
-    sides = [256, 512, 1024, 2048, 4096] if full else [256, 1024, 2048]
-    return {str(side): f"deflate_boxes:box={side}" for side in sides}
+    sides = [256, 512, 1024, 2048, 4096] if full else [256, 512, 1024, 2048]
+    return {str(side): f"{BOXES},box={side}" for side in sides} | {"1024 (ours)": OUR_BOXES}
 
 
 def timed(full: bool = False) -> list[str]:
     """All whose times the notebook shows."""
-    lists = [*VARIANTS.values(), *RIVALS.values()]
+    lists = [*VARIANTS.values(), *RIVALS.values(), *OURS.values()]
     transposed = [*lists, *(BLOCKS.values() if full else ())]
     others = [*BLOCKS.values(), *codecs(full).values(), *boxes(full).values(), *TWO_WAY]
     return [*lists, *map(twice, transposed), *others]

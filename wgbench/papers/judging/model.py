@@ -47,6 +47,13 @@ class Expected:
     def agrees(self, value: float) -> bool:
         return self.accepted[0] <= value <= self.accepted[1]
 
+    def allowed(self) -> str:
+        """The accepted range, in words."""
+        low, high = self.accepted
+        if math.isinf(low) or math.isinf(high):
+            return f"up to {high:.3g}" if math.isinf(low) else f"from {low:.3g}"
+        return f"{low:.3g} to {high:.3g}"
+
     def decides(self, low: float, high: float) -> bool:
         """Whether all the values of an interval get the same verdict."""
         is_inside = self.agrees(low) and self.agrees(high)
@@ -71,13 +78,21 @@ def between(low: Number, high: Number) -> Expected:
     return Expected(text, (low.value, high.value), accepted, low.cited + high.cited)
 
 
+def spanning(numbers: Sequence[Number], stated: Number) -> Expected:
+    """For a text that rounds several numbers of a table to one: the range of those numbers."""
+    ordered = sorted(numbers, key=lambda number: number.value)
+    found = between(ordered[0], ordered[-1])
+    return replace(found, text=f"{found.text} (in the text, {_text(stated)})", cited=stated.cited)
+
+
 def at_least(number: Number) -> Expected:
-    accepted = near(number).accepted[0], math.inf
+    """A bound is what the paper says at the least, so it has no tolerance."""
+    accepted = number.value, math.inf
     return Expected(f"at least {_text(number)}", (number.value, math.inf), accepted, number.cited)
 
 
 def at_most(number: Number) -> Expected:
-    accepted = -math.inf, near(number).accepted[1]
+    accepted = -math.inf, number.value
     return Expected(f"at most {_text(number)}", (-math.inf, number.value), accepted, number.cited)
 
 
@@ -98,6 +113,7 @@ MORE = Expected("above 1", (1, math.inf), (math.nextafter(1, math.inf), math.inf
 SAME_SIZE = near(Number(1, "size"))
 NO_LARGER = at_most(Number(1, "size"))
 NO_SMALLER = at_least(Number(1, "size"))
+A_LITTLE_SMALLER = Expected("a little below 1", (1, 1), (SAME_SIZE.accepted[0], 1))
 SIMILAR_SIZE = near(Number(1, "about"))
 SIMILAR_TIME = near(Number(1, "time ratio"))
 
@@ -120,6 +136,23 @@ class Citations:
         return between(self(table, row, "low"), self(table, row, "high"))
 
 
+GRAPH, HARDWARE, READING, THE_CLAIM = "the graph", "modern hardware", "our reading", "the claim"
+CAUSES = (GRAPH, HARDWARE, READING, THE_CLAIM)
+
+
+class Cause(NamedTuple):
+    """An explanation of a failure, and the experiment that must bear it out.
+
+    By default that is the claim itself, whose value `change` must bring to what is allowed.
+    """
+
+    kind: str  # one of CAUSES
+    text: str  # with {} for the experiment's value
+    change: Callable[[Subject], Subject] | None = None
+    measure: Callable[[Subject], float] | None = None
+    expected: Expected | None = None
+
+
 class Claim(NamedTuple):
     """A statement that can be tried on any graph. `measure` gives the value that it is about."""
 
@@ -131,6 +164,9 @@ class Claim(NamedTuple):
     only_there: bool = False  # the paper says it of these crawls as opposed to the others
     excepting: Sequence[str] = ()  # crawls for which the paper says something else
     headline: bool = False
+    is_context: bool = False  # a fact about the data, or a constant of our design: no verdict
+    numbers: Sequence[str] = ()  # items that name the same one judge the same measurement
+    causes: Sequence[Cause] = ()  # the first that stands is given
 
 
 class Printed(NamedTuple):
@@ -144,6 +180,8 @@ class Printed(NamedTuple):
     cell: Callable[[Any, str, str], float | str]
     times_over: tuple[str, str, str] | None = None  # the table, row and column of the unit time
     headline: bool = False
+    is_context: bool = False
+    numbers: Sequence[str] = ()
 
 
 class Untestable(NamedTuple):

@@ -17,6 +17,8 @@ from wgbench.report.study import Study
 
 Result = TypeVar("Result")
 
+BOTH_WAYS = "both ways"  # as a query: the time for successors and that for predecessors, added
+
 
 class UnmeasuredError(Exception):
     """A value cannot be had on this graph. The message says why."""
@@ -51,7 +53,7 @@ class Subject:
         self.graph, self.nature = graph, nature(graph)
         self.cpus = set() if cpus is None else cpus  # of the times that were asked for
         self.evidence = Evidence(self.cpus)
-        self._study = study
+        self.study = study
         self._runs: dict[str, pd.Series | None] = {}
         self._kept: dict[Hashable, Any] = {}
 
@@ -59,7 +61,7 @@ class Subject:
         """A new spec may have had the others timed again, so all are asked for."""
         if new := [spec for spec in specs if spec not in self._runs]:
             self._runs = dict.fromkeys([*self._runs, *new])
-            rows = self._study.sweep({spec: spec for spec in self._runs}, [self.graph])
+            rows = self.study.sweep({spec: spec for spec in self._runs}, [self.graph])
             self._runs |= {run["row"]: run for _, run in rows.iterrows()}
 
     def run(self, spec: str) -> pd.Series:
@@ -83,6 +85,8 @@ class Subject:
         return self.space(spec) - self.bits(spec, "offsets") / self.graph.num_edges
 
     def time(self, spec: str, query: str = "successors") -> float:
+        if query == BOTH_WAYS:
+            return self.time(spec) + self.time(spec, "predecessors")
         run = self.run(spec)
         if query == "build":
             self.cpus.add(run.get("build_cpu", run["cpu"]))
@@ -104,6 +108,14 @@ class Subject:
     def fastest(self, specs: Iterable[str], query: str = "successors") -> float:
         return min(self.time(spec, query) for spec in specs)
 
+    def frontier(self, specs: Iterable[str], query: str = "successors") -> list[str]:
+        """Those that no other beats in both space and time, smallest first."""
+        best: list[str] = []
+        for spec in sorted(specs, key=lambda spec: (self.space(spec), self.time(spec, query))):
+            if not best or self.time(spec, query) < self.time(best[-1], query):
+                best.append(spec)
+        return best
+
     def at_equal_space(
         self, specs: Sequence[str], rivals: Sequence[str], query: str = "successors"
     ) -> float:
@@ -112,15 +124,20 @@ class Subject:
         The frontier is interpolated, and is flat after its last point. Points that are smaller
         than every rival do not count.
         """
-        sizes = np.array([self.space(spec) for spec in specs])
-        times = np.log([self.time(spec, query) for spec in specs])
-        points = np.array(sorted((self.space(spec), self.time(spec, query)) for spec in rivals))
-        fastest_smaller = np.append(np.inf, np.minimum.accumulate(points[:-1, 1]))
-        best = points[points[:, 1] < fastest_smaller]
-        theirs = np.interp(sizes, best[:, 0], np.log(best[:, 1]), np.nan)
+        (sizes, times), (their_sizes, their_times) = (
+            ([*map(self.space, each)], np.log([self.time(spec, query) for spec in each]))
+            for each in (specs, self.frontier(rivals, query))
+        )
+        theirs = np.interp(sizes, their_sizes, their_times, np.nan)
         if np.isnan(theirs).all():
             raise UnmeasuredError("No rival is as small, so the sizes are never equal")
         return float(np.exp(np.nanmean(times - theirs)))
+
+    def frontier_ratio(
+        self, specs: Sequence[str], rivals: Sequence[str], query: str = "successors"
+    ) -> float:
+        """As `at_equal_space`, where each side is taken at its best."""
+        return self.at_equal_space(self.frontier(specs, query), rivals, query)
 
     def once(self, compute: Callable[["Subject"], Result]) -> Result:
         """`compute(self)`, kept for the next claim that needs it."""
@@ -129,7 +146,7 @@ class Subject:
         return self._kept[compute]
 
     def derived(self, graph: Graph) -> "Subject":
-        subject = Subject(self._study, graph, self.cpus)
+        subject = Subject(self.study, graph, self.cpus)
         subject.evidence = self.evidence
         return subject
 

@@ -1,37 +1,42 @@
 """From what the papers declare and what a study measures, to verdicts."""
 
-import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from wgbench.datasets.authenticity import Nature
-from wgbench.experiment.intervals import THROUGH_PYTHON, Time, ends
-from wgbench.papers.judging.model import CNR, Claim, Expected, Number, Paper, Printed, near
+from wgbench.experiment.intervals import ends
+from wgbench.papers.judging import findings
+from wgbench.papers.judging.causes import NOT_TRACED, cause_of
+from wgbench.papers.judging.model import CNR, Claim, Number, Paper, Printed, Untestable, near
+from wgbench.papers.judging.outcomes import (
+    ANOTHER,
+    CONTEXT,
+    COUNTED,
+    ERRATUM,
+    EXAMPLE,
+    INCONCLUSIVE,
+    NOT_RUN,
+    OWN,
+    STAND_IN,
+    SYNTHETIC,
+    VERDICTS,
+    Line,
+    judged,
+)
 from wgbench.papers.judging.subject import Subject, UnmeasuredError
 from wgbench.papers.judging.tolerances import NOT_COMPARED
 from wgbench.papers.published_values import all_published
 from wgbench.report.study import Study
 
-# If it agrees and if it does not, strongest evidence first.
-OWN = ("reproduced", "differs")
-EXAMPLE = ("agrees with the example", "differs from the example")
-ANOTHER = ("holds on another crawl", "fails on another crawl")
-SYNTHETIC = ("holds on synthetic data", "fails on synthetic data")
-STAND_IN = ("holds on a stand-in", "fails on a stand-in")
-INCONCLUSIVE, NOT_RUN = "inconclusive", "not run"
-VERDICTS = (*OWN, *EXAMPLE, *ANOTHER, *SYNTHETIC, *STAND_IN, INCONCLUSIVE, NOT_RUN)
-
 _OUTCOME = ["measured", "deviation (%)", "verdict", "note", "command", *ends("measured")]
-_ITEM_COLUMNS = ["paper", "source", "item", "graph", "published", *_OUTCOME]
+_ITEM_COLUMNS = ["paper", "source", "item", "graph", "published", *_OUTCOME, "allowed", "cause"]
 _VALUE_COLUMNS = ["paper", "source", "crawl", "row", "column", "published", "unit"]
 _VALUE_COLUMNS += ["compared with", "graph", *_OUTCOME]
-
-Line = dict[str, Any]
+_FAILURES = (OWN[1], ANOTHER[1])
 
 
 @dataclass
@@ -47,22 +52,26 @@ class Scorecard:
         counts = counts.loc[verdicts, self.items["paper"].unique()]
         return counts.assign(all=counts.sum(axis=1))
 
+    def by_paper(self) -> pd.DataFrame:
+        """What was confirmed, what was not, and what needs a crawl that is missing."""
+        rows = [
+            (paper, " ".join(findings.sentences(lines, self.headlines["item"])))
+            for paper, lines in self.items.groupby("paper", sort=False)
+        ]
+        return pd.DataFrame(rows, columns=["paper", "findings"])
+
     def findings(self) -> Iterator[str]:
-        count = self.items["verdict"].value_counts().reindex(VERDICTS, fill_value=0)
-        places = {
-            OWN: "On the papers' own crawls",
-            EXAMPLE: "In the worked examples",
-            ANOTHER: "On other crawls",
-            SYNTHETIC: "On synthetic data, which says nothing about the papers",
-            STAND_IN: "On stand-ins, which say nothing about the papers",
-        }
-        for (good, bad), place in places.items():
-            if total := count[good] + count[bad]:
-                yield f"{place}, {count[good]} of {total} comparisons agree."
-        if open_ := count[INCONCLUSIVE]:
-            yield f"The intervals of the times leave {open_} more comparisons inconclusive."
-        if not count[list(OWN)].any():
+        yield from (f"{paper}: {text}" for paper, text in self.by_paper().to_numpy())
+        if not self.items["verdict"].isin(OWN).any():
             yield "Nothing was run on a paper's own crawl, so nothing counts as reproduced."
+
+    def failures(self) -> pd.DataFrame:
+        columns = ["paper", "source", "item", "graph", "allowed", "measured", *ends("measured")]
+        return self.items.loc[self.items["verdict"].isin(_FAILURES), [*columns, "cause"]]
+
+    def persistence(self) -> pd.DataFrame:
+        """The claims that fail on some real graph, on each graph."""
+        return findings.persistence(self.items)
 
 
 def plan_papers(study: Study, papers: Sequence[Paper]) -> None:
@@ -83,7 +92,7 @@ def judge(study: Study, papers: Sequence[Paper]) -> Scorecard:
         items += card.item_lines
         values += card.value_lines()
     frame = pd.DataFrame(items, columns=[*_ITEM_COLUMNS, "headline"])
-    headlines = frame[frame.pop("headline").astype(bool)].drop(columns="command")
+    headlines = frame[frame.pop("headline").astype(bool)].drop(columns=["command", "cause"])
     headlines["note"] = headlines["note"].where(headlines["verdict"] == NOT_RUN)
     return Scorecard(frame, headlines, pd.DataFrame(values, columns=_VALUE_COLUMNS))
 
@@ -102,6 +111,7 @@ class PaperCard:
         self._genuine = {s.graph.name: s for s in subjects if s.nature is Nature.CATALOGUED}
         self._published = all_published().query("paper == @paper.key")
         self._outcomes: dict[int, Line] = {}  # by row of `all_published`
+        self._counted: dict[tuple[str, str], str] = {}  # the source that judged a graph's number
         self.item_lines: list[Line] = []
         for item in paper.items:
             if isinstance(item, Claim):
@@ -110,6 +120,10 @@ class PaperCard:
                 source, lines = item.table, self._table(item)
             else:
                 source, lines = item.source, [_not_run(item.reason)]
+            if not isinstance(item, Untestable):
+                lines = [self._weighed(item, source, line) for line in lines]
+            if isinstance(item, Claim):
+                self._finish_claim(item, lines)
             about = {"paper": paper.name, "source": source, "item": item.text}
             headline = {"headline": getattr(item, "headline", False)}
             self.item_lines += [about | headline | line for line in lines]
@@ -117,7 +131,8 @@ class PaperCard:
     def value_lines(self) -> Iterator[Line]:
         for number in self._published.itertuples():
             if number.kind in NOT_COMPARED:
-                outcome = _not_run(NOT_COMPARED[number.kind])
+                verdict = {"misprint": ERRATUM, "context": CONTEXT}.get(number.kind, NOT_RUN)
+                outcome = _not_run(NOT_COMPARED[number.kind]) | {"verdict": verdict}
             else:
                 outcome = self._outcomes[number.Index]
             yield outcome | {
@@ -132,14 +147,16 @@ class PaperCard:
         """A line per graph that it can be tried on, or one that says why there is none."""
         crawls = self._paper.crawls if claim.crawls is None else claim.crawls
         crawls = [crawl for crawl in crawls if crawl not in claim.excepting]
-        lines, reasons = [], []
+        lines: list[Line] = []
+        reasons = []
         for subject in self._subjects:
             name, verdicts = subject.graph.name, _verdicts(subject, crawls)
             if name in claim.excepting or (claim.only_there and verdicts != OWN):
                 continue
             try:
                 measure = partial(claim.measure, subject)
-                lines.append({"graph": name} | _judged(subject, measure, claim.expected, verdicts))
+                line = judged(subject, measure, claim.expected, verdicts)
+                lines.append(line | {"graph": name, "subject": subject})
             except UnmeasuredError as error:
                 reasons.append(f"{name}: {error}")
         lines.sort(key=lambda line: VERDICTS.index(line["kind"][0]))
@@ -150,15 +167,32 @@ class PaperCard:
         if not crawls and lines[0].get("kind") != ANOTHER:
             missing = [CNR]  # the paper has no public crawl, so any real one will do
         lines[0]["command"] = command(missing)
-        for line in lines:
-            line["published"] = claim.expected.text
+        about = {"published": claim.expected.text, "allowed": claim.expected.allowed()}
+        return [line | about for line in lines]
+
+    def _weighed(self, item: Claim | Printed, source: str, line: Line) -> Line:
+        """Facts about a data set pass no verdict, and one number passes only one."""
+        if line["verdict"] == NOT_RUN:
+            return line
+        if item.is_context:
+            return line | {"verdict": CONTEXT, "allowed": None, "command": None}
+        keys = [(line["graph"], number) for number in item.numbers]
+        if keys and all(key in self._counted for key in keys):
+            note = f"The same number is judged under {self._counted[keys[0]]}. Here it "
+            note += _as_verb(line["verdict"])
+            return line | {"verdict": COUNTED, "note": note}
+        self._counted = dict.fromkeys(keys, source) | self._counted
+        return line | {"cause": NOT_TRACED} if line["verdict"] in _FAILURES else line
+
+    def _finish_claim(self, claim: Claim, lines: list[Line]) -> None:
+        for line in (line for line in lines if line["verdict"] in _FAILURES):
+            line["cause"] = cause_of(claim, line, lines)
         # Beside the number goes the strongest evidence, and of that a line that disagrees.
         chosen = min(lines, key=lambda line: VERDICTS.index(line["verdict"]) ^ 1)
         for index in claim.expected.cited:
             note = ". ".join(filter(None, [f"In the claim: {claim.text}", chosen.get("note")]))
-            details = {"compared with": claim.expected.text, "command": command(missing)}
+            details = {"compared with": claim.expected.text, "command": lines[0]["command"]}
             self._outcomes.setdefault(index, chosen | details | {"note": note})
-        return lines
 
     def _table(self, table: Printed) -> list[Line]:
         """A line per crawl at hand with its furthest value, and one for all the other crawls."""
@@ -173,8 +207,10 @@ class PaperCard:
                 self._outcomes |= dict.fromkeys(own.index, outcome)
             else:
                 cells = {number: self._cell(table, number) for number in own.itertuples()}
-                self._outcomes |= {number.Index: cell for number, cell in cells.items()}
-                lines += _table_lines(cells, crawl)
+                for number, cell in cells.items():
+                    is_fact = table.is_context and cell["verdict"] != NOT_RUN
+                    self._outcomes[number.Index] = cell | {"verdict": CONTEXT} if is_fact else cell
+                lines.append(_table_line(cells, crawl))
         return lines + [_not_run(self._absence(absent), absent)] * bool(absent)
 
     def _cell(self, table: Printed, number: Any) -> Line:
@@ -189,7 +225,7 @@ class PaperCard:
             if number.kind == "time":
                 return where | self._time_cell(table, number, subject)
             expected = near(Number(number.value, number.kind), number.printed)
-            return where | _judged(subject, measure, expected, OWN)
+            return where | judged(subject, measure, expected, OWN)
         except UnmeasuredError as error:
             return where | _not_run(str(error), [number.crawl])
 
@@ -207,7 +243,7 @@ class PaperCard:
             return float(ours) / float(table.cell(subject, row, column))
 
         expected = near(Number(number.value / unit.value, "time ratio"))
-        line = _judged(subject, ratio, expected, OWN)
+        line = judged(subject, ratio, expected, OWN)
         note = ". ".join(filter(None, [f"As a multiple of {row}, {column}", line["note"]]))
         return line | {"compared with": expected.text, "note": note}
 
@@ -217,88 +253,41 @@ class PaperCard:
         return f"Needs {', '.join(names) or 'a graph with edges'}"
 
 
-def _table_lines(cells: dict[Any, Line], crawl: str) -> Iterator[Line]:
+def _table_line(cells: dict[Any, Line], crawl: str) -> Line:
     good, bad = OWN if crawl else EXAMPLE
     compared = {number: cell for number, cell in cells.items() if cell["verdict"] != NOT_RUN}
-    if compared:
-        number, cell = max(
-            compared.items(),
-            key=lambda pair: (
-                [good, INCONCLUSIVE, bad].index(pair[1]["verdict"]),
-                abs(pair[1].get("deviation (%)", 0)),
-            ),
-        )
-        agreeing = sum(each["verdict"] == good for each in compared.values())
-        shown = f"Furthest: {number.row}, {number.column}"
-        notes = [
-            f"{agreeing} of {len(compared)} values agree",
-            shown,
-            cell.get("note"),
-            number.note,
-        ]
-        pair = {"published": cell.get("compared with") or number.printed}
-        if number.kind == "example":  # strings of bits, which are left to the list of values
-            pair = {"published": None, "measured": None}
-            notes = notes if cell["verdict"] == bad else notes[:1]
-        yield cell | pair | {"note": ". ".join(filter(None, notes))}
-    if lacking := [cell for cell in cells.values() if cell.get("command")]:
-        yield lacking[0] | {"note": f"{len(lacking)} of its values: {lacking[0]['note']}"}
+    lacking = [cell for cell in cells.values() if cell.get("command")]
+    gap = {"note": f"{len(lacking)} of its values: {lacking[0]['note']}"} if lacking else {}
+    if not compared:
+        return [*lacking, *cells.values()][0] | gap
+    number, cell = max(
+        compared.items(),
+        key=lambda pair: (
+            [good, INCONCLUSIVE, bad].index(pair[1]["verdict"]),
+            abs(pair[1].get("deviation (%)", 0)),
+        ),
+    )
+    agreeing = sum(each["verdict"] == good for each in compared.values())
+    notes: list[Any] = [f"{agreeing} of {len(compared)} values agree"]
+    pair = {"published": cell.get("compared with") or number.printed}
+    if number.kind == "example":  # strings of bits, which are left to the list of values
+        pair = {"published": None, "measured": None}
+    if number.kind != "example" or cell["verdict"] == bad:
+        notes += [f"Furthest: {number.row}, {number.column}", cell.get("note"), number.note]
+    notes += [f"Not run are {gap['note']}"] if gap else []
+    rest = {"note": ". ".join(filter(None, notes)), "command": command([crawl] * bool(lacking))}
+    return {"graph": None} | cell | pair | rest
+
+
+def _as_verb(verdict: str) -> str:
+    verbs = {OWN[0]: "is reproduced", INCONCLUSIVE: "is inconclusive"}
+    return verbs.get(verdict, verdict.partition(" ")[0])
 
 
 def _verdicts(subject: Subject, crawls: Sequence[str]) -> tuple[str, str]:
     if subject.nature is Nature.CATALOGUED and subject.graph.name in crawls:
         return OWN
     return {Nature.SYNTHETIC: SYNTHETIC, Nature.STAND_IN: STAND_IN}.get(subject.nature, ANOTHER)
-
-
-def _judged(
-    subject: Subject, measure: Callable[[], Any], expected: Expected, verdicts: tuple[str, str]
-) -> Line:
-    found = _measured(subject, measure)
-    verdict = verdicts[0] if expected.agrees(found.value) else verdicts[1]
-    evidence = subject.evidence
-    notes = {
-        "It rests on a single run": any(pd.isna(t.low) for t in evidence.times.values()),
-        THROUGH_PYTHON.rstrip("."): "through_python" in evidence.flags,
-        "Its times are too unsteady to trust": "disturbed" in evidence.flags,
-    }
-    return found.columns("measured") | {
-        "deviation (%)": expected.deviation(found.value),
-        "verdict": verdict if expected.decides(found.low, found.high) else INCONCLUSIVE,
-        "kind": verdicts,
-        "note": ". ".join(note for note, applies in notes.items() if applies) or None,
-    }
-
-
-def _measured(subject: Subject, measure: Callable[[], Any]) -> Time:
-    """Each of its times is moved to both ends of its interval, and the effects add as errors do."""
-    evidence = subject.evidence
-    for _ in range(2):  # the first may ask for something new, and have the rest timed again
-        evidence.clear()
-        value = _value(measure)
-        if len(evidence.rounds) <= len(dict(evidence.rounds)):
-            break
-    if len(evidence.cpus) > 1:
-        raise UnmeasuredError("Its times come from different CPUs")
-    if not math.isfinite(value):
-        raise UnmeasuredError("It has no value on this graph")
-    down = up = 0.0
-    for key, time in list(evidence.times.items()):
-        effects = [0.0]
-        for end in filter(pd.notna, (time.low, time.high)):
-            evidence.moved = {key: end}
-            effects.append(_value(measure) - value)
-        down, up = math.hypot(down, min(effects)), math.hypot(up, max(effects))
-    evidence.moved = {}
-    return Time(value, value - down, value + up)
-
-
-def _value(measure: Callable[[], Any]) -> float:
-    try:
-        with np.errstate(all="ignore"):
-            return float(measure())
-    except ZeroDivisionError:
-        return math.nan
 
 
 def _not_run(reason: str, crawls: Sequence[str] = ()) -> Line:

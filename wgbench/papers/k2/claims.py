@@ -4,12 +4,15 @@ from typing import Any
 
 import pandas as pd
 
+from wgbench.datasets.catalogue import CATALOGUE
 from wgbench.experiment.region_timing import time_extended_queries
 from wgbench.graph import Graph
+from wgbench.papers.judging.experiments import Experiment
 from wgbench.papers.judging.model import (
     CNR,
     DIAGRAM,
     EU,
+    GRAPH,
     INDOCHINA,
     LESS,
     MORE,
@@ -17,6 +20,7 @@ from wgbench.papers.judging.model import (
     SAME_SIZE,
     SIMILAR_TIME,
     UK,
+    Cause,
     Citations,
     Claim,
     Item,
@@ -42,6 +46,7 @@ cite = Citations("k2")
 VARIANTS = TABLE_3B | {"Hybrid5": HYBRID5}
 LARGER_THREE = (EU, INDOCHINA, UK)
 
+_SPACE = ("the space of Hybrid5",)
 _CORNER = 11  # the nodes of Figure 1(b)
 
 
@@ -80,16 +85,36 @@ def link_over_list(g: Subject) -> float:
     return max(links) / whole_list
 
 
+def with_leaf_levels_of_eu(g: Subject) -> float:
+    """H-7's space, where the graph keeps as many levels of k = 2 as EU does."""
+    fewer_bits = CATALOGUE[EU].num_nodes.bit_length() - g.graph.num_nodes.bit_length()
+    return g.space_ratio(f"k2:top_levels={7 - (fewer_bits + 1) // 2}", "k2")
+
+
+SHORT_TREE = Cause(
+    GRAPH,
+    "It has few pages, so seven levels reach almost to the leaves. With as many levels of k = 2 "
+    "left as EU has, the ratio is {}",
+    Experiment,
+    with_leaf_levels_of_eu,
+)
+
 ITEMS: tuple[Item, ...] = (
     Printed("Figure 1(b)", "T and L of the first 11 pages of CNR", corner),
     Untestable("Figures 1(a) and 2", "A 4 x 4 tree, and the search for neighbours", DIAGRAM),
-    Printed("Table 3(a)", "Pages, links and plain size of the crawls", graph_size),
+    Printed(
+        "Table 3(a)",
+        "Pages, links and plain size of the crawls",
+        graph_size,
+        is_context=True,
+    ),
     Printed(
         "Table 3(b)",
         "Sizes and times of eight variants",
         variant,
         times_over=("Table 3(b)", "2x2", "direct"),
         headline=True,
+        numbers=_SPACE,
     ),
     Claim(
         "Table 3(b)",
@@ -118,6 +143,7 @@ ITEMS: tuple[Item, ...] = (
         lambda g: g.space_ratio(VARIANTS["H-7"], "k2"),
         SAME_SIZE,
         LARGER_THREE,
+        causes=[SHORT_TREE],
     ),
     Claim(
         "Figure 3(c)",
@@ -155,7 +181,12 @@ ITEMS: tuple[Item, ...] = (
         LESS,
         [UK],
     ),
-    Printed("Section 5.2", "Hybrid5's space in Figure 3(d)", variant),
+    Printed(
+        "Section 5.2",
+        "Hybrid5's space in Figure 3(d)",
+        variant,
+        numbers=_SPACE,
+    ),
     Claim(
         "Figure 3(e)",
         "On EU the k2-tree is smaller even than one-way WebGraph (Hybrid5 / its least)",
@@ -172,7 +203,13 @@ ITEMS: tuple[Item, ...] = (
         LARGER_THREE,
         excepting=[EU],
     ),
-    Printed("Table 3(f)", "Hybrid5's space, in bits per edge", variant, headline=True),
+    Printed(
+        "Table 3(f)",
+        "Hybrid5's space, in bits per edge",
+        variant,
+        headline=True,
+        numbers=_SPACE,
+    ),
     *(
         Claim(
             "Table 3(f)",
@@ -181,6 +218,7 @@ ITEMS: tuple[Item, ...] = (
             near(cite("Table 3(f)", "Smaller x2", "space", crawl).loosely()),
             [crawl],
             only_there=True,
+            numbers=_SPACE,
         )
         for crawl in (CNR, EU)
     ),
@@ -189,12 +227,14 @@ ITEMS: tuple[Item, ...] = (
         "The k2-tree is orders of magnitude faster than Smaller",
         "wgbench does not implement the method of Asano et al.",
     ),
-    Claim(
+    Claim(  # for Indochina, see the errata
         "Abstract",
         "The k2-tree takes a few bits per edge, both ways (Hybrid5)",
         lambda g: g.space(HYBRID5),
         cite.range("Abstract", "space"),
         headline=True,
+        numbers=_SPACE,
+        excepting=[INDOCHINA],
     ),
     Claim(
         "Section 1",
@@ -213,19 +253,22 @@ ITEMS: tuple[Item, ...] = (
         "Links per page",
         lambda g: g.graph.num_edges / g.graph.num_nodes,
         near(cite("Section 2", "edges per node")),
-        crawls=(),  # said of the web at large
+        crawls=(),
+        is_context=True,
     ),
     Claim(
         "Section 3.1",
         "What the small rank directory adds to T",
         lambda g: rank_share(g, HYBRID5),
         near(cite("Section 3.1", "small rank")),
+        is_context=True,
     ),
     Claim(
         "Section 3.1",
         "What the fast rank directory adds to T",
         lambda g: rank_share(g, HYBRID37),
         near(cite("Section 3.1", "fast rank")),
+        is_context=True,
     ),
     Claim(
         "Section 6",
@@ -239,6 +282,7 @@ ITEMS: tuple[Item, ...] = (
         "The k2-tree's space, as the conclusion rounds it (Hybrid5)",
         lambda g: g.space(HYBRID5),
         cite.range("Section 7", "space"),
+        numbers=_SPACE,
     ),
 )
 

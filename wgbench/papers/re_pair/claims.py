@@ -1,9 +1,12 @@
 """Claude and Navarro, "Extended compact Web graph representations" (2010)."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from wgbench.grammar import Grammar, lay_out, named_by_position
 from wgbench.orderings import ordering_names, reorder
+from wgbench.papers.judging.experiments import SPARSE
 from wgbench.papers.judging.model import (
     ARABIC,
     DIAGRAM,
@@ -17,6 +20,7 @@ from wgbench.papers.judging.model import (
     Citations,
     Claim,
     Item,
+    Number,
     Paper,
     Printed,
     Untestable,
@@ -24,9 +28,11 @@ from wgbench.papers.judging.model import (
     bit_string,
     near,
     saving,
+    spanning,
 )
-from wgbench.papers.judging.subject import Subject, UnmeasuredError
+from wgbench.papers.judging.subject import BOTH_WAYS, Subject, UnmeasuredError
 from wgbench.papers.k2.configurations import HYBRID5, HYBRID37
+from wgbench.papers.re_pair import causes
 from wgbench.papers.re_pair.configurations import (
     DICTIONARIES,
     GMR,
@@ -37,6 +43,7 @@ from wgbench.papers.re_pair.configurations import (
     RE_PAIR_CURVE,
     RE_PAIR_TWICE,
     SMALLEST_WEBGRAPH,
+    WAVELET_TREE,
     WEBGRAPH_CURVE,
     WEBGRAPH_TWICE,
     WT,
@@ -49,11 +56,12 @@ from wgbench.representation.registry import twice
 cite = Citations("re-pair")
 
 BOTH = twice("repair")
-SPARSER_WT = "repair_wt:sample=256"
-ONE_WAY_WEBGRAPH = [*WEBGRAPH_CURVE, "bv:window=0", *(f"bv:max_ref={r}" for r in (1, 100, -1))]
-ROWS = {"Re-Pair": BOTH, "Re-Pair (dir+rev)": BOTH, "Wavelet Tree": "binrel"}
+SPARSER_WT = f"{WT},sample=256"
+ONE_WAY_WEBGRAPH = [*WEBGRAPH_CURVE, "bv:window=1,max_ref=1", "bv:window=0", "bv:max_ref=-1"]
+ROWS = {"Re-Pair": BOTH, "Re-Pair (dir+rev)": BOTH, "Wavelet Tree": WAVELET_TREE}
 ROWS |= {"Re-Pair WT": WT, "Re-Pair GMR": GMR}
 WITH_K2 = (EU, INDOCHINA, UK)  # the authors could not build Arabic's tree
+_WT_SPACE, _GMR_SPACE = "the space of Re-Pair WT", "the space of Re-Pair GMR"
 REVERSE = "predecessors"
 
 
@@ -104,12 +112,17 @@ def smallest_webgraph(g: Subject) -> float:
     return ordered.space(SMALLEST_WEBGRAPH)
 
 
+def table_3_ratios(row: str, other: str, crawls: Sequence[str]) -> list[Number]:
+    cells = ([cite("Table 3", each, "space", crawl) for each in (row, other)] for crawl in crawls)
+    return [size / unit for size, unit in cells]
+
+
 def rule_bits(g: Subject, spec: str) -> int:
     return g.bits(spec, "rule symbols", "rule shapes")
 
 
 def both_times(g: Subject, spec: str) -> float:
-    return g.time(spec) + g.time(spec, REVERSE)
+    return g.time(spec, BOTH_WAYS)
 
 
 def gmr_slowdown(g: Subject) -> float:
@@ -121,7 +134,12 @@ def gmr_slowdown(g: Subject) -> float:
 ITEMS: tuple[Item, ...] = (
     Untestable("Figures 1 and 3", "Re-Pair on a small graph, and the reverse search", DIAGRAM),
     Printed("Figure 2", "RB and RS of five rules", forest),
-    Printed("Table 1 (crawls)", "Nodes and edges of the crawls", count),
+    Printed(
+        "Table 1 (crawls)",
+        "Nodes and edges of the crawls",
+        count,
+        is_context=True,
+    ),
     Printed("Table 1", "Space of plain lists, the worst-case entropy and Re-Pair", space),
     Claim(
         "Table 1",
@@ -133,14 +151,15 @@ ITEMS: tuple[Item, ...] = (
     Claim(
         "Table 2",
         "The wavelet tree's share of plain lists, except on EU",
-        lambda g: g.space("binrel") / space(g, "Plain"),
+        lambda g: g.space(WAVELET_TREE) / space(g, "Plain"),
         near(cite("Section 3", "Wavelet Tree / Plain")),
         excepting=[EU],
+        causes=[SPARSE],
     ),
     Claim(
         "Table 2",
         "The wavelet tree's share of plain lists on EU",
-        lambda g: g.space("binrel") / space(g, "Plain"),
+        lambda g: g.space(WAVELET_TREE) / space(g, "Plain"),
         near(cite("Section 3", "Wavelet Tree / Plain", crawl=EU)),
         [EU],
         only_there=True,
@@ -148,10 +167,16 @@ ITEMS: tuple[Item, ...] = (
     Claim(
         "Table 2",
         "The wavelet tree is below the worst-case entropy (space ratio)",
-        lambda g: g.space("binrel") / space(g, "Bin.Rel."),
+        lambda g: g.space(WAVELET_TREE) / space(g, "Bin.Rel."),
         LESS,
     ),
-    Printed("Table 3", "Space of five representations that answer both ways", space, headline=True),
+    Printed(
+        "Table 3",
+        "Space of five representations that answer both ways",
+        space,
+        headline=True,
+        numbers=[_WT_SPACE, _GMR_SPACE],
+    ),
     Claim(
         "Table 3",
         "Re-Pair WT is the smallest both ways (its space / the least of the table's others)",
@@ -163,30 +188,37 @@ ITEMS: tuple[Item, ...] = (
     ),
     Claim(
         "Table 3",
-        "The space that Re-Pair GMR saves over Re-Pair both ways",
-        lambda g: saving(g.space(GMR), g.space(BOTH)),
-        near(cite("Section 6", "Re-Pair GMR space saving over Re-Pair")),
+        "Re-Pair GMR is about a quarter smaller than Re-Pair both ways (space ratio)",
+        lambda g: g.space_ratio(GMR, BOTH),
+        spanning(
+            table_3_ratios("Re-Pair GMR", "Re-Pair (dir+rev)", (*WITH_K2, ARABIC)),
+            cite("Section 6", "Re-Pair GMR space saving over Re-Pair"),
+        ),
         headline=True,
+        causes=[SPARSE],
     ),
     Claim(
         "Table 3",
         "The space that larger samples save in Re-Pair WT (256 in place of 64)",
         lambda g: g.space(WT) - g.space(SPARSER_WT),
         near(cite("Section 6", "Re-Pair WT saving with larger samples")),
+        causes=[SPARSE],
     ),
     Claim(
         "Figure 4",
         "General LOUDS loses to the simpler dictionaries (reverse time at equal space)",
-        lambda g: g.at_equal_space(GENERAL, SIMPLE, REVERSE),
+        lambda g: g.frontier_ratio(GENERAL, SIMPLE, REVERSE),
         MORE,
         [EU, UK],
+        causes=[causes.only_predecessors(GENERAL, SIMPLE)],
     ),
     Claim(
         "Figure 4",
         "Marking nodes does not pay (reverse time at equal space, with / without)",
-        lambda g: g.at_equal_space(MARKED, SIMPLE, REVERSE),
+        lambda g: g.frontier_ratio(MARKED, SIMPLE, REVERSE),
         MORE,
         [EU, UK],
+        causes=[causes.only_predecessors(MARKED, SIMPLE)],
     ),
     Claim(
         "Figure 5",
@@ -208,11 +240,15 @@ ITEMS: tuple[Item, ...] = (
     ),
     Claim(
         "Figure 5",
-        "The space that Hybrid5 saves over Re-Pair GMR, except on UK",
-        lambda g: saving(g.space(HYBRID5), g.space(GMR)),
-        near(cite("Section 6", "Hybrid5 space saving over Re-Pair GMR")),
+        "Hybrid5 is a little smaller than Re-Pair GMR, except on UK (space ratio)",
+        lambda g: g.space_ratio(HYBRID5, GMR),
+        spanning(
+            table_3_ratios("k2-tree", "Re-Pair GMR", (EU, INDOCHINA)),
+            cite("Section 6", "Hybrid5 space saving over Re-Pair GMR"),
+        ),
         WITH_K2,
         excepting=[UK],
+        causes=[SPARSE],
     ),
     Claim(
         "Figure 5",
@@ -228,6 +264,7 @@ ITEMS: tuple[Item, ...] = (
         lambda g: g.time_ratio(HYBRID5, GMR_2),
         cite.range("Section 6", "Hybrid5 direct time / Re-Pair GMR (2) direct time"),
         WITH_K2,
+        causes=[causes.LEVEL_BY_LEVEL],
     ),
     Claim(
         "Figure 5",
@@ -236,6 +273,7 @@ ITEMS: tuple[Item, ...] = (
         cite.range("Section 6", "Re-Pair GMR (2) reverse time / Hybrid5 reverse time"),
         WITH_K2,
         excepting=[UK],
+        causes=[causes.LEVEL_BY_LEVEL],
     ),
     Claim(
         "Figure 5",
@@ -243,6 +281,7 @@ ITEMS: tuple[Item, ...] = (
         lambda g: g.time_ratio(HYBRID5, GMR, REVERSE),
         cite.range("Section 6", "Hybrid5 reverse time / Re-Pair GMR reverse time"),
         WITH_K2,
+        causes=[causes.LEVEL_BY_LEVEL],
     ),
     Claim(
         "Figure 5",
@@ -251,6 +290,7 @@ ITEMS: tuple[Item, ...] = (
         SIMILAR_TIME,
         WITH_K2,
         excepting=[UK],
+        causes=[causes.LEVEL_BY_LEVEL],
     ),
     Claim(
         "Figure 5",
@@ -259,6 +299,7 @@ ITEMS: tuple[Item, ...] = (
         SIMILAR_TIME,
         WITH_K2,
         excepting=[UK],
+        causes=[causes.LEVEL_BY_LEVEL],
     ),
     Claim(
         "Figure 5",
@@ -279,7 +320,7 @@ ITEMS: tuple[Item, ...] = (
     Claim(
         "Figure 5",
         "On UK, WebGraph dominates (time of GMR / WebGraph at equal space)",
-        lambda g: g.at_equal_space(GMR_CURVE, WEBGRAPH_TWICE),
+        lambda g: g.frontier_ratio(GMR_CURVE, WEBGRAPH_TWICE),
         MORE,
         [UK],
         only_there=True,
@@ -287,7 +328,7 @@ ITEMS: tuple[Item, ...] = (
     Claim(
         "Section 1",
         "At equal space Re-Pair is faster than WebGraph (time ratio)",
-        lambda g: g.at_equal_space(RE_PAIR_CURVE, ONE_WAY_WEBGRAPH),
+        lambda g: g.frontier_ratio(RE_PAIR_CURVE, ONE_WAY_WEBGRAPH),
         LESS,
         headline=True,
     ),
@@ -308,25 +349,29 @@ ITEMS: tuple[Item, ...] = (
         "The forest halves the dictionary (compact / plain)",
         lambda g: rule_bits(g, "repair") / rule_bits(g, PLAIN_RULES),
         near(cite("Section 2.3", "compact dictionary / plain dictionary")),
+        causes=[causes.MANY_TREES],
     ),
     Claim(
         "Section 3",
         "The exponent of the indegrees' power law",
         lambda g: fit_power_law(np.bincount(g.graph.indegrees())).exponent,
         near(cite("Section 3", "indegree exponent")),
-        crawls=(),  # said of the web at large
+        crawls=(),
+        is_context=True,
     ),
     Claim(
         "Section 3",
         "Edges per node",
         lambda g: g.graph.num_edges / g.graph.num_nodes,
         cite.range("Section 3", "edges per node"),
+        is_context=True,
     ),
     Claim(
         "Section 6",
         "How many times slower Re-Pair WT is for predecessors than for successors",
         lambda g: g.time(WT, REVERSE) / g.time(WT),
         near(cite("Section 6", "Re-Pair WT reverse") / cite("Section 6", "Re-Pair WT direct")),
+        causes=[causes.RUNS_OF_SYMBOLS],
     ),
     Claim(
         "Section 6",
@@ -345,18 +390,23 @@ ITEMS: tuple[Item, ...] = (
         "The space of Re-Pair WT",
         lambda g: g.space(WT),
         cite.range("Section 7", "Re-Pair WT space"),
+        numbers=[_WT_SPACE],
+        causes=[SPARSE],
     ),
     Claim(
         "Section 7",
         "How many times smaller Re-Pair WT is than 2 x 32 bits per edge",
         lambda g: 2 * 32 / g.space(WT),
         cite.range("Section 7", "2 x 32 bits / Re-Pair WT space"),
+        numbers=[_WT_SPACE],
     ),
     Claim(
         "Section 7",
         "The space of Re-Pair GMR",
         lambda g: g.space(GMR),
         cite.range("Section 7", "Re-Pair GMR space"),
+        numbers=[_GMR_SPACE],
+        causes=[SPARSE],
     ),
 )
 

@@ -2,13 +2,15 @@
 
 from wgbench.moved import forwarder
 from wgbench.papers.k2.configurations import HYBRIDS, UNIFORM
-from wgbench.representation.registry import grid_specs, twice
+from wgbench.representation.registry import twice
 
 __getattr__ = forwarder(__name__)
 
 Curves = dict[str, list[str]]
 
-WT = "repair_wt"
+# The wavelet trees that the paper cites have RRR blocks of 15 bits. Ours are smaller with 63.
+WT, WAVELET_TREE = "repair_wt:block=15", "binrel:block=15"
+OUR_WT, OUR_WAVELET_TREE = "repair_wt", "binrel"
 GMR, GMR_2 = "repair_gmr", "repair_gmr:fast=access"  # the second point of each curve
 PLAIN_RULES = "repair:dictionary=plain,starts=pointers"
 PLAIN_IDS = "repair:lists=ids,dictionary=plain,starts=pointers"
@@ -25,25 +27,42 @@ DICTIONARIES = {
 
 
 def _samples(full: bool) -> list[int]:
-    return [2, 4, 8, 16, 32, 64] if full else [4, 16]
+    return [2, 4, 8, 16, 32, 64] if full else [4, 16, 32, 64]
 
 
 def gmr_curve(full: bool = False) -> list[str]:
-    return [f"repair_gmr:sample={sample}" for sample in sorted({*_samples(full), 64})]
+    return [f"repair_gmr:sample={sample}" for sample in _samples(full)]
 
 
 def dictionary_curve(setting: str, full: bool = False) -> list[str]:
     return [f"repair_gmr:{setting},sample={sample}" for sample in _samples(full)]
 
 
+def at_usual_sample() -> dict[str, str]:
+    return {name: f"{GMR}:{setting}" for name, setting in DICTIONARIES.items()}
+
+
+def wavelet_curve(base: str, full: bool = False) -> list[str]:
+    return [f"{base},sample={sample}" for sample in [*[8, 32] * full, 16, 64, 128, 256]]
+
+
 def re_pair_curve(full: bool = False) -> list[str]:
-    more = ["repair:starts=pointers", "repair:dictionary=plain"] if full else []
-    return ["repair", PLAIN_RULES, PLAIN_IDS, *more]
+    """The variants of the authors' earlier work. They are points, and no parameter joins them."""
+    more = ["repair:starts=pointers", "repair:lists=ids"] if full else []
+    return [
+        "repair",
+        "repair:dictionary=plain",
+        PLAIN_RULES,
+        "repair:lists=reord",
+        PLAIN_IDS,
+        *more,
+    ]
 
 
 def webgraph_curve(full: bool = False) -> list[str]:
-    more = ["bv:max_ref=100", "bv:max_ref=1", "bv:window=0"] if full else []
-    return ["bv:max_ref=10", "bv", "bv:window=1,max_ref=1", *more]
+    return [
+        f"bv:max_ref={limit}" for limit in ([100, 30, 10, 3, 2, 1] if full else [100, 10, 3, 1])
+    ]
 
 
 GMR_CURVE, RE_PAIR_CURVE, WEBGRAPH_CURVE = gmr_curve(), re_pair_curve(), webgraph_curve()
@@ -67,7 +86,8 @@ def figure_5(full: bool = False) -> Curves:
 def k2_figure_3d(full: bool = False) -> Curves:
     return _points(UNIFORM | HYBRIDS) | {
         "RePair both": gmr_curve(full),
-        "Re-Pair WT": grid_specs(WT) if full else [WT],
+        "Re-Pair WT": wavelet_curve(WT, full),
+        "Re-Pair WT (ours)": wavelet_curve(f"{OUR_WT}:", full),
         "RePair x 2": list(map(twice, re_pair_curve(full))),
         "WebGraph x 2": list(map(twice, webgraph_curve(full))),
     }

@@ -3,6 +3,6 @@
 NO_GAPS = "suel_yuan:gaps=false"  # the paper announces gap coding, but its figures are without
 
 
-def figure_4(full: bool = False, base: str = "suel_yuan:") -> dict[str, str]:
+def figure_4(full: bool = False, base: str = NO_GAPS) -> dict[str, str]:
     """By the distance between pointers."""
-    return {f"k = {k}": f"{base},k={k}" for k in ([1, 4, 10, 20, 40] if full else [20, 40])}
+    return {f"k = {k}": f"{base},k={k}" for k in ([1, 4, 10, 20, 40] if full else [4, 10, 20, 40])}

@@ -9,12 +9,13 @@ import numpy as np
 from wgbench.bits.named_code import Code
 from wgbench.datasets import load
 from wgbench.graph import Graph
+from wgbench.papers.judging.experiments import SPARSE
 from wgbench.papers.judging.model import (
+    A_LITTLE_SMALLER,
     DIAGRAM,
     LESS,
     MORE,
     NO_LARGER,
-    NO_SMALLER,
     SIMILAR_TIME,
     Citations,
     Claim,
@@ -27,6 +28,7 @@ from wgbench.papers.judging.model import (
 )
 from wgbench.papers.judging.subject import Subject
 from wgbench.papers.published_values import all_published
+from wgbench.papers.webgraph import causes
 from wgbench.papers.webgraph.configurations import COPY_BLOCKS, COPY_LISTS, GAPS, chains, windows
 from wgbench.report.distributions import fit_power_law, gap_counts
 
@@ -36,6 +38,7 @@ WIDE = windows()["64"]
 *CHAINS, UNLIMITED = chains().values()
 SHORT_CHAINS = CHAINS[0]
 
+_SLOWDOWN = cite("Reference chain length", "unlimited time / R = 1 time")
 _EXAMPLE = "Intervalization example"
 _EXAMPLE_NODES = 3042
 _FIELD_CODES = {"reference": Code("unary"), "residuals": Code("zeta", 3)}  # the rest use gamma
@@ -82,9 +85,7 @@ def gaps(g: Subject) -> np.ndarray:
 def zeta_3_over_the_best_other(g: Subject) -> float:
     counts = g.once(gaps)[1:]
     values = np.flatnonzero(counts)
-    others = [Code("gamma"), Code("delta"), *(Code("zeta", k) for k in (2, 4, 5))]
-    ours, *theirs = (counts[values] @ code.lengths(values) for code in [Code("zeta", 3), *others])
-    return ours / min(theirs)
+    return causes.zeta_3_over_the_rest(values, counts[values])
 
 
 ITEMS: tuple[Item, ...] = (
@@ -97,24 +98,28 @@ ITEMS: tuple[Item, ...] = (
         lambda g: g.space_ratio("plain", "bv"),
         at_least(cite("Naive representation", "plain / WebGraph")),
         headline=True,
+        causes=[SPARSE, causes.USUAL_LIMIT],
     ),
     Claim(
         "Coding techniques",
         "The exponent of the outdegrees' power law",
         lambda g: fit_power_law(np.bincount(g.graph.outdegrees())).exponent,
         near(cite("Lecture", "outdegree", "exponent")),
+        is_context=True,
     ),
     Claim(
         "Exploiting locality",
         "The exponent of the gaps' power law",
         lambda g: fit_power_law(g.once(gaps)).exponent,
         near(cite("Lecture", "gap", "exponent")),
+        is_context=True,
     ),
     Claim(
         "Exploiting locality",
-        "Zeta 3 suits the gaps (its bits / the fewest of gamma, delta and zeta 2, 4 and 5)",
+        "Zeta 3 is the code for the gaps (its bits / the least of gamma, delta, zeta 2, 4, 5)",
         zeta_3_over_the_best_other,
-        NO_LARGER,
+        LESS,
+        causes=[causes.other_law(cite("Lecture", "gap", "exponent").value)],
     ),
     Claim(
         "Exploiting locality",
@@ -142,10 +147,11 @@ ITEMS: tuple[Item, ...] = (
     ),
     Claim(
         "Reference window",
-        "A window above 7 gains little (stream at 64 / at 7)",
+        "A window above 7 gains, but only a little (stream at 64 / at 7)",
         lambda g: g.stream(WIDE) / g.stream("bv"),
-        NO_SMALLER,
+        A_LITTLE_SMALLER,
         headline=True,
+        causes=[causes.USED_UP_CHAINS],
     ),
     Claim(
         "Reference window",
@@ -169,7 +175,8 @@ ITEMS: tuple[Item, ...] = (
         "Reference chain length",
         "Unlimited chains are two orders of magnitude slower than R = 1 (said only to be possible)",
         lambda g: g.time_ratio(UNLIMITED, SHORT_CHAINS),
-        at_least(cite("Reference chain length", "unlimited time / R = 1 time")),
+        at_least(_SLOWDOWN),
+        causes=[causes.short_chains(UNLIMITED, SHORT_CHAINS, _SLOWDOWN)],
     ),
 )
 

@@ -1,0 +1,52 @@
+"""Why a claim failed. A cause is given only if its experiment, run now, bears it out."""
+
+from functools import partial
+
+from wgbench.datasets.authenticity import DIGESTS, EU_CORNER
+from wgbench.papers.judging.experiments import Experiment
+from wgbench.papers.judging.model import GRAPH, Cause, Claim
+from wgbench.papers.judging.outcomes import ANOTHER, OWN, Line, judged
+from wgbench.papers.judging.subject import Subject, UnmeasuredError
+
+# By digest: the graphs on which the experiments were worked out and are known to be telling.
+STUDIED = {
+    DIGESTS["cnr-2000-nat"]: "cnr-2000-nat",
+    "55e8caf646644d28": "cnr-2000",
+    "f7e7d30301403845": "in-2004",
+    "13a4e949b5fdcb59": "wb-cs.stanford",
+    EU_CORNER: "eu-2005-80k",
+}
+NOT_TRACED = "not traced on this graph"
+
+
+def cause_of(claim: Claim, line: Line, lines: list[Line]) -> str:
+    """For one of `lines`, which are the claim's on all the graphs of this run."""
+    subject = line["subject"]
+    if subject.graph.digest not in STUDIED:
+        kinds = " or ".join(dict.fromkeys(cause.kind for cause in claim.causes))
+        return NOT_TRACED + f"; on the crawls that were studied, it was {kinds}" * bool(kinds)
+    tried = []
+    for cause in claim.causes:
+        try:
+            stands, value = _tried(cause, claim, subject, line["measured"])
+        except UnmeasuredError:
+            continue
+        if stands:
+            return f"{cause.kind}: {cause.text.format(f'{value:.3g}')}"
+        tried.append(cause.kind)
+    if others := [each["graph"] for each in lines if each["verdict"] in (OWN[0], ANOTHER[0])]:
+        return f"{GRAPH}: With the same code and machine, it holds on {' and '.join(others)}"
+    suspects = " or ".join(dict.fromkeys(tried))
+    return "unknown" + f": No experiment laid it to {suspects}" * bool(tried)
+
+
+def _tried(cause: Cause, claim: Claim, subject: Subject, failed: float) -> tuple[bool, float]:
+    changed = subject.once(cause.change) if cause.change else subject
+    measure = partial(cause.measure or claim.measure, changed)
+    if isinstance(changed, Experiment):
+        changed.prepare(measure)
+    expected = cause.expected or claim.expected
+    value = judged(changed, measure, expected, OWN)["measured"]
+    # A change that carries the value right across what is allowed is enough to explain the gap.
+    low, high = sorted([value, value if cause.expected else failed])
+    return low <= expected.accepted[1] and high >= expected.accepted[0], value

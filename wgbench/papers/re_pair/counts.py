@@ -1,0 +1,72 @@
+"""The operations on C and RS that a query takes, which Lemma 1 bounds."""
+
+from typing import Any
+
+import numpy as np
+
+from wgbench.grammar import dictionary as rules
+from wgbench.grammar.index import GrammarIndex
+from wgbench.graph import Graph
+from wgbench.papers.counting import asked_nodes
+from wgbench.representation.registry import compress
+from wgbench.runtime import Array, query_kernel, signed
+from wgbench.succinct.sequences import sequence_locate, sequence_span
+
+_SEARCHES, _FRUITLESS, _SELECTS, _RULES, _FOUND = range(5)
+
+
+def operations(graph: Graph, spec: str) -> dict[str, float]:
+    """Per predecessor. A search counts a symbol's occurrences, and a select finds one of them."""
+    compressed: Any = compress(graph, spec)
+    totals, worst = np.zeros((2, 5), np.int64)
+    most = _climb(
+        compressed.state, compressed.new_scratch().stack, asked_nodes(graph), totals, worst
+    )
+    searches, fruitless, selects, visited, _ = totals / max(totals[_FOUND], 1)
+    return {
+        "rules visited": visited,
+        "searches": searches,
+        "of them fruitless": fruitless,
+        "selects": selects,
+        "operations": searches + selects,
+        "in the worst query": most,
+    }
+
+
+@query_kernel
+def _climb(index: GrammarIndex, stack: Array, nodes: Array, totals: Array, own: Array) -> float:
+    """The paper's Figure 3, counting. Returns the most operations per result of any query."""
+    most = 0.0
+    for node in nodes:
+        symbol, depth = node, 0
+        for kind in range(len(own)):
+            own[kind] = 0
+        while True:
+            in_sequence, in_leaves = rules.may_occur(index.dictionary, symbol)
+            if in_sequence:
+                start, stop = sequence_span(index.sequence, symbol)
+                _note_search(own, stop - start)
+                own[_FOUND] += stop - start
+            if in_leaves:
+                start, stop = sequence_span(index.leaves, symbol)
+                _note_search(own, stop - start)
+                for occurrence in range(start, stop):
+                    leaf = sequence_locate(index.leaves, symbol, occurrence)
+                    depth = rules.push_ancestors(index.dictionary, leaf, stack, depth)
+            if depth == 0:
+                break
+            depth -= 1
+            symbol = signed(stack[depth])
+            own[_RULES] += 1
+        for kind in range(len(own)):
+            totals[kind] += own[kind]
+        if own[_FOUND]:
+            most = max(most, (own[_SEARCHES] + own[_SELECTS]) / own[_FOUND])
+    return most
+
+
+@query_kernel
+def _note_search(counts: Array, occurrences: int) -> None:
+    counts[_SEARCHES] += 1
+    counts[_FRUITLESS] += occurrences == 0
+    counts[_SELECTS] += occurrences

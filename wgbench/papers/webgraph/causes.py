@@ -1,0 +1,53 @@
+"""Experiments that explain why a claim of Boldi's lecture fails."""
+
+import numpy as np
+from scipy import special
+
+from wgbench.bits.named_code import Code
+from wgbench.papers.judging.experiments import changed
+from wgbench.papers.judging.model import GRAPH, READING, THE_CLAIM, Cause, Number, below
+from wgbench.papers.judging.subject import Subject
+from wgbench.papers.webgraph import counts
+from wgbench.runtime import Array
+
+_OTHER_CODES = [Code("gamma"), Code("delta"), *(Code("zeta", k) for k in (2, 4, 5))]
+_GAP_BITS = 40  # the law has no end, but its tail beyond this changes no ranking
+
+
+def zeta_3_over_the_rest(values: Array, weights: Array) -> float:
+    ours, *theirs = (weights @ code.lengths(values) for code in [Code("zeta", 3), *_OTHER_CODES])
+    return ours / min(theirs)
+
+
+def other_law(exponent: float) -> Cause:
+    starts = 1 << np.arange(_GAP_BITS + 1)  # every code is as long throughout each of these ranges
+    return Cause(
+        GRAPH,
+        "Its gaps do not follow the lecture's power law. On gaps that do, the ratio is {}",
+        measure=lambda _: zeta_3_over_the_rest(
+            starts[:-1] - 1, -np.diff(special.zeta(exponent, starts))
+        ),
+    )
+
+
+def short_chains(unlimited: str, limited: str, factor: Number) -> Cause:
+    def work(g: Subject) -> float:
+        links = (
+            counts.chains(g.graph, spec)["links decoded per link"] for spec in (unlimited, limited)
+        )
+        return next(links) / next(links)
+
+    text = "Its chains stay short by themselves: with no limit, a query decodes {} times as much"
+    return Cause(GRAPH, text, measure=work, expected=below(factor))
+
+
+_UNLIMITED = changed("bv", max_ref=-1)
+USED_UP_CHAINS = Cause(
+    THE_CLAIM,
+    "It does not survive a limit on chains, since the encoder's greedy choices use them up. With "
+    "no limit, the ratio is {}",
+    _UNLIMITED,
+)
+USUAL_LIMIT = Cause(
+    READING, "We keep WebGraph's usual limit on chains. With no limit, the ratio is {}", _UNLIMITED
+)
