@@ -266,9 +266,12 @@ def test_a_cause_is_given_only_if_its_experiment_bears_it_out(card, monkeypatch)
 
     monkeypatch.setitem(causes.STUDIED, card.graph.digest, "mine")
     assert card(wrong).items["cause"].tolist() == ["unknown: No experiment laid it to the graph"]
-    found = card(wrong, right)
+    broken = Cause(model.GRAPH, "{}", changed("bv", window=-1))
+    found = card(wrong, broken, right)
     assert found.failures()["cause"].tolist() == ["the claim: With no window at all it is 1"]
-    assert "because of the claim: “No window is needed”" in found.by_paper()["findings"][0]
+    assert (
+        "Failed, because of the claim: “No window is needed” (" in found.by_paper()["findings"][0]
+    )
     assert found.persistence()["mine"][0].startswith("fails (")
 
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import pandas as pd
 
+from wgbench.errors import InvalidValueError
 from wgbench.experiment.intervals import Time, flags
 from wgbench.graph import Graph
 from wgbench.representation.shared_work import SharedWork
@@ -27,6 +28,8 @@ def count_table(runs: pd.DataFrame, graphs: Sequence[Graph], count: Counter) -> 
         own = runs[(runs["graph"] == graph.name) & (runs["graph_digest"] == graph.digest)]
         with SharedWork().in_use():
             tables.append(pd.DataFrame([count(graph, spec) for spec in own["spec"]], own.index))
+    if not tables:
+        raise InvalidValueError("there is nothing to count in a graph with no edges")
     return runs[["graph", "row"]].join(pd.concat(tables), how="inner")
 
 

@@ -25,7 +25,7 @@ def all_published() -> pd.DataFrame:
 
 
 def errata() -> pd.DataFrame:
-    """The known misprints: paper, where, what is printed, and what is right."""
+    """Misprints and disagreements: paper, where, what is printed, and what is right."""
     return pd.read_csv(Path(__file__).with_name("errata.csv"), dtype=str)
 
 

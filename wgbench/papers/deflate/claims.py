@@ -9,7 +9,7 @@ import pandas as pd
 
 from wgbench.papers.deflate.configurations import BLOCKS, BOXES, BV, RIVALS, VARIANTS
 from wgbench.papers.deflate.tables import bits_of_copy, box_figures, characteristics
-from wgbench.papers.judging.experiments import SPARSE, changed
+from wgbench.papers.judging.experiments import DENSE_PART, changed
 from wgbench.papers.judging.model import (
     DIAGRAM,
     EU,
@@ -69,12 +69,10 @@ def slowdowns(g: Subject) -> list[float]:
     return [g.time_ratio(*pair) for pair in DOUBLINGS]
 
 
-_JAVA_SLOWDOWN = 3  # a floor under what docs/performance.md has for every crawl
-OUR_YARDSTICK = Cause(
+LONG_DECODING = Cause(
     READING,
-    f"The paper's yardstick is Java WebGraph, which takes over {_JAVA_SLOWDOWN} times as long as "
-    "our bv on the same machine. Against that, the ratio is below {}",
-    measure=lambda g: g.time_ratio(ROWS["2a"], "bv") / _JAVA_SLOWDOWN,
+    "A query decodes its block from the start. With entries into the blocks, the ratio is {}",
+    changed("deflate_lists", entry_gap=256),
 )
 OUR_LEVEL = Cause(
     READING,
@@ -117,7 +115,7 @@ ITEMS: tuple[Item, ...] = (
         "How many times slower 4b is than 2a",
         lambda g: g.time_ratio(ROWS["4b"], ROWS["2a"]),
         near(cite("Section 5.1", "4b over 2a", "extra time").as_factor()),
-        causes=[SPARSE],
+        causes=[DENSE_PART],
     ),
     Printed("Table 5", "Space and time by block size", lists, ("Table 5", "1024", "direct µs")),
     Printed(
@@ -129,7 +127,7 @@ ITEMS: tuple[Item, ...] = (
         lambda g: sum(savings(g)) / len(DOUBLINGS),
         near(cite("Section 5.2", "doubled block", "space saved")),
         headline=True,
-        causes=[SPARSE, OUR_LEVEL],
+        causes=[DENSE_PART, OUR_LEVEL],
     ),
     Claim(
         "Table 5",
@@ -178,10 +176,17 @@ ITEMS: tuple[Item, ...] = (
         "The lists are one or two orders of magnitude slower than WebGraph (time of 2a / BV)",
         lambda g: g.time_ratio(ROWS["2a"], "bv"),
         cite.range("Section 7", "time / WebGraph time"),
-        causes=[OUR_YARDSTICK],
+        causes=[DENSE_PART, LONG_DECODING],
     ),
 )
 
 SPECS = [*ROWS.values(), BOXES, WT, HYBRID5, *WEBGRAPH_TWICE]
 SPECS += map(twice, (VARIANTS | RIVALS).values())
-PAPER = Paper(cite.paper, "Grabowski and Bieniecki", (EU, INDOCHINA), ITEMS, SPECS)
+PAPER = Paper(
+    cite.paper,
+    "Grabowski and Bieniecki",
+    (EU, INDOCHINA),
+    ITEMS,
+    SPECS,
+    topic="Deflate on lists and boxes",
+)

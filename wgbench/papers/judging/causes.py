@@ -3,6 +3,7 @@
 from functools import partial
 
 from wgbench.datasets.authenticity import DIGESTS, EU_CORNER
+from wgbench.errors import Error
 from wgbench.papers.judging.experiments import Experiment
 from wgbench.papers.judging.model import GRAPH, Cause, Claim
 from wgbench.papers.judging.outcomes import ANOTHER, OWN, Line, judged
@@ -28,25 +29,35 @@ def cause_of(claim: Claim, line: Line, lines: list[Line]) -> str:
     tried = []
     for cause in claim.causes:
         try:
-            stands, value = _tried(cause, claim, subject, line["measured"])
-        except UnmeasuredError:
+            if text := _tried(cause, claim, subject, line["measured"]):
+                return f"{cause.kind}: {text}"
+            tried.append(cause.kind)
+        except (UnmeasuredError, Error, MemoryError):  # an experiment must not cost the verdicts
             continue
-        if stands:
-            return f"{cause.kind}: {cause.text.format(f'{value:.3g}')}"
-        tried.append(cause.kind)
-    if others := [each["graph"] for each in lines if each["verdict"] in (OWN[0], ANOTHER[0])]:
+    held = [each["subject"].graph for each in lines if each["verdict"] in (OWN[0], ANOTHER[0])]
+    if others := [graph.name for graph in held if graph.digest in STUDIED]:
         return f"{GRAPH}: With the same code and machine, it holds on {' and '.join(others)}"
     suspects = " or ".join(dict.fromkeys(tried))
     return "unknown" + f": No experiment laid it to {suspects}" * bool(tried)
 
 
-def _tried(cause: Cause, claim: Claim, subject: Subject, failed: float) -> tuple[bool, float]:
+def _tried(cause: Cause, claim: Claim, subject: Subject, failed: float) -> str | None:
+    """What the experiment shows, if its whole interval bears the cause out."""
     changed = subject.once(cause.change) if cause.change else subject
     measure = partial(cause.measure or claim.measure, changed)
     if isinstance(changed, Experiment):
         changed.prepare(measure)
     expected = cause.expected or claim.expected
-    value = judged(changed, measure, expected, OWN)["measured"]
-    # A change that carries the value right across what is allowed is enough to explain the gap.
-    low, high = sorted([value, value if cause.expected else failed])
-    return low <= expected.accepted[1] and high >= expected.accepted[0], value
+    line = judged(changed, measure, expected, OWN)
+    text = cause.text.format(f"{line['measured']:.3g}")
+    if line["verdict"] == OWN[0]:
+        return text
+    # The change may be larger than the gap that it is to explain.
+    low, high = expected.accepted
+    ends = line["measured low"], line["measured high"]
+    is_past = min(ends) >= low if failed < low else max(ends) <= high
+    return (
+        f"{text}, so the paper's value is at or between the two"
+        if is_past and not cause.expected
+        else None
+    )

@@ -92,6 +92,6 @@ def denser(g: Subject) -> Subject:
     return Experiment(g, dense_part(g.graph))
 
 
-SPARSE = Cause(
-    GRAPH, "It has fewer links per page than the papers' crawls. Its densest part gives {}", denser
+DENSE_PART = Cause(
+    GRAPH, "On its densest pages, which have as many links each as EU's, the value is {}", denser
 )

@@ -16,12 +16,13 @@ from wgbench.papers.judging.outcomes import (
     SYNTHETIC,
 )
 
+# Where the comparisons were made, and how to say that one agrees and that it does not.
 _PLACES = {
-    OWN: "On the paper's own crawls",
-    EXAMPLE: "In its worked examples",
-    ANOTHER: "On other real graphs",
-    SYNTHETIC: "On synthetic data, which says nothing about the paper",
-    STAND_IN: "On stand-ins, which say nothing about the paper",
+    OWN: ("On the paper's own {}", "Confirmed", "Not confirmed"),
+    EXAMPLE: ("In its worked examples", "", "Different"),
+    ANOTHER: ("On {}, which the paper did not use for them", "Held", "Failed"),
+    SYNTHETIC: ("On synthetic data, which says nothing about the paper", "", ""),
+    STAND_IN: ("On stand-ins, which say nothing about the paper", "", ""),
 }
 _GOOD, _BAD = zip(OWN, EXAMPLE, ANOTHER, strict=True)
 _MOST_NAMED = 3
@@ -30,21 +31,20 @@ _MEASURE = re.compile(r" \((?!\d\)).*\)$")  # what ends an item, to say which va
 
 def sentences(lines: pd.DataFrame, headlines: Iterable[str]) -> Iterator[str]:
     """For the lines of one paper."""
-    count = lines["verdict"].value_counts()
-    for (good, bad), place in _PLACES.items():
-        if total := count.get(good, 0) + count.get(bad, 0):
-            yield f"{place}, {count.get(good, 0)} of {total} comparisons agree."
-    failures = lines[lines["verdict"].isin(_BAD)]
-    held = lines.loc[lines["verdict"].isin(_GOOD) & ~lines["item"].isin(failures["item"]), "item"]
-    if len(held):
-        main = [*held[held.isin([*headlines])], *held]
-        yield f"Confirmed: {_named(main)}."
-    kinds = failures["cause"].fillna("").str.extract(f"^({'|'.join(CAUSES)}):")[0].fillna("")
-    for kind in [kind for kind in (*CAUSES, "") if (kinds == kind).any()]:
-        why = f"because of {kind}" if kind else "for a cause that has not been traced"
-        yield f"Not confirmed, {why}: {_named(failures.loc[kinds == kind, 'item'])}."
-    if INCONCLUSIVE in count:
-        yield f"Too close to call: {_named(lines.loc[lines['verdict'] == INCONCLUSIVE, 'item'])}."
+    main = lines.sort_values("item", key=lambda items: ~items.isin([*headlines]), kind="stable")
+    for verdicts, (place, good, bad) in _PLACES.items():
+        held, failed = (main[main["verdict"] == verdict] for verdict in verdicts)
+        if total := len(held) + len(failed):
+            graphs = " and ".join(dict.fromkeys(pd.concat([held, failed])["graph"].dropna()))
+            yield f"{place.format(graphs)}, {len(held)} of {total} comparisons agree."
+        if good and len(held := held[~held["item"].isin(failed["item"])]):
+            yield f"{good}: {_named(held)}."
+        kinds = failed["cause"].fillna("").astype(str).str.extract(f"^({'|'.join(CAUSES)}):")[0]
+        for kind, own in failed.groupby(kinds.fillna(""), sort=False) if bad else ():
+            why = f"because of {kind}" if kind else "for a cause that has not been traced"
+            yield f"{bad}, {why}: {_named(own, with_values=True)}."
+    if len(open_ := main[main["verdict"] == INCONCLUSIVE]):
+        yield f"Too close to call: {_named(open_)}."
     waiting = lines[lines["command"].notna()]
     crawls = waiting["command"].str.extract(r"--datasets (.*) --download")[0].str.split()
     if len(waiting):
@@ -68,7 +68,15 @@ def persistence(lines: pd.DataFrame) -> pd.DataFrame:
     return table.reset_index().rename_axis(columns=None) if len(judged) else judged[keys]
 
 
-def _named(items: Iterable[str]) -> str:
-    names = [f"“{_MEASURE.sub('', item)}”" for item in dict.fromkeys(items)]
+def _named(lines: pd.DataFrame, with_values: bool = False) -> str:
+    names = [
+        f"“{_MEASURE.sub('', line.item)}”"
+        + (
+            f" ({line.measured:.3g}, where the paper has {line.published})"
+            if with_values and isinstance(line.published, str)
+            else ""
+        )
+        for line in lines.drop_duplicates("item").itertuples()
+    ]
     more = f", and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
     return ", ".join(names[:_MOST_NAMED]) + more

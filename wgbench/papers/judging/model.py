@@ -50,9 +50,7 @@ class Expected:
     def allowed(self) -> str:
         """The accepted range, in words."""
         low, high = self.accepted
-        if math.isinf(low) or math.isinf(high):
-            return f"up to {high:.3g}" if math.isinf(low) else f"from {low:.3g}"
-        return f"{low:.3g} to {high:.3g}"
+        return self.text if math.isinf(high - low) else f"{low:.3g} to {high:.3g}"
 
     def decides(self, low: float, high: float) -> bool:
         """Whether all the values of an interval get the same verdict."""
@@ -201,6 +199,7 @@ class Paper(NamedTuple):
     specs: Sequence[str] = ()  # swept together, so that they share their work
     graphs: Callable[[Sequence[Graph]], Sequence[Graph]] = list  # those to test, given the study's
     suits: Callable[[Graph], bool] = lambda graph: True  # those of them that `specs` are built on
+    topic: str = ""  # a few words for a reader who does not know the paper
 
 
 DIAGRAM = "A diagram or an algorithm, with nothing to measure"

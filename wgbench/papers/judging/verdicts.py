@@ -1,7 +1,7 @@
 """From what the papers declare and what a study measures, to verdicts."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
@@ -44,6 +44,7 @@ class Scorecard:
     items: pd.DataFrame  # a line per table, figure or claim, and graph
     headlines: pd.DataFrame  # the main ones among them
     values: pd.DataFrame  # a line per published number
+    topics: Mapping[str, str] = field(default_factory=dict)  # by paper
 
     def summary(self) -> pd.DataFrame:
         """How many lines of `items` have each verdict, by paper."""
@@ -55,13 +56,17 @@ class Scorecard:
     def by_paper(self) -> pd.DataFrame:
         """What was confirmed, what was not, and what needs a crawl that is missing."""
         rows = [
-            (paper, " ".join(findings.sentences(lines, self.headlines["item"])))
+            (
+                paper,
+                self.topics.get(paper, ""),
+                " ".join(findings.sentences(lines, self.headlines["item"])),
+            )
             for paper, lines in self.items.groupby("paper", sort=False)
         ]
-        return pd.DataFrame(rows, columns=["paper", "findings"])
+        return pd.DataFrame(rows, columns=["paper", "topic", "findings"])
 
     def findings(self) -> Iterator[str]:
-        yield from (f"{paper}: {text}" for paper, text in self.by_paper().to_numpy())
+        yield from (f"{paper}: {text}" for paper, _, text in self.by_paper().to_numpy())
         if not self.items["verdict"].isin(OWN).any():
             yield "Nothing was run on a paper's own crawl, so nothing counts as reproduced."
 
@@ -94,7 +99,8 @@ def judge(study: Study, papers: Sequence[Paper]) -> Scorecard:
     frame = pd.DataFrame(items, columns=[*_ITEM_COLUMNS, "headline"])
     headlines = frame[frame.pop("headline").astype(bool)].drop(columns=["command", "cause"])
     headlines["note"] = headlines["note"].where(headlines["verdict"] == NOT_RUN)
-    return Scorecard(frame, headlines, pd.DataFrame(values, columns=_VALUE_COLUMNS))
+    topics = {paper.name: paper.topic for paper in papers}
+    return Scorecard(frame, headlines, pd.DataFrame(values, columns=_VALUE_COLUMNS), topics)
 
 
 def command(crawls: Sequence[str]) -> str | None:

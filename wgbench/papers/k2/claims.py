@@ -288,4 +288,6 @@ ITEMS: tuple[Item, ...] = (
 
 SPECS = [*VARIANTS.values(), HYBRID37, *GMR_CURVE, *RE_PAIR_CURVE, *RE_PAIR_TWICE]
 SPECS += [*WEBGRAPH_CURVE, *WEBGRAPH_TWICE]
-PAPER = Paper(cite.paper, "Brisaboa et al.", (CNR, *LARGER_THREE), ITEMS, SPECS)
+PAPER = Paper(
+    cite.paper, "Brisaboa et al.", (CNR, *LARGER_THREE), ITEMS, SPECS, topic="the k2-tree"
+)

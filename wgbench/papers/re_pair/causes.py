@@ -2,15 +2,12 @@
 
 from collections.abc import Sequence
 
-from wgbench.grammar import lay_out
 from wgbench.grammar.index import GrammarIndexScratch
 from wgbench.methods.repair_wt import RePairWt
-from wgbench.papers.judging.experiments import changed
-from wgbench.papers.judging.model import READING, THE_CLAIM, Cause, Number, at_least
+from wgbench.papers.judging.experiments import changed, denser
+from wgbench.papers.judging.model import READING, THE_CLAIM, Cause, Expected, Number, at_least
 from wgbench.papers.judging.subject import BOTH_WAYS, Subject
-from wgbench.papers.judging.tolerances import ABOUT
 from wgbench.papers.k2.depth_first import DepthFirstTree
-from wgbench.representation.grammar_base import GrammarParameters, graph_grammar
 
 
 class _OneByOne(RePairWt):
@@ -23,9 +20,12 @@ class _OneByOne(RePairWt):
         )
 
 
-def _share_of_trees(g: Subject) -> float:
-    grammar = graph_grammar(g.graph, "diffs", GrammarParameters())
-    return lay_out(grammar, "preorder").roots / len(grammar.rules)
+def _best_forest(g: Subject) -> float:
+    def rule_bits(spec: str) -> int:
+        return g.bits(spec, "rule symbols", "rule shapes")
+
+    specs = (f"repair:lists={lists}" for lists in ("diffs", "ids", "reord"))
+    return min(rule_bits(spec) / rule_bits(f"{spec},dictionary=plain") for spec in specs)
 
 
 def only_predecessors(specs: Sequence[str], rivals: Sequence[str]) -> Cause:
@@ -49,10 +49,14 @@ RUNS_OF_SYMBOLS = Cause(
     "symbol at a time, the ratio is {}",
     changed("repair_wt", _OneByOne),
 )
-MANY_TREES = Cause(
-    THE_CLAIM,
-    "A forest stores a symbol for each rule and one more for each tree, so it halves the "
-    "dictionary only if the trees are few. Here the trees per rule are {}",
-    measure=_share_of_trees,
-    expected=at_least(Number(ABOUT, "about")),  # beyond this, the symbols alone pass the tolerance
-)
+
+
+def many_trees(halved: Expected) -> Cause:
+    return Cause(
+        THE_CLAIM,
+        "A forest stores a symbol for each rule, one more for each tree, and the trees' shapes. It "
+        "comes near a half for no kind of list, even on the densest pages: at best it is {}",
+        denser,
+        _best_forest,
+        at_least(Number(halved.accepted[1], "about")),
+    )

@@ -6,7 +6,7 @@ import numpy as np
 
 from wgbench.grammar import Grammar, lay_out, named_by_position
 from wgbench.orderings import ordering_names, reorder
-from wgbench.papers.judging.experiments import SPARSE
+from wgbench.papers.judging.experiments import DENSE_PART
 from wgbench.papers.judging.model import (
     ARABIC,
     DIAGRAM,
@@ -62,6 +62,7 @@ ROWS = {"Re-Pair": BOTH, "Re-Pair (dir+rev)": BOTH, "Wavelet Tree": WAVELET_TREE
 ROWS |= {"Re-Pair WT": WT, "Re-Pair GMR": GMR}
 WITH_K2 = (EU, INDOCHINA, UK)  # the authors could not build Arabic's tree
 _WT_SPACE, _GMR_SPACE = "the space of Re-Pair WT", "the space of Re-Pair GMR"
+_HALVED = near(cite("Section 2.3", "compact dictionary / plain dictionary"))
 REVERSE = "predecessors"
 
 
@@ -154,7 +155,7 @@ ITEMS: tuple[Item, ...] = (
         lambda g: g.space(WAVELET_TREE) / space(g, "Plain"),
         near(cite("Section 3", "Wavelet Tree / Plain")),
         excepting=[EU],
-        causes=[SPARSE],
+        causes=[DENSE_PART],
     ),
     Claim(
         "Table 2",
@@ -195,14 +196,14 @@ ITEMS: tuple[Item, ...] = (
             cite("Section 6", "Re-Pair GMR space saving over Re-Pair"),
         ),
         headline=True,
-        causes=[SPARSE],
+        causes=[DENSE_PART],
     ),
     Claim(
         "Table 3",
         "The space that larger samples save in Re-Pair WT (256 in place of 64)",
         lambda g: g.space(WT) - g.space(SPARSER_WT),
         near(cite("Section 6", "Re-Pair WT saving with larger samples")),
-        causes=[SPARSE],
+        causes=[DENSE_PART],
     ),
     Claim(
         "Figure 4",
@@ -248,7 +249,7 @@ ITEMS: tuple[Item, ...] = (
         ),
         WITH_K2,
         excepting=[UK],
-        causes=[SPARSE],
+        causes=[DENSE_PART],
     ),
     Claim(
         "Figure 5",
@@ -303,6 +304,15 @@ ITEMS: tuple[Item, ...] = (
     ),
     Claim(
         "Figure 5",
+        "GMR is close to Hybrid37 in space (ratio)",
+        lambda g: g.space_ratio(GMR, HYBRID37),
+        SIMILAR_SIZE,
+        WITH_K2,
+        excepting=[UK],
+        causes=[DENSE_PART],
+    ),
+    Claim(
+        "Figure 5",
         "On EU and Arabic, WebGraph cannot reach GMR's space (its least / GMR's)",
         lambda g: g.smallest(WEBGRAPH_TWICE) / g.smallest(GMR_CURVE),
         MORE,
@@ -348,8 +358,8 @@ ITEMS: tuple[Item, ...] = (
         "Section 2.3",
         "The forest halves the dictionary (compact / plain)",
         lambda g: rule_bits(g, "repair") / rule_bits(g, PLAIN_RULES),
-        near(cite("Section 2.3", "compact dictionary / plain dictionary")),
-        causes=[causes.MANY_TREES],
+        _HALVED,
+        causes=[causes.many_trees(_HALVED)],
     ),
     Claim(
         "Section 3",
@@ -391,7 +401,7 @@ ITEMS: tuple[Item, ...] = (
         lambda g: g.space(WT),
         cite.range("Section 7", "Re-Pair WT space"),
         numbers=[_WT_SPACE],
-        causes=[SPARSE],
+        causes=[DENSE_PART],
     ),
     Claim(
         "Section 7",
@@ -406,11 +416,13 @@ ITEMS: tuple[Item, ...] = (
         lambda g: g.space(GMR),
         cite.range("Section 7", "Re-Pair GMR space"),
         numbers=[_GMR_SPACE],
-        causes=[SPARSE],
+        causes=[DENSE_PART],
     ),
 )
 
 SPECS = [*ROWS.values(), SPARSER_WT, GMR_2, *GMR_CURVE, *SIMPLE, *MARKED, *GENERAL]
 SPECS += [*RE_PAIR_CURVE, *RE_PAIR_TWICE, *ONE_WAY_WEBGRAPH, "k2", HYBRID5, HYBRID37]
 SPECS += [*WEBGRAPH_TWICE, SMALLEST_WEBGRAPH]
-PAPER = Paper(cite.paper, "Claude and Navarro", (*WITH_K2, ARABIC), ITEMS, SPECS)
+PAPER = Paper(
+    cite.paper, "Claude and Navarro", (*WITH_K2, ARABIC), ITEMS, SPECS, topic="Re-Pair grammars"
+)

@@ -151,5 +151,12 @@ ITEMS: tuple[Item, ...] = (
 
 SPECS = [SPEC, twice(SPEC), *STEPS.values()]
 PAPER = Paper(
-    cite.paper, "Suel and Yuan", (), ITEMS, SPECS, figures.with_a_crawl_of_urls, figures.has_urls
+    cite.paper,
+    "Suel and Yuan",
+    (),
+    ITEMS,
+    SPECS,
+    figures.with_a_crawl_of_urls,
+    figures.has_urls,
+    "links and URLs in Huffman codes",
 )

@@ -5,7 +5,7 @@ from scipy import special
 
 from wgbench.bits.named_code import Code
 from wgbench.papers.judging.experiments import changed
-from wgbench.papers.judging.model import GRAPH, READING, THE_CLAIM, Cause, Number, below
+from wgbench.papers.judging.model import GRAPH, READING, Cause, Number, below
 from wgbench.papers.judging.subject import Subject
 from wgbench.papers.webgraph import counts
 from wgbench.runtime import Array
@@ -23,7 +23,8 @@ def other_law(exponent: float) -> Cause:
     starts = 1 << np.arange(_GAP_BITS + 1)  # every code is as long throughout each of these ranges
     return Cause(
         GRAPH,
-        "Its gaps do not follow the lecture's power law. On gaps that do, the ratio is {}",
+        "The ratio depends on nothing but how the gaps are distributed. Under the lecture's power "
+        "law it is {}, so these gaps depart from that law",
         measure=lambda _: zeta_3_over_the_rest(
             starts[:-1] - 1, -np.diff(special.zeta(exponent, starts))
         ),
@@ -43,9 +44,9 @@ def short_chains(unlimited: str, limited: str, factor: Number) -> Cause:
 
 _UNLIMITED = changed("bv", max_ref=-1)
 USED_UP_CHAINS = Cause(
-    THE_CLAIM,
-    "It does not survive a limit on chains, since the encoder's greedy choices use them up. With "
-    "no limit, the ratio is {}",
+    READING,
+    "We keep WebGraph's usual limit on chains, which the greedy choices of a wide window use up. "
+    "With no limit, the ratio is {}",
     _UNLIMITED,
 )
 USUAL_LIMIT = Cause(

@@ -9,7 +9,7 @@ import numpy as np
 from wgbench.bits.named_code import Code
 from wgbench.datasets import load
 from wgbench.graph import Graph
-from wgbench.papers.judging.experiments import SPARSE
+from wgbench.papers.judging.experiments import DENSE_PART
 from wgbench.papers.judging.model import (
     A_LITTLE_SMALLER,
     DIAGRAM,
@@ -98,7 +98,7 @@ ITEMS: tuple[Item, ...] = (
         lambda g: g.space_ratio("plain", "bv"),
         at_least(cite("Naive representation", "plain / WebGraph")),
         headline=True,
-        causes=[SPARSE, causes.USUAL_LIMIT],
+        causes=[causes.USUAL_LIMIT, DENSE_PART],
     ),
     Claim(
         "Coding techniques",
@@ -173,7 +173,7 @@ ITEMS: tuple[Item, ...] = (
     ),
     Claim(
         "Reference chain length",
-        "Unlimited chains are two orders of magnitude slower than R = 1 (said only to be possible)",
+        "Unlimited chains can be two orders of magnitude slower than R = 1 (time ratio)",
         lambda g: g.time_ratio(UNLIMITED, SHORT_CHAINS),
         at_least(_SLOWDOWN),
         causes=[causes.short_chains(UNLIMITED, SHORT_CHAINS, _SLOWDOWN)],
@@ -181,4 +181,4 @@ ITEMS: tuple[Item, ...] = (
 )
 
 SPECS = ["plain", "packed", GAPS, COPY_LISTS, COPY_BLOCKS, WIDE, UNLIMITED, *CHAINS]
-PAPER = Paper(cite.paper, "Boldi", (), ITEMS, SPECS)
+PAPER = Paper(cite.paper, "Boldi", (), ITEMS, SPECS, topic="a lecture on WebGraph")
