@@ -8,7 +8,7 @@ run: $(READY)
 	$(BIN)/python run_all.py $(ARGS)
 
 test: $(READY)
-	$(BIN)/pytest --numprocesses 2 --dist loadgroup $(ARGS)
+	$(BIN)/pytest --numprocesses 2 --dist loadgroup --no-loadscope-reorder $(ARGS)
 
 # Needs Chromium or Chrome, on PATH or named by WGBENCH_BROWSER.
 test-browser: $(READY)

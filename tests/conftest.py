@@ -21,6 +21,11 @@ settings.load_profile("seeded")
 os.environ.setdefault("MPLBACKEND", "Agg")
 
 
+def pytest_collection_modifyitems(items):
+    """The longest test starts first, so that one worker is not left to run it alone."""
+    items.sort(key=lambda item: "installed_wheel" not in item.name)
+
+
 def folder_from(variable):
     """Tests skip where the variable is unset. Where it is set, a missing file is a failure."""
     if not os.environ.get(variable):

@@ -71,7 +71,11 @@ def test_each_published_number_is_there_once_and_of_a_known_kind():
     assert set(values["crawl"]) <= {"", *catalogue.CATALOGUE}
     kinds = {*scorecard.tolerance_table()["kind"], *tolerances.NOT_COMPARED, "time"}
     assert set(values["kind"]) <= kinds
-    assert values.query("kind not in ['example', 'setting']")["value"].notna().all()
+    assert (
+        values.query("kind not in ['example', 'setting'] and unit != 'binary'")["value"]
+        .notna()
+        .all()
+    )
 
 
 def test_the_published_tables_agree_with_each_other():

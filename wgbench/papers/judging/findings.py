@@ -46,8 +46,8 @@ def sentences(lines: pd.DataFrame, headlines: Iterable[str]) -> Iterator[str]:
     if len(open_ := main[main["verdict"] == INCONCLUSIVE]):
         yield f"Too close to call: {_named(open_)}."
     waiting = lines[lines["command"].notna()]
-    crawls = waiting["command"].str.extract(r"--datasets (.*) --download")[0].str.split()
     if len(waiting):
+        crawls = waiting["command"].str.extract(r"--datasets (.*) --download")[0].str.split()
         unrun = (waiting["verdict"] == NOT_RUN).sum()
         yield (
             f"This run lacks {', '.join(dict.fromkeys(crawls.explode()))}. Without that, "
