@@ -60,6 +60,10 @@ def word_text(word: int) -> str:
     return f"{bits | 1 << length:b}"[1:]
 
 
+def word_lengths(words: Array) -> Array:
+    return words & (1 << _LENGTH_BITS) - 1
+
+
 @inline_kernel
 def write_word(stream: Array, position: int, word: int) -> int:
     return write_bits(stream, position, word >> _LENGTH_BITS, low_bits(word, _LENGTH_BITS))

@@ -43,6 +43,19 @@ def packed_get(packed: PackedArray, index: int) -> int:
 
 
 @inline_kernel
+def last_at_most(rising: PackedArray, value: int) -> int:
+    """The index of the last item that is at most `value`, or -1 if all are greater."""
+    low, high = 0, rising.length
+    while low < high:
+        middle = (low + high) >> 1
+        if packed_get(rising, middle) <= value:
+            low = middle + 1
+        else:
+            high = middle
+    return low - 1
+
+
+@inline_kernel
 def get_field(words: Array, position: int, width: int) -> int:
     return low_bits(shift_right(load_word(words, position >> 3), position & 7), width)
 

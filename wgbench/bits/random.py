@@ -1,5 +1,7 @@
 """SplitMix64 for kernels. The state is an array of one int64, so that every use is explicit."""
 
+from typing import Any
+
 import numpy as np
 
 from wgbench.bits.intrinsics import shift_right
@@ -18,7 +20,12 @@ def random_state(seed: int) -> Array:
 def random_word(state: Array) -> int:
     # Unsigned, because only then may the compiler not assume that nothing overflows.
     state[0] = np.int64(np.uint64(state[0]) + np.uint64(_STEP))
-    word = state[0]
+    return mixed(state[0])
+
+
+@inline_kernel
+def mixed(word: Any) -> int:
+    """A hash of a word."""
     word = np.int64(np.uint64(word ^ shift_right(word, 30)) * np.uint64(_FIRST_MIXER))
     word = np.int64(np.uint64(word ^ shift_right(word, 27)) * np.uint64(_SECOND_MIXER))
     return word ^ shift_right(word, 31)

@@ -44,7 +44,7 @@ def gray_order(graph: Graph, params: Seeded) -> Array:
 def host_gray_order(graph: Graph, params: HostGrayParameters) -> Array:
     """Hosts by name, and the pages of each in Gray order."""
     assert graph.labels is not None
-    hosts = _host_numbers(graph.labels)
+    hosts = host_numbers(graph.labels)
     indptr, indices = graph.indptr, graph.indices
     if params.strict:
         indptr, indices = _links_within(indptr, indices, hosts)
@@ -56,7 +56,8 @@ def has_urls(graph: Graph) -> bool:
     return graph.labels is not None and (graph.num_nodes == 0 or _SLASH in graph.labels.data)
 
 
-def _host_numbers(labels: Labels) -> Array:
+def host_numbers(labels: Labels) -> Array:
+    """Each node's host, as its rank among the hosts' names."""
     starts, ends = _find_hosts(labels.data, labels.offsets)
     return _number_distinct(labels.data, starts, ends, _sort(starts, ends, labels.data))
 

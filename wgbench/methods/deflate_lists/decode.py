@@ -6,7 +6,7 @@ import numpy as np
 
 from wgbench.bits.blocks import MARGIN, BlockReader, new_reader, read_block
 from wgbench.bits.intrinsics import load_word, low_bits, trailing_zeros
-from wgbench.bits.packed import PackedArray, packed_get
+from wgbench.bits.packed import last_at_most, packed_get
 from wgbench.bits.vectors import LANES, SENTINEL, copy_below, copy_run, deliver, fill_consecutive
 from wgbench.methods.deflate_lists.layout import (
     ABSENT,
@@ -54,7 +54,7 @@ def scan(state: DeflatedLists, scratch: ListScratch, node: int, out: Array) -> i
 @inline_kernel
 def inflate_only(state: DeflatedLists, scratch: ListScratch, node: int, out: Array) -> int:
     """Decompress what `successors` does, and decode nothing. For benchmarks."""
-    _inflate(state, scratch, _last_at_most(state.first_nodes, node))
+    _inflate(state, scratch, last_at_most(state.first_nodes, node))
     return 0
 
 
@@ -67,7 +67,7 @@ def _inflate(state: DeflatedLists, scratch: ListScratch, block: int) -> None:
 @inline_kernel
 def _open_block(state: DeflatedLists, scratch: ListScratch, node: int) -> None:
     first_nodes, entries, place = state.first_nodes, state.entries, scratch.place
-    block, entry = _last_at_most(first_nodes, node), _last_at_most(entries.nodes, node)
+    block, entry = last_at_most(first_nodes, node), last_at_most(entries.nodes, node)
     place[_BLOCK_END] = 0  # in case the block is damaged
     _inflate(state, scratch, block)
     is_last = block + 1 == first_nodes.length
@@ -79,19 +79,6 @@ def _open_block(state: DeflatedLists, scratch: ListScratch, node: int) -> None:
         place[_NEXT_NODE] = packed_get(entries.nodes, entry)
         place[_RESIDUAL_AT] += packed_get(entries.residual_offsets, entry)
         place[_FLAG_AT] += packed_get(entries.flag_offsets, entry)
-
-
-@inline_kernel
-def _last_at_most(rising: PackedArray, value: int) -> int:
-    """-1 if all are greater."""
-    low, high = 0, rising.length
-    while low < high:
-        middle = (low + high) >> 1
-        if packed_get(rising, middle) <= value:
-            low = middle + 1
-        else:
-            high = middle
-    return low - 1
 
 
 @query_kernel
