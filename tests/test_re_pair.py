@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from models import adjacency_lists, graph_from_lists
+from models import adjacency_lists, graph_from_lists, lists_of
 
 import wgbench
 from wgbench import succinct
@@ -114,6 +114,32 @@ def test_a_repeated_run_becomes_a_shallow_tree(algorithm):
         heights.append(1 + max(heights[left], heights[right]))
     assert (len(grammar.sequence), len(grammar.rules)) == (3, 1023)
     assert heights[-1] <= 25
+
+
+def assert_balanced(grammar):
+    heights = [0] * grammar.terminals
+    for left, right in grammar.rules:
+        heights.append(1 + max(heights[left], heights[right]))
+        assert heights[-1] <= 2 * np.log2(len(grammar.expand(len(heights) - 1)))
+    assert grammar.height == max(heights, default=0)
+
+
+@settings(max_examples=100)
+@given(texts)
+def test_the_balanced_version_loses_nothing_and_keeps_its_bound(lists):
+    grammar = compress_lists(lists, algorithm="balanced")
+    assert expanded_lists(grammar) == lists
+    assert_balanced(grammar)
+
+
+def test_a_staircase_is_a_chain_unless_it_is_balanced(small_crawl):
+    stairs = [list(range(length)) for length in range(200)]
+    assert compress_lists(stairs, algorithm="exact").height > 150
+    assert compress_lists(stairs, algorithm="approximate").height > 2 * np.log2(200)
+    for lists in (stairs, lists_of(small_crawl)):
+        grammar = reordered(compress_lists(lists, algorithm="balanced"), algorithm="balanced")
+        assert list(map(sorted, expanded_lists(grammar))) == lists
+        assert_balanced(grammar)
 
 
 def approximated(lists, thread_count, memory):

@@ -18,6 +18,7 @@ import numpy as np
 
 from wgbench.bits.intrinsics import leading_zeros, prefetch, shift_right
 from wgbench.errors import InvalidValueError
+from wgbench.grammar.balance import UNCHECKED, is_balanced, with_rules
 from wgbench.runtime import Array, inline_kernel, query_kernel, signed, unsigned
 from wgbench.runtime.threads import parallel_map, thread_count
 
@@ -40,9 +41,12 @@ _MIXER = np.uint64(0x9E3779B97F4A7C15)
 
 
 def approximate_re_pair(
-    text: Array, starts: Array, alphabet: int, table_bytes: int
+    text: Array, starts: Array, alphabet: int, table_bytes: int, sizes: Array = UNCHECKED
 ) -> tuple[Array, Array, Array]:
-    """The new rules, the shortened text, and where its lists start."""
+    """The new rules, the shortened text, and where its lists start.
+
+    With the `sizes` of the alphabet, from `wgbench.grammar.balance`, all rules are balanced.
+    """
     if len(text) > _LONGEST:
         raise InvalidValueError(f"Re-Pair takes up to {_LONGEST:,} symbols")
     text, names = text.copy(), np.full(len(text), _UNNAMED, np.int32)
@@ -53,17 +57,28 @@ def approximate_re_pair(
     rules, named, unnamed = [np.empty((0, 2), np.int32)], _FIRST_NAME, len(text)
     while True:
         slots = min(table_bytes // _SLOT_BYTES, 2 * unnamed, _LONGEST) // pieces + _FEWEST_SLOTS
+        if len(sizes):
+            parallel_map(partial(_refuse_unbalanced, text, names, sizes), pairwise(cuts))
         new = sum(parallel_map(partial(_name_share, text, names, slots, pieces), range(pieces)))
         pairs, elected, named = _choose_pairs(names, cuts, named, new)
         made, cuts = _replace_pairs(text, names, cuts, pairs, elected, alphabet)
         rules.append(made)
         alphabet += len(made)
+        sizes = with_rules(sizes, made) if len(sizes) else sizes
         length, saved = int(cuts[-1]), len(text) - int(cuts[-1])
         text, names, unnamed = text[:length], names[:length], 2 * saved
         if saved * _NEGLIGIBLE <= length:
             break
     ends = np.concatenate([[0], np.flatnonzero(names == _END) + 1])
     return np.concatenate(rules), text.copy(), ends[np.concatenate([[0], np.cumsum(is_filled)])]
+
+
+@query_kernel
+def _refuse_unbalanced(text: Array, names: Array, sizes: Array, span: tuple[int, int]) -> None:
+    """Such a pair counts as one that occurs once."""
+    for at in range(span[0], span[1]):
+        if names[at] == _UNNAMED and not is_balanced(sizes, text[at], text[at + 1]):
+            names[at] = _LONE
 
 
 def _name_share(text: Array, names: Array, slots: int, shares: int, share: int) -> int:

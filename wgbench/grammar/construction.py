@@ -1,19 +1,20 @@
 """Re-Pair over a set of lists, and the Diffs and Reord variants for a graph."""
 
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, get_args
 
 import numpy as np
 
 from wgbench.bits.sorting import sort_lists
 from wgbench.errors import InvalidValueError, unknown_name
 from wgbench.grammar.approximate import approximate_re_pair
+from wgbench.grammar.balance import HEIGHT, UNCHECKED, terminal_sizes, with_rules
 from wgbench.grammar.exact import exact_re_pair
 from wgbench.graph import Graph
 from wgbench.runtime import Array, query_kernel
 from wgbench.runtime.arrays import read_only
 from wgbench.succinct.checks import INT32_LIMIT, check_index, check_naturals, check_symbols
 
-Algorithm = Literal["auto", "exact", "approximate"]
+Algorithm = Literal["auto", "exact", "approximate", "balanced"]
 
 EXACT_UP_TO = 25_000_000  # symbols; the exact version then needs about 1 GiB
 MEMORY = 4.0
@@ -46,6 +47,11 @@ class Grammar(NamedTuple):
     def alphabet(self) -> int:
         return self.terminals + len(self.rules)
 
+    @property
+    def height(self) -> int:
+        """The most rules on a way from a symbol down to a terminal."""
+        return int(_sizes(self)[:, HEIGHT].max(initial=0))
+
     def expand(self, symbol: int) -> list[int]:
         """The terminals that a symbol stands for."""
         phrase, stack = [], [check_index(symbol, self.alphabet, "symbol")]
@@ -73,7 +79,9 @@ def re_pair(
         starts: Where each list starts in `text`, and where the last ends. No pair crosses from one
             list to the next. By default the text is one list.
         terminals: The first number to use for a new symbol. By default it follows the largest.
-        algorithm: "exact"; "approximate", which replaces many pairs at once; or "auto".
+        algorithm: "exact"; "approximate", which replaces many pairs at once; "auto", which
+            picks one of those by the length; or "balanced", an approximate one in which a rule
+            for n terminals has a height of at most 2 log2(n).
         memory: The bytes per symbol that the approximate version's table of pairs may take.
 
     Returns:
@@ -86,22 +94,39 @@ def re_pair(
     """
     text, terminals = check_symbols(text, terminals)
     starts = check_naturals([0, len(text)] if starts is None else starts, len(text) + 1, "starts")
-    starts = read_only(starts.astype(np.int64, copy=False))
+    starts = starts.astype(np.int64, copy=False)
     if len(starts) == 0 or starts[0] or starts[-1] != len(text) or (np.diff(starts) < 0).any():
         raise InvalidValueError("starts must rise from 0 to the length of the text")
+    no_rules = np.empty((0, 2), np.int32)
+    return _with_more_rules(Grammar(terminals, no_rules, text, starts), algorithm, memory)
+
+
+def _with_more_rules(grammar: Grammar, algorithm: Algorithm, memory: float) -> Grammar:
+    text, starts, alphabet = (
+        read_only(grammar.sequence),
+        read_only(grammar.starts),
+        grammar.alphabet,
+    )
     if not (isinstance(memory, int | float) and 0 < memory < np.inf):
         raise InvalidValueError(f"memory must be a positive number, not {memory!r}")
-    if terminals + len(text) // 2 > INT32_LIMIT:
+    if alphabet + len(text) // 2 > INT32_LIMIT:
         raise InvalidValueError("the text is too long: its rules might not have 31-bit numbers")
     if pick_algorithm(algorithm, len(text)) == "exact":
-        return Grammar(terminals, *exact_re_pair(text, starts, terminals))
-    table_bytes = int(memory * len(text))
-    return Grammar(terminals, *approximate_re_pair(text, starts, terminals, table_bytes))
+        rules, text, starts = exact_re_pair(text, starts, alphabet)
+    else:
+        sizes = _sizes(grammar) if algorithm == "balanced" else UNCHECKED
+        table_bytes = int(memory * len(text))
+        rules, text, starts = approximate_re_pair(text, starts, alphabet, table_bytes, sizes)
+    return Grammar(grammar.terminals, np.concatenate([grammar.rules, rules]), text, starts)
+
+
+def _sizes(grammar: Grammar) -> Array:
+    return with_rules(terminal_sizes(grammar.terminals), grammar.rules)
 
 
 def pick_algorithm(algorithm: Algorithm, length: int) -> Algorithm:
-    if algorithm not in ("auto", "exact", "approximate"):
-        raise unknown_name("algorithm", str(algorithm), ["auto", "exact", "approximate"])
+    if algorithm not in get_args(Algorithm):
+        raise unknown_name("algorithm", str(algorithm), get_args(Algorithm))
     if algorithm != "auto":
         return algorithm
     return "exact" if length <= EXACT_UP_TO else "approximate"
@@ -150,10 +175,7 @@ def reordered(
     """
     counts = np.bincount(grammar.sequence, minlength=grammar.alphabet)
     text = _sorted_lists(grammar, -counts)
-    more = re_pair(text, grammar.starts, grammar.alphabet, algorithm=algorithm, memory=memory)
-    grammar = more._replace(
-        terminals=grammar.terminals, rules=np.concatenate([grammar.rules, more.rules])
-    )
+    grammar = _with_more_rules(grammar._replace(sequence=text), algorithm, memory)
     least = np.arange(grammar.alphabet, dtype=np.int32)
     _find_least_terminals(grammar.rules, grammar.terminals, least)
     return grammar._replace(sequence=_sorted_lists(grammar, least))

@@ -130,6 +130,7 @@ class RePair(Representation):
         "lists=reord,dictionary=plain",
         "lists=reord,dictionary=plain,starts=pointers",
         "algorithm=approximate",
+        "algorithm=balanced",
     )
 
     successors_kernel = _successors  # a scan has nothing to gain

@@ -38,6 +38,7 @@ class RePairGmr(IndexedGrammar):
         "lists=ids,fast=access",
         "form=full",
         "algorithm=approximate",
+        "algorithm=balanced,marks=true",
     )
 
     @staticmethod

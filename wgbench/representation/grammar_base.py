@@ -21,7 +21,9 @@ from wgbench.representation.state import size_in_bits
 
 
 class GrammarParameters(MethodParameters):
-    algorithm: Algorithm = parameter("auto", "which Re-Pair; auto is exact up to 25M edges")
+    algorithm: Algorithm = parameter(
+        "auto", "auto is exact up to 25M edges; balanced has low rules"
+    )
     memory: float = parameter(
         MEMORY, "bytes per edge for approximate Re-Pair's table of pairs", low=0.01, high=64
     )
