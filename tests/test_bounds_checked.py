@@ -11,10 +11,16 @@ import wgbench
 CHECK = """
 import sys, wgbench
 from wgbench.experiment.contract_checks import check_representation, hard_graphs
-for spec in wgbench.grid_specs(sys.argv[1]):
+for spec in wgbench.grid_specs(sys.argv[1]) + sys.argv[2:]:
     for graph in hard_graphs():
         check_representation(wgbench.compress(graph, spec), graph)
 """
+# Settings outside the default grids that have kernels of their own.
+MORE = {
+    "bv": ["bv:aligned=true"],
+    "deflate_lists": ["deflate_lists:both_ways=true,pruned=true,block=64"],
+    "repair": ["repair:algorithm=balanced"],
+}
 OVERRUN = """
 import numpy as np
 from wgbench.bits.vectors import copy_run
@@ -30,7 +36,7 @@ def run_checked(*arguments):
 
 @pytest.mark.parametrize("name", wgbench.method_names())
 def test_no_kernel_leaves_its_arrays(name):
-    result = run_checked(CHECK, name)
+    result = run_checked(CHECK, name, *MORE.get(name, ()))
     assert result.returncode == 0, result.stderr
 
 

@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -8,6 +10,7 @@ import wgbench
 from wgbench.bits.named_code import Code
 from wgbench.experiment.contract_checks import check_representation
 from wgbench.methods.bv.layout import FIELDS
+from wgbench.succinct.elias_fano import elias_fano_get
 
 pytestmark = pytest.mark.xdist_group("bv")
 
@@ -112,3 +115,22 @@ def test_a_window_that_could_not_finish_is_refused_at_once(small_crawl, tmp_path
     with pytest.raises(wgbench.Error, match="too wide"):
         wgbench.save(large, tmp_path / "g.graph", window=10**9)
     assert wgbench.compress(small_crawl, "bv:window=1000000000").to_graph() == small_crawl
+
+
+@given(lists=adjacency_lists())
+def test_aligned_lists_are_the_same_bits_filled_up_to_bytes(lists):
+    graph = graph_from_lists(lists)
+    packed, aligned = (wgbench.compress(graph, "bv", aligned=each) for each in (False, True))
+    starts = [elias_fano_get(packed.state.offsets, node) for node in range(len(lists))]
+    bits = np.unpackbits(packed.state.stream)
+    pieces = [np.packbits(bits[a:b]).tobytes() for a, b in pairwise([*starts, stream_bits(packed)])]
+    assert aligned.state.stream[:-8].tobytes() == b"".join(pieces)
+    assert aligned.space()["alignment"] == 8 * sum(map(len, pieces)) - stream_bits(packed)
+    check_representation(aligned, graph)
+
+
+def test_aligned_lists_across_ranges_of_rows_and_not_in_a_bvgraph_file(tmp_path):
+    graph = wgbench.load("synthetic:nodes=60000")
+    wgbench.verify(wgbench.compress(graph, "bv:aligned=true"), graph)
+    with pytest.raises(wgbench.Error, match="not aligned"):
+        wgbench.save(graph, tmp_path / "g.graph", aligned=True)

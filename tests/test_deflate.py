@@ -303,3 +303,20 @@ def test_the_split_covers_each_direction(small_crawl):
     assert np.allclose(split["ratio"], split["µs per query"] / split["inflating"])
     with pytest.raises(wgbench.Error, match="no compressed blocks"):
         inflate_split(small_crawl, "plain")
+
+
+@given(lists=adjacency_lists(), block=st.sampled_from([1, 20, 8192]), gap=st.integers(0, 2))
+def test_a_pruned_transpose_gives_every_predecessor(lists, block, gap):
+    graph, spec = graph_from_lists(lists), "deflate_lists:both_ways=true,pruned=true"
+    check_representation(wgbench.compress(graph, spec, block=block, entry_gap=gap), graph)
+
+
+def test_pruning_shrinks_only_the_transpose_and_needs_one(small_crawl):
+    whole, pruned = (
+        wgbench.compress(small_crawl, "deflate_lists:both_ways=true", pruned=each).space()
+        for each in (False, True)
+    )
+    assert pruned["residuals"] == whole["residuals"]
+    assert pruned["transposed residuals"] < whole["transposed residuals"]
+    with pytest.raises(wgbench.Error, match="pruned needs both_ways=true"):
+        wgbench.compress(small_crawl, "deflate_lists:pruned=true")

@@ -315,6 +315,16 @@ class Graph:
         return f"<Graph {self.name}: {self.num_nodes:,} nodes, {self.num_edges:,} edges{labelled}>"
 
 
+def one_way_edge(graph: Graph) -> tuple[int, int] | None:
+    """An edge whose reverse is missing, if there is one."""
+    ours, reverses = np.stack(graph.edges()), np.stack(graph.transpose().edges())
+    if not len(differences := np.flatnonzero((ours != reverses).any(axis=0))):
+        return None
+    # Both are sorted, so the smaller of the first two that differ is missing from the other.
+    edge, reverse = ours[:, differences[0]].tolist(), reverses[:, differences[0]].tolist()
+    return (edge[0], edge[1]) if edge < reverse else (reverse[1], reverse[0])
+
+
 def check_node(node: Any, num_nodes: int) -> int:
     """`node` as an int, provided that it is one of the nodes 0 .. num_nodes - 1."""
     try:

@@ -93,7 +93,7 @@ class _Queries(Work):
     def __init__(self, compressed: Representation, query: str) -> None:
         self.divisor = compressed.num_edges
         self._name = f"{compressed.spec} {query}"
-        self._state = ((query == "predecessors" and compressed.transposed) or compressed).state
+        self._state = compressed.states_read(query)
         self._out = delivery_buffer(compressed)
 
     def _ask(self, closure: Array, stream: Stream, first: int, count: int) -> tuple[int, int, int]:

@@ -7,7 +7,7 @@ import ipywidgets as widgets
 
 from wgbench.explorer.elements import Line, menu, on_change, row
 from wgbench.parameters import format_value, join_spec
-from wgbench.representation.contract import Representation
+from wgbench.representation.contract import MethodParameters, Representation
 from wgbench.representation.registry import configuration, method_class, method_names
 
 
@@ -58,8 +58,9 @@ class MethodForm(widgets.VBox):
         self._shown = method
         self._summary.show((method.__doc__ or "").strip().partition("\n")[0])
         hints = typing.get_type_hints(method.Params)
-        # The method's own parameters come before the inherited both_ways.
-        fields = sorted(method.Params.fields().values(), key=lambda f: f.name == "both_ways")
+        # The method's own parameters come before the inherited ones.
+        inherited = MethodParameters.fields()
+        fields = sorted(method.Params.fields().values(), key=lambda f: f.name in inherited)
         self.fields = {field.name: _control(field, hints[field.name]) for field in fields}
         self._grid.children = [_with_help(self.fields[field.name], field) for field in fields]
 

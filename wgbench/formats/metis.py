@@ -8,8 +8,6 @@ A fourth says how many weights a node has.
 import re
 from pathlib import Path
 
-import numpy as np
-
 from wgbench.errors import FormatError, InvalidValueError
 from wgbench.formats import text
 from wgbench.formats.assembly import Declared, EdgeSource, Listing
@@ -17,7 +15,7 @@ from wgbench.formats.delimited.fields import ANY_COMMENT
 from wgbench.formats.delimited.integer_lines import as_lists, first_line, integers, write_lists
 from wgbench.formats.inputs import File
 from wgbench.formats.options import ReadOptions
-from wgbench.graph import Graph
+from wgbench.graph import Graph, one_way_edge
 
 HEADER = re.compile(rb"(\d{1,30})\s+(\d{1,30})(?:\s+([01]{1,3})(?:\s+(\d{1,4}))?)?")
 _MULTIGRAPH = b"100"  # to DIMACS10; to METIS itself it means that each node has a size
@@ -59,15 +57,6 @@ def write(graph: Graph, path: Path) -> None:
     with text.writing(path) as file:
         file.write(b"%d %d\n" % (graph.num_nodes, graph.num_edges // 2))
         write_lists(graph, file, first_id=1)
-
-
-def one_way_edge(graph: Graph) -> tuple[int, int] | None:
-    ours, reverses = np.stack(graph.edges()), np.stack(graph.transpose().edges())
-    if not len(differences := np.flatnonzero((ours != reverses).any(axis=0))):
-        return None
-    # Both are sorted, so the smaller of the first two that differ is missing from the other.
-    edge, reverse = ours[:, differences[0]].tolist(), reverses[:, differences[0]].tolist()
-    return (edge[0], edge[1]) if edge < reverse else (reverse[1], reverse[0])
 
 
 def _lists(

@@ -27,6 +27,7 @@ class MethodParameters(Parameters):
 
     Args:
         both_ways: Whether the representation must answer predecessors too.
+        undirected: Whether to store each edge of a symmetric graph only once.
 
     Example:
         >>> graph = wgbench.Graph.from_edges([0], [1])
@@ -35,6 +36,7 @@ class MethodParameters(Parameters):
     """
 
     both_ways: bool = parameter(False, "answer predecessors too")
+    undirected: bool = parameter(False, "store each edge of a symmetric graph once")
 
 
 class Representation(ABC):
@@ -366,14 +368,19 @@ class Representation(ABC):
         """
         return Cursor(self._closure("predecessors"), NO_CLOSURE, self.num_nodes, self.max_degree)
 
+    def states_read(self, query: str) -> tuple[Any, ...]:
+        """The states that a query reads, for a timer to fetch into the caches."""
+        return (((query == "predecessors" and self.transposed) or self).state,)
+
     def _closure(self, query: str) -> Array:
+        """For "successors" or "predecessors", or a "scan" or "backward scan" of them."""
         method = type(self)
         if query == "scan" and method.scan_kernel is not None:
             return bind(method.scan_kernel, self.state, self.new_scan_scratch())
-        if query != "predecessors":
+        if query in ("successors", "scan"):
             return bind(method.successors_kernel, self.state, self.new_scratch())
         if self.transposed is not None:
-            return self.transposed._closure("successors")
+            return self.transposed._closure("successors" if query == "predecessors" else "scan")
         if not self.both_ways:
             raise UnsupportedError(
                 f"{self.spec} is forward-only: compress with both_ways=True to get predecessors"

@@ -13,6 +13,7 @@ from wgbench.files import PACKAGE
 from wgbench.graph import Graph
 from wgbench.parameters import format_value, join_spec, split_spec
 from wgbench.representation.contract import MethodParameters, Representation
+from wgbench.representation.undirected import Undirected
 from wgbench.runtime import packages, sources
 
 Method = TypeVar("Method", bound=type[Representation])
@@ -39,12 +40,21 @@ class Configuration(NamedTuple):
     def both_ways(self) -> bool:
         return self.params.both_ways or self.method.has_own_predecessors(self.params)
 
+    @property
+    def is_undirected(self) -> bool:
+        """A method that declares a parameter of this name itself keeps its own meaning."""
+        is_ours = self.params.fields()["undirected"] is MethodParameters.fields()["undirected"]
+        return is_ours and self.params.undirected
+
     def build(self, graph: Graph) -> Representation:
         if not isinstance(graph, Graph):
             raise InvalidTypeError(
                 f"expected a wgbench.Graph, not {type(graph).__name__}; see wgbench.load"
             )
-        compressed = self.method.from_graph(graph, self.params)
+        if self.is_undirected:
+            compressed = Undirected.of(self.method, graph, self.params)
+        else:
+            compressed = self.method.from_graph(graph, self.params)
         compressed.source = graph.name, graph.synthetic
         return compressed
 
@@ -154,11 +164,17 @@ def configuration(spec: str, /, **overrides: Any) -> Configuration:
     name, values = split_spec(spec)
     method = method_class(name)
     params = method.Params.parse(name, values | overrides)
-    if params.both_ways:
+    if params.both_ways and method.has_own_predecessors(params):
         one_way = method.Params.parse(name, params.as_dict() | {"both_ways": False})
         if method.has_own_predecessors(one_way):
             params = one_way  # it asks for nothing new, so it is not another configuration
-    return Configuration(method, params)
+    chosen = Configuration(method, params)
+    if chosen.is_undirected and not chosen.both_ways:
+        raise InvalidValueError(
+            f"undirected=true needs predecessors, and {name} is forward-only: choose a method such "
+            "as k2, or add both_ways=true, whose second copy takes back the saving"
+        )
+    return chosen
 
 
 def compress(graph: Graph, spec: str, /, **parameters: Any) -> Representation:
@@ -173,6 +189,8 @@ def compress(graph: Graph, spec: str, /, **parameters: Any) -> Representation:
     - `repair_wt` and `repair_gmr` index that grammar, and `binrel` the plain lists.
     - `deflate_lists` and `deflate_boxes` hand blocks of the graph to a general compressor.
     - `suel_yuan` Huffman-codes the links together with the URLs.
+    - `matrix_blocks` covers each host's matrix with lines and rectangles.
+    - `virtual_nodes` moves links that many lists share to a new node.
     - `stripes`, our own, merges neighbouring lists. On web graphs it is about as small as the
       Deflate methods, and much faster.
 
@@ -180,7 +198,8 @@ def compress(graph: Graph, spec: str, /, **parameters: Any) -> Representation:
         graph: The graph.
         spec: A method's name, perhaps with settings, as in "bv:window=7,max_ref=1".
         **parameters: Settings as keywords, which win over those of the spec. Every method takes
-            `both_ways=True`, and then answers predecessors too.
+            `both_ways=True`, and then answers predecessors too. With `undirected=True`, one that
+            answers them stores each edge of a symmetric graph once.
 
     Returns:
         The representation. It has not been checked: `wgbench.verify` does that.

@@ -18,6 +18,7 @@ from wgbench.labels import Labels
 from wgbench.representation import container
 from wgbench.representation.contract import Representation
 from wgbench.representation.registry import method_class, method_names
+from wgbench.representation.undirected import Undirected
 from wgbench.runtime import Array
 from wgbench.runtime.sources import is_ours
 
@@ -29,12 +30,17 @@ Arrays = dict[str, Array]
 
 def write(compressed: Representation, path: PathLike, labels: bool) -> None:
     arrays: Arrays = {}
+    whole = {}
+    if isinstance(compressed, Undirected):
+        whole = {"undirected": {count: getattr(compressed, count) for count in _COUNTS[1:]}}
+        compressed = compressed.half
     description = {
         "content": "representation",
         "format": FORMAT,
         "method": compressed.name,
         "layout": len(compressed.migrations),
         **_describe(compressed, "state", arrays),
+        **whole,
     }
     if compressed.transposed is not None:
         description["transposed"] = _describe(compressed.transposed, "transposed", arrays)
@@ -57,7 +63,11 @@ def read(path: PathLike) -> Representation:
         labels = stored_labels(arrays)
         if labels is not None and len(labels) != description["num_nodes"]:
             raise FormatError("its labels do not match its nodes")
-        return _restore(method, layout, description, arrays, transposed=transposed, labels=labels)
+        stored = _restore(method, layout, description, arrays, transposed=transposed, labels=labels)
+        if (whole := description.get("undirected")) is None:
+            return stored
+        _check_counts(stored.num_nodes, **whole, least=stored.max_degree)
+        return Undirected(stored, **whole)
     except Error as error:
         raise FormatError(f"{path}: {error}") from error
     except (ValueError, TypeError, LookupError, AttributeError) as error:
@@ -131,11 +141,14 @@ def _restore(
     for migrate in method.migrations[layout:]:
         outline, parameters = migrate(outline, parameters)
     counts = {count: copy[count] for count in _COUNTS}
-    num_nodes = check_node_count(counts["num_nodes"])
-    if not 0 <= counts["max_degree"] <= min(num_nodes, counts["num_edges"]):
-        raise FormatError("its counts contradict one another")
+    _check_counts(**counts)
     params = method.Params.parse(method.name, parameters)
     return method(_state(outline, method), params, **counts, **extras)
+
+
+def _check_counts(num_nodes: int, num_edges: int, max_degree: int, least: int = 0) -> None:
+    if not least <= max_degree <= min(check_node_count(num_nodes), num_edges):
+        raise FormatError("its counts contradict one another")
 
 
 def _with_arrays(outline: Any, arrays: Arrays) -> Any:

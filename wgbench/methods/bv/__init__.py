@@ -12,7 +12,8 @@ The lists of nodes 0, 1, ... follow one another in one bit stream. A list is:
 5. The residuals: the first signed and relative to the node, the others as gaps less one.
 
 The successors are the union of the copied ones, the intervals and the residuals. An Elias-Fano
-sequence holds the position of each list.
+sequence holds the position of each list. With `aligned`, zeros fill up each list's last byte, and
+positions count bytes.
 """
 
 from wgbench.methods.bv.method import BoldiVigna

@@ -8,7 +8,7 @@ from wgbench.bits import codes
 from wgbench.bits.intrinsics import choose
 from wgbench.bits.stream import peek, to_signed
 from wgbench.bits.vectors import LANES, SENTINEL, copy_below, copy_run, deliver, fill_consecutive
-from wgbench.methods.bv.layout import BvState, Layout, code_parameter
+from wgbench.methods.bv.layout import BvState, Layout, code_parameter, offset_shift, rounded_up
 from wgbench.runtime import Array, inline_kernel, kernel, query_kernel, unsigned
 from wgbench.succinct.elias_fano import (
     elias_fano_find,
@@ -85,9 +85,13 @@ def _read_head(stream: Array, position: int, layout: Layout) -> tuple[int, int, 
 
 
 @inline_kernel
+def _list_start(state: BvState, node: int) -> int:
+    return elias_fano_get(state.offsets, node) << offset_shift(state.field_bits)
+
+
+@inline_kernel
 def degree_and_reference(state: BvState, node: int) -> tuple[int, int]:
-    position = elias_fano_get(state.offsets, node)
-    return _read_head(state.stream, position, state.layout)[:2]
+    return _read_head(state.stream, _list_start(state, node), state.layout)[:2]
 
 
 @inline_kernel
@@ -185,7 +189,7 @@ def successors(state: BvState, scratch: BvScratch, node: int, out: Array) -> int
     mark = elias_fano_find(state.offsets, node)
     top = 0
     while True:
-        position = elias_fano_value(state.offsets, node, mark)
+        position = elias_fano_value(state.offsets, node, mark) << offset_shift(state.field_bits)
         degree, reference, position = _read_head(stream, position, layout)
         if reference == 0:
             break
@@ -219,7 +223,7 @@ def scan(state: BvState, window: BvWindow, node: int, out: Array) -> int:
     progress = window.progress
     position = progress[_NEXT_POSITION]
     if progress[_NEXT_NODE] != node:
-        position = elias_fano_get(state.offsets, node)
+        position = _list_start(state, node)
     degree, reference, position = _read_head(stream, position, layout)
 
     size, last_slot = progress[_BUFFER_SIZE], (len(recent) >> 1) - 1
@@ -240,7 +244,7 @@ def scan(state: BvState, window: BvWindow, node: int, out: Array) -> int:
         recent[unsigned(2 * slot + 1)] = degree
         deliver(lists, at, degree, out)
     progress[_NEXT_NODE] = node + 1
-    progress[_NEXT_POSITION] = position
+    progress[_NEXT_POSITION] = rounded_up(position, offset_shift(state.field_bits))
     return degree
 
 
@@ -252,8 +256,9 @@ def _fetch(state: BvState, window: BvWindow, node: int, at: int, size: int) -> i
 
 @query_kernel
 def outdegree(state: BvState, scratch: BvScratch, node: int) -> int:
-    position = elias_fano_get(state.offsets, node)
-    return _read(state.stream, position, state.layout, state.layout.outdegree_code)[0]
+    return _read(state.stream, _list_start(state, node), state.layout, state.layout.outdegree_code)[
+        0
+    ]
 
 
 @kernel

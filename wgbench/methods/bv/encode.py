@@ -12,7 +12,7 @@ import numpy as np
 from wgbench.bits.stream import new_stream
 from wgbench.errors import InvalidValueError
 from wgbench.graph import Graph
-from wgbench.methods.bv.layout import FIELDS, UNLIMITED, BvParameters
+from wgbench.methods.bv.layout import FIELDS, UNLIMITED, BvParameters, offset_shift, rounded_up
 from wgbench.methods.bv.lists import Encoder, put_list
 from wgbench.representation.row_ranges import row_ranges
 from wgbench.runtime import Array, query_kernel
@@ -40,10 +40,11 @@ def encode(graph: Graph, params: BvParameters) -> Encoded:
     _check_window(graph, params.window)
     max_degree, layout = int(graph.outdegrees().max(initial=0)), params.layout()
     max_ref = UNLIMITED if params.max_ref < 0 else params.max_ref
+    fields = len(FIELDS) + params.aligned
 
     def new_encoder(bits: int = 0) -> Encoder:
         blocks, extras = np.empty((2, max_degree + 2), np.int32)
-        sizes = np.zeros(len(FIELDS), np.int64)
+        sizes = np.zeros(fields, np.int64)
         return Encoder(graph.indptr, graph.indices, layout, blocks, extras, new_stream(bits), sizes)
 
     offsets = np.zeros(graph.num_nodes + 1, np.int64)
@@ -52,6 +53,8 @@ def encode(graph: Graph, params: BvParameters) -> Encoded:
     parallel_map(lambda rows: _choose(new_encoder(), *rows, max_ref, choices, False), ranges)
     for rows in ranges[1:]:
         _choose(new_encoder(), *rows, max_ref, choices, True)
+    if params.aligned:
+        offsets += -offsets % 8
     np.cumsum(offsets, out=offsets)
 
     def write(rows: tuple[int, int]) -> tuple[Array, Array]:
@@ -60,10 +63,11 @@ def encode(graph: Graph, params: BvParameters) -> Encoded:
         _write(encoder, *rows, references, start % 8)
         return encoder.stream, encoder.field_bits
 
-    stream, field_bits = new_stream(offsets[-1]), np.zeros(len(FIELDS), np.int64)
+    stream, field_bits = new_stream(offsets[-1]), np.zeros(fields, np.int64)
     for (first, _), (piece, sizes) in zip(ranges, parallel_map(write, ranges), strict=True):
         stream[offsets[first] // 8 :][: len(piece)] |= piece
         field_bits += sizes
+    field_bits[len(FIELDS) :] = offsets[-1] - field_bits.sum()
     return Encoded(stream, offsets, field_bits, int(chains.max(initial=0)))
 
 
@@ -116,3 +120,4 @@ def _choose(
 def _write(encoder: Encoder, first: int, end: int, references: Array, position: int) -> None:
     for node in range(first, end):
         position = put_list(encoder, node, references[node], position, True)
+        position = rounded_up(position, offset_shift(encoder.field_bits))

@@ -11,6 +11,7 @@ from wgbench.succinct.elias_fano import EliasFano
 CodeName = Literal["unary", "gamma", "delta", "zeta", "nibble", "golomb"]
 FIELDS = ("outdegrees", "references", "blocks", "intervals", "residuals")
 OUTDEGREES, REFERENCES, BLOCKS, INTERVALS, RESIDUALS = range(len(FIELDS))
+_NUM_FIELDS = len(FIELDS)
 UNLIMITED = 2**31 - 1
 
 _KINDS = {
@@ -50,6 +51,7 @@ class BvParameters(MethodParameters):
     block_code: CodeName = parameter("gamma", "code of the block lengths")
     interval_code: CodeName = parameter("gamma", "code of the intervals")
     residual_code: CodeName = parameter("zeta", "code of the residuals")
+    aligned: bool = parameter(False, "start each list on a byte, so that offsets count bytes")
 
     def layout(self) -> Layout:
         kinds = [
@@ -63,7 +65,18 @@ class BvState(NamedTuple):
     offsets: EliasFano
     layout: Layout
     longest_chain: int
-    field_bits: Array  # by FIELDS
+    field_bits: Array  # by FIELDS; an aligned stream then has those that fill up its lists
+
+
+@inline_kernel
+def offset_shift(field_bits: Array) -> int:
+    """An offset counts units of 2^shift bits: bytes in an aligned stream."""
+    return 3 * (len(field_bits) > _NUM_FIELDS)
+
+
+@inline_kernel
+def rounded_up(position: int, shift: int) -> int:
+    return -(-position >> shift << shift)
 
 
 @inline_kernel

@@ -33,6 +33,7 @@ class BoldiVigna(Representation):
         "window=16",
         "window=64",
         "window=64,max_ref=10",
+        "aligned=true",
     )
 
     successors_kernel = decode.successors
@@ -42,7 +43,8 @@ class BoldiVigna(Representation):
     @staticmethod
     def build(graph: Graph, params: BvParameters) -> BvState:
         stream, offsets, field_bits, longest_chain = encode(graph, params)
-        return BvState(stream, elias_fano(offsets[:-1]), params.layout(), longest_chain, field_bits)
+        starts = elias_fano(offsets[:-1] // 8 if params.aligned else offsets[:-1])
+        return BvState(stream, starts, params.layout(), longest_chain, field_bits)
 
     def new_scratch(self) -> decode.BvScratch:
         return decode.new_scratch(self.state, self.max_degree)
@@ -51,7 +53,7 @@ class BoldiVigna(Representation):
         return decode.new_window(self.state, self.max_degree)
 
     def parts(self) -> dict[str, int]:
-        fields = dict(zip(FIELDS, self.state.field_bits, strict=True))
+        fields = dict(zip((*FIELDS, "alignment"), self.state.field_bits, strict=False))
         return fields | {"offsets": size_in_bits(self.state.offsets)}
 
     def statistics(self) -> dict[str, float]:

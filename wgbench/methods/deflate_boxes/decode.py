@@ -20,7 +20,7 @@ class BoxScratch(NamedTuple):
 
 
 class BoxRow(NamedTuple):
-    """A scan's row of boxes, decoded to adjacency arrays."""
+    """A scan's row or column of boxes, decoded to adjacency arrays."""
 
     scratch: BoxScratch
     number: Array  # which row, in one item
@@ -34,13 +34,14 @@ def new_scratch(state: DeflatedBoxes) -> BoxScratch:
     return BoxScratch(new_reader(state.boxes), cells, found)
 
 
-def new_row(state: DeflatedBoxes) -> BoxRow:
+def new_row(state: DeflatedBoxes, most_edges: int = 0) -> BoxRow:
+    most_edges = most_edges or state.fullest_row
     return BoxRow(
         new_scratch(state),
         np.full(1, -1, np.int64),
         np.zeros(state.side + 2, np.int64),
-        np.empty(state.fullest_row, np.int32),
-        np.empty(state.fullest_row, np.int64),
+        np.empty(most_edges, np.int32),
+        np.empty(most_edges, np.int64),
     )
 
 
@@ -83,9 +84,19 @@ def has_edge(state: DeflatedBoxes, scratch: BoxScratch, source: int, target: int
 
 @inline_kernel
 def scan(state: DeflatedBoxes, decoded: BoxRow, node: int, out: Array) -> int:
+    return _scan(state, decoded, node, out, False)
+
+
+@inline_kernel
+def backward_scan(state: DeflatedBoxes, decoded: BoxRow, node: int, out: Array) -> int:
+    return _scan(state, decoded, node, out, True)
+
+
+@inline_kernel
+def _scan(state: DeflatedBoxes, decoded: BoxRow, node: int, out: Array, is_column: bool) -> int:
     row, line = divmod(node, state.side)
     if decoded.number[0] != row:
-        _decode_row(state, decoded, row)
+        _decode_row(state, decoded, row, is_column)
     start = decoded.starts[line]
     return deliver(decoded.targets, start, decoded.starts[line + 1] - start, out)
 
@@ -167,14 +178,19 @@ def _read_line(
 
 
 @query_kernel
-def _decode_row(state: DeflatedBoxes, decoded: BoxRow, row: int) -> None:
+def _decode_row(state: DeflatedBoxes, decoded: BoxRow, row: int, is_column: bool) -> None:
     scratch, number, starts, targets, edges = decoded
     number[0] = -1  # in case a box is damaged
     for line in range(len(starts)):
         starts[line] = 0
-    count, column = 0, -1
-    for box in range(packed_get(state.row_starts, row), packed_get(state.row_starts, row + 1)):
-        column, choice = _next_column(state, row, column), packed_get(state.choices, box)
+    count, column, bounds = 0, -1, state.column_starts if is_column else state.row_starts
+    for place in range(packed_get(bounds, row), packed_get(bounds, row + 1)):
+        if is_column:
+            box = packed_get(state.by_column, place)
+            column = _row_of(state, box, max(column, 0))
+        else:
+            box, column = place, _next_column(state, row, column)
+        choice = packed_get(state.choices, box)
         end = read_block(state.boxes, scratch.reader, box, choice & STORED != 0)
         last = -1
         for at in range(MARGIN, end, STEP):
@@ -183,7 +199,7 @@ def _decode_row(state: DeflatedBoxes, decoded: BoxRow, row: int) -> None:
             while ends:
                 cell = scratch.cells[unsigned(trailing_zeros(ends))]
                 line, offset = cell >> state.shift, low_bits(cell, state.shift)
-                if choice & TRANSPOSED:
+                if is_column != (choice & TRANSPOSED != 0):
                     line, offset = offset, line
                 edges[unsigned(count)] = line << 32 | column * state.side + offset
                 starts[unsigned(line + 2)] += 1

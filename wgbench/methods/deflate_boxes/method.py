@@ -11,6 +11,8 @@ from wgbench.parameters import parameter
 from wgbench.representation.contract import MethodParameters, Representation
 from wgbench.representation.registry import register
 from wgbench.representation.state import size_in_bits
+from wgbench.runtime import Array
+from wgbench.runtime.closures import bind
 
 
 class DeflateBoxesParameters(CodecParameters, MethodParameters):
@@ -46,6 +48,12 @@ class DeflateBoxes(Representation):
 
     def new_scan_scratch(self) -> decode.BoxRow:
         return decode.new_row(self.state)
+
+    def _closure(self, query: str) -> Array:
+        if query != "backward scan":
+            return super()._closure(query)
+        # The fullest column is not known. Pages that are never touched cost nothing.
+        return bind(decode.backward_scan, self.state, decode.new_row(self.state, self.num_edges))
 
     def parts(self) -> dict[str, int]:
         state = self.state

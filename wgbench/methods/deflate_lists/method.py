@@ -1,18 +1,26 @@
 """Deflated lists as a method of the workbench."""
 
-from typing import Literal
+from dataclasses import replace
+from typing import Any, Literal, Self
+
+import numpy as np
 
 from wgbench.bits.blocks import CodecParameters, compress_blocks
 from wgbench.bits.decompressors import is_native
 from wgbench.bits.packed import pack
+from wgbench.errors import InvalidValueError
 from wgbench.graph import Graph
 from wgbench.methods.deflate_lists import decode
 from wgbench.methods.deflate_lists.encode import encode_streams
 from wgbench.methods.deflate_lists.layout import BlockEntries, DeflatedLists, residual_code
+from wgbench.methods.deflate_lists.pruning import predecessors, pruned
 from wgbench.parameters import parameter
 from wgbench.representation.contract import MethodParameters, Representation
 from wgbench.representation.registry import register
+from wgbench.representation.shared_work import shared_transpose
 from wgbench.representation.state import size_in_bits
+from wgbench.runtime import Array
+from wgbench.runtime.closures import bind
 
 
 class DeflateListsParameters(CodecParameters, MethodParameters):
@@ -22,6 +30,12 @@ class DeflateListsParameters(CodecParameters, MethodParameters):
     entry_gap: int = parameter(
         256, "fewest lists between entries into a block; 0 for none", low=0, high=1 << 30
     )
+    pruned: bool = parameter(False, "the transpose leaves out what a direct block can supply")
+
+    def check(self) -> None:
+        super().check()
+        if self.pruned and not self.both_ways:
+            raise InvalidValueError("deflate_lists parameter pruned needs both_ways=true")
 
 
 @register
@@ -42,6 +56,7 @@ class DeflateLists(Representation):
         *(f"block={block}" for block in (256, 2048, 4096, 16384)),
         "codec=zstd,block=1024",
         "codec=zstd",
+        "both_ways=true,pruned=true",
     )
 
     successors_kernel = decode.successors
@@ -59,6 +74,27 @@ class DeflateLists(Representation):
             BlockEntries(*map(pack, streams.entries)),
             code,
         )
+
+    @classmethod
+    def from_graph(cls, graph: Graph, params: Any) -> Self:
+        if not params.pruned:
+            return super().from_graph(graph, params)
+        one_way = replace(params, both_ways=False, pruned=False)
+        direct = cls.from_graph(graph, one_way)
+        direct.params = params
+        direct.max_degree = max(direct.max_degree, int(graph.indegrees().max(initial=0)))
+        direct.transposed = cls.from_graph(pruned(shared_transpose(graph), direct.state), one_way)
+        return direct
+
+    def states_read(self, query: str) -> tuple[Any, ...]:
+        return super().states_read(query) + (self.state,) * self.params.pruned
+
+    def _closure(self, query: str) -> Array:
+        if query in ("successors", "scan") or not (self.params.pruned and self.transposed):
+            return super()._closure(query)
+        buffer = np.empty(self.max_degree, np.int32)
+        scratch = self.new_scratch(), self.transposed.new_scratch(), buffer
+        return bind(predecessors, (self.state, self.transposed.state, self.num_nodes), scratch)
 
     def new_scratch(self) -> decode.ListScratch:
         return decode.new_scratch(self.state, self.max_degree)
