@@ -9,11 +9,11 @@ import pytest
 import wgbench
 from wgbench.bits.packed import unpack
 from wgbench.grammar import lay_out
-from wgbench.papers.deflate.counts import inflated
+from wgbench.papers.deflate.counts import inflated, second_blocks
 from wgbench.papers.k2.counts import size_bounds, visits
 from wgbench.papers.k2.depth_first import DepthFirstTree
-from wgbench.papers.re_pair.configurations import at_usual_sample
-from wgbench.papers.re_pair.counts import operations
+from wgbench.papers.re_pair.configurations import ALGORITHMS, at_usual_sample
+from wgbench.papers.re_pair.counts import heights, operations
 from wgbench.papers.webgraph.counts import chains
 from wgbench.representation.grammar_base import IndexParameters, graph_grammar
 from wgbench.representation.registry import configuration
@@ -78,3 +78,21 @@ def test_operations_per_predecessor(small_crawl):
     kept = lay_out(grammar, "reduced").rules + grammar.terminals
     visited = sum(lengths[rule] for rule in kept) / small_crawl.num_edges
     assert found["GMR GLOUDS"]["rules visited"] == pytest.approx(visited)
+
+
+def test_a_query_climbs_no_more_rules_for_a_predecessor_than_the_height():
+    stairs = wgbench.Graph.from_edges(*np.tril_indices(200))
+    exact, balanced = (heights(stairs, ALGORITHMS[name]) for name in ("auto", "balanced"))
+    assert balanced["bound if balanced"] == math.floor(2 * math.log2(200)) < exact["height"]
+    assert 0 < balanced["most rules"] <= balanced["height"] <= balanced["bound if balanced"]
+
+
+def test_lists_that_need_a_second_block(small_crawl):
+    spec, n = "deflate_lists:block=500,both_ways=true", small_crawl.num_nodes
+    firsts = unpack(wgbench.compress(small_crawl, spec).state.first_nodes)
+    block, (sources, targets) = np.searchsorted(firsts, np.arange(n), "right"), small_crawl.edges()
+    slower = np.bincount(targets[block[sources] == block[targets]], minlength=n) > 1
+    slower[targets[sources == targets]] = True
+    found = second_blocks(small_crawl, f"{spec},pruned=true")["slower lists (%)"]
+    assert found == pytest.approx(100 * slower.mean())
+    assert second_blocks(small_crawl, spec)["slower lists (%)"] == 0

@@ -15,6 +15,7 @@ RIVALS = {BV: "bv", "2a": VARIANTS["2a"], "4b": VARIANTS["4b"]}
 OURS = {"4b (ours)": OUR_LISTS}
 BLOCKS = {str(size): f"{VARIANTS['2a']},block={size}" for size in (1024, 2048, 4096, 8192, 16384)}
 TWO_WAY = ["deflate_boxes:codec=zstd", twice("deflate_lists"), twice("bv"), HYBRID5]
+PRUNING = {"whole": twice(LISTS), "pruned": f"{twice(LISTS)},pruned=true"}
 
 _CODECS = {
     "Deflate": "codec=deflate",
@@ -38,9 +39,21 @@ def boxes(full: bool = False) -> dict[str, str]:
     return {str(side): f"{BOXES},box={side}" for side in sides} | {"1024 (ours)": OUR_BOXES}
 
 
+def related_works(full: bool = False) -> dict[str, list[str]]:
+    """Section 2's methods, as curves."""
+    caps = [16, 64, 256, 1024, 4096, 16384, *[65536] * full]
+    return {
+        "Matrix blocks, by max_host": [f"matrix_blocks:max_host={cap}" for cap in caps],
+        "Virtual nodes, by passes": [f"virtual_nodes:passes={passes}" for passes in (0, 1, 3, 10)],
+        "WebGraph, by max_ref": [f"bv:max_ref={limit}" for limit in (1, 3, 10, 100, -1)],
+        "4b": [VARIANTS["4b"]],
+    }
+
+
 def timed(full: bool = False) -> list[str]:
     """All whose times the notebook shows."""
     lists = [*VARIANTS.values(), *RIVALS.values(), *OURS.values()]
     transposed = [*lists, *(BLOCKS.values() if full else ())]
     others = [*BLOCKS.values(), *codecs(full).values(), *boxes(full).values(), *TWO_WAY]
-    return [*lists, *map(twice, transposed), *others]
+    related = [spec for curve in related_works(full).values() for spec in curve]
+    return [*lists, *map(twice, transposed), *others, *PRUNING.values(), *related]

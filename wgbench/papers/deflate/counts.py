@@ -27,6 +27,17 @@ def inflated(graph: Graph, spec: str) -> dict[str, float]:
     return {"bytes per query": total / n, "bytes per edge": total / graph.num_edges}
 
 
+def second_blocks(graph: Graph, spec: str) -> dict[str, float]:
+    """The shares of the lists of predecessors, in per cent, that need a direct block too."""
+    compressed: Any = compress(graph, spec)
+    nodes, sources = compressed.transposed.to_graph().edges()
+    pruned = np.count_nonzero(nodes == sources) * compressed.params.pruned
+    return {
+        "slower lists (%)": 100 * pruned / graph.num_nodes,
+        "of the non-empty (%)": 100 * pruned / np.count_nonzero(graph.indegrees()),
+    }
+
+
 def _sizes(blocks: CompressedBlocks, is_deflated: Array) -> Array:
     sizes = np.zeros(len(is_deflated), np.int64)
     _inflate_all(blocks, new_reader(blocks), is_deflated, sizes)

@@ -22,7 +22,7 @@ _RULES = {
 # Why a number of these kinds is not compared with anything.
 NOT_COMPARED = {
     "hardware": "A time on the authors' machine, with no second method of ours to compare it to",
-    "quoted": "Quoted from other work, or about a method that wgbench does not implement",
+    "quoted": "Quoted from other work, whose own code wgbench does not run",
     "misprint": "A misprint, which the errata list",
     "setting": "A setting or an input, not a result",
     "context": "About the web or a crawl that is not public, or plain arithmetic",

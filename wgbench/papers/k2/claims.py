@@ -225,7 +225,8 @@ ITEMS: tuple[Item, ...] = (
     Untestable(
         "Table 3(f)",
         "The k2-tree is orders of magnitude faster than Smaller",
-        "wgbench does not implement the method of Asano et al.",
+        "The time of Smaller depends on its hosts, which need the crawl's URLs. Notebook 5 times "
+        "our reading of it, matrix_blocks, with hosts of our own",
     ),
     Claim(  # for Indochina, see the errata
         "Abstract",

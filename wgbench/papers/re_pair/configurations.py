@@ -1,7 +1,7 @@
 """The curves of the paper's figures, and of those of the k2-tree paper that include Re-Pair."""
 
 from wgbench.moved import forwarder
-from wgbench.papers.k2.configurations import HYBRIDS, UNIFORM
+from wgbench.papers.k2.configurations import HYBRID5, HYBRIDS, UNIFORM
 from wgbench.representation.registry import twice
 
 __getattr__ = forwarder(__name__)
@@ -15,6 +15,19 @@ GMR, GMR_2 = "repair_gmr", "repair_gmr:fast=access"  # the second point of each 
 PLAIN_RULES = "repair:dictionary=plain,starts=pointers"
 PLAIN_IDS = "repair:lists=ids,dictionary=plain,starts=pointers"
 SMALLEST_WEBGRAPH = "bv:window=10,max_ref=-1,both_ways=true"
+SMALLER = "matrix_blocks"
+TABLE_3F = {
+    "Hybrid5": HYBRID5,
+    "Re-Pair WT": WT,
+    "Smaller (our reading)": SMALLER,
+    "Smaller x2 (our reading)": twice(SMALLER),
+}
+# The balanced version is the approximate one with a condition added. Section 5 wants the marks.
+ALGORITHMS = {
+    name: f"{GMR}:dictionary=binary_louds,marks=true,algorithm={name}"
+    for name in ("auto", "approximate", "balanced")
+}
+UNDIRECTED = ["k2", "k2:undirected=true", GMR, f"{GMR}:undirected=true"]
 
 DICTIONARIES = {
     "GMR": "dictionary=basic",
@@ -101,7 +114,8 @@ def k2_figure_3e(full: bool = False) -> Curves:
 def timed(full: bool = False) -> list[str]:
     """All whose times the notebook shows."""
     figures = (figure(full) for figure in (figure_4, figure_5, k2_figure_3d, k2_figure_3e))
-    return [spec for curves in figures for curve in curves.values() for spec in curve]
+    drawn = [spec for curves in figures for curve in curves.values() for spec in curve]
+    return [*drawn, *TABLE_3F.values(), *ALGORITHMS.values()]
 
 
 def _points(named: dict[str, str]) -> Curves:

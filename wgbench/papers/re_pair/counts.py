@@ -8,6 +8,7 @@ from wgbench.grammar import dictionary as rules
 from wgbench.grammar.index import GrammarIndex
 from wgbench.graph import Graph
 from wgbench.papers.counting import asked_nodes
+from wgbench.representation.grammar_base import graph_grammar
 from wgbench.representation.registry import compress
 from wgbench.runtime import Array, query_kernel, signed
 from wgbench.succinct.sequences import sequence_locate, sequence_span
@@ -17,11 +18,7 @@ _SEARCHES, _FRUITLESS, _SELECTS, _RULES, _FOUND = range(5)
 
 def operations(graph: Graph, spec: str) -> dict[str, float]:
     """Per predecessor. A search counts a symbol's occurrences, and a select finds one of them."""
-    compressed: Any = compress(graph, spec)
-    totals, worst = np.zeros((2, 5), np.int64)
-    most = _climb(
-        compressed.state, compressed.new_scratch().stack, asked_nodes(graph), totals, worst
-    )
+    totals, (most, _) = _count(graph, compress(graph, spec))
     searches, fruitless, selects, visited, _ = totals / max(totals[_FOUND], 1)
     return {
         "rules visited": visited,
@@ -33,10 +30,30 @@ def operations(graph: Graph, spec: str) -> dict[str, float]:
     }
 
 
+def heights(graph: Graph, spec: str) -> dict[str, float]:
+    """The highest rule, the bound for a balanced one, and the worst queries' work per result."""
+    compressed: Any = compress(graph, spec)
+    _, (operations, rules) = _count(graph, compressed)
+    return {
+        "height": graph_grammar(graph, compressed.params.lists, compressed.params).height,
+        "bound if balanced": (int(graph.outdegrees().max()) ** 2).bit_length() - 1,
+        "most rules": rules,
+        "most operations": operations,
+    }
+
+
+def _count(graph: Graph, compressed: Any) -> tuple[Array, tuple[float, float]]:
+    totals, own = np.zeros((2, 5), np.int64)
+    stack = compressed.new_scratch().stack
+    return totals, _climb(compressed.state, stack, asked_nodes(graph), totals, own)
+
+
 @query_kernel
-def _climb(index: GrammarIndex, stack: Array, nodes: Array, totals: Array, own: Array) -> float:
-    """The paper's Figure 3, counting. Returns the most operations per result of any query."""
-    most = 0.0
+def _climb(
+    index: GrammarIndex, stack: Array, nodes: Array, totals: Array, own: Array
+) -> tuple[float, float]:
+    """The paper's Figure 3, counting. Returns any query's most operations and rules per result."""
+    most = most_rules = 0.0
     for node in nodes:
         symbol, depth = node, 0
         for kind in range(len(own)):
@@ -62,7 +79,8 @@ def _climb(index: GrammarIndex, stack: Array, nodes: Array, totals: Array, own: 
             totals[kind] += own[kind]
         if own[_FOUND]:
             most = max(most, (own[_SEARCHES] + own[_SELECTS]) / own[_FOUND])
-    return most
+            most_rules = max(most_rules, own[_RULES] / own[_FOUND])
+    return most, most_rules
 
 
 @query_kernel

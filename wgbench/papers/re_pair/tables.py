@@ -11,8 +11,9 @@ from matplotlib.figure import Figure
 from wgbench import plot
 from wgbench.experiment.intervals import Time, flags, relative, with_intervals
 from wgbench.grammar import Grammar, lay_out, named_by_position
-from wgbench.graph import Graph
+from wgbench.graph import Graph, one_way_edge
 from wgbench.orderings import ordering_names, reorder
+from wgbench.orderings.renumbering import undirected
 from wgbench.papers.published_values import beside_published
 from wgbench.papers.re_pair.configurations import SMALLEST_WEBGRAPH
 from wgbench.report.study import Study
@@ -105,7 +106,18 @@ def paper_table(
     rows = pd.DataFrame({"row": [*frame["row"].unique(), *quoted]})
     frame = frame[_GRAPH].drop_duplicates().merge(rows, how="cross").merge(frame, how="left")
     frame = beside_published(frame, paper, table)
-    return frame.dropna(how="all", subset=frame.columns.difference([*_GRAPH, "row"]))
+    frame = frame.dropna(how="all", subset=frame.columns.difference([*_GRAPH, "row"]))
+    if (is_quoted := frame["row"].isin(quoted)).any():
+        return frame.assign(source=is_quoted.map({True: "quoted", False: "measured"}))
+    return frame
+
+
+def symmetric(graph: Graph) -> Graph:
+    """The graph if it is symmetric. Otherwise each link both ways, without self-loops."""
+    if one_way_edge(graph) is None:
+        return graph
+    both, name = undirected(graph), f"{graph.name} (made symmetric)"
+    return Graph(both.indptr, both.indices, name=name, synthetic=graph.synthetic)
 
 
 def per_page(frame: pd.DataFrame) -> pd.DataFrame:

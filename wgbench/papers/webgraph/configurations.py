@@ -9,6 +9,7 @@ IDEAS = {
     "+ copy blocks": COPY_BLOCKS,
     "+ intervals": "bv",
 }
+ALIGNMENTS = {"bits": "bv", "bytes": "bv:aligned=true"}
 
 
 def windows(full: bool = False) -> dict[str, str]:
@@ -23,4 +24,6 @@ def chains(full: bool = False) -> dict[str, str]:
 
 def timed(full: bool = False) -> list[str]:
     """All whose times the notebook shows."""
-    return [*IDEAS.values(), *windows(full).values(), *chains(full).values()]
+    return [
+        spec for each in (IDEAS, ALIGNMENTS, windows(full), chains(full)) for spec in each.values()
+    ]
