@@ -50,7 +50,9 @@ def draw_curves(
     for ax, (graph, query) in zip(axes, product(graphs, queries), strict=True):
         rows = measured(frame[frame["graph"] == graph], query).sort_values("bits_per_edge")
         column = time_column(query)
-        for name, points in rows.groupby("row"):
+        for name, own in rows.groupby("row"):
+            dial = _dial(own)
+            points = own if dial is None else own.iloc[dial.argsort(kind="stable")]
             ax.plot(points["bits_per_edge"], points[column], **styles[name])
             draw_bars(ax, points["bits_per_edge"], points, column, color=styles[name]["color"])
         if len(rows):
@@ -67,10 +69,15 @@ def draw_curves(
     return figure
 
 
-def _differ_in_one_parameter(rows: pd.DataFrame) -> bool:
-    """A line between unrelated variants would suggest settings that do not exist."""
-    settings = [configuration(spec).params.as_dict() for spec in rows["spec"].unique()]
-    return (pd.DataFrame(settings).nunique() > 1).sum() == 1
+def _dial(rows: pd.DataFrame) -> pd.Series | None:
+    """Each row's value of the parameter in which they differ, if there is just one.
+
+    A line between unrelated variants would suggest settings that do not exist.
+    """
+    settings = pd.DataFrame([configuration(s).params.as_dict() for s in rows["spec"]], rows.index)
+    varied = settings.columns[settings.nunique() > 1]
+    # -1 means "no limit", and so comes last.
+    return settings[varied[0]].replace(-1, float("inf")) if len(varied) == 1 else None
 
 
 def _styles(frame: pd.DataFrame) -> dict[str, dict[str, Any]]:
@@ -80,7 +87,7 @@ def _styles(frame: pd.DataFrame) -> dict[str, dict[str, Any]]:
         color, marker = look(method)
         colors = cycle(PALETTE if frame["method"].nunique() == 1 else [color])
         for name, (line, fill) in zip(rows["row"].unique(), cycle(_VARIANTS)):
-            is_curve = _differ_in_one_parameter(rows[rows["row"] == name])
+            is_curve = _dial(rows[rows["row"] == name]) is not None
             styles[name] = {
                 "color": next(colors),
                 "marker": marker,

@@ -53,8 +53,8 @@ _LOOKS = {
     "deflate_lists": Look("#CC79A7", "D"),
     "deflate_boxes": Look("#6A3D9A", "p"),
     "suel_yuan": Look("#56B4E9", ">"),
-    "matrix_blocks": Look("#A6540A", "H"),
-    "virtual_nodes": Look("#1B1B8F", "8"),
+    "matrix_blocks": Look("#A6540A", "P"),
+    "virtual_nodes": Look("#1B1B8F", "d"),
     "stripes": Look("#D7191C", "*"),
 }
 _SPARE_COLORS = ("#000000", "#F012BE", "#B15928", "#17BECF", "#3D3DFF")
