@@ -10,6 +10,8 @@ from typing import Any
 # Old path: new path, both below `wgbench`. A name's old path starts with its module's present one.
 MOVED = {
     # Modules
+    "algorithms.atomics": "bits.atomics",
+    "algorithms.scans": "representation.scans",
     "bits.coding": "bits.named_code",
     "cli.files": "cli.graphs",
     "formats.container": "representation.container",

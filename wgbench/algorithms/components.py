@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from wgbench.algorithms.atomics import atomic_load, atomic_store, compare_and_swap
-from wgbench.algorithms.scans import Scans, list_buffer, node_count
+from wgbench.bits.atomics import atomic_load, atomic_store, compare_and_swap
 from wgbench.representation.contract import Representation
 from wgbench.representation.cursors import Cursor, successors
+from wgbench.representation.scans import Scans, list_buffer, node_count
 from wgbench.runtime import Array, inline_kernel, query_kernel, unsigned
 
 # The columns of the depth-first search's table, which has a row per node. A node that waits is in

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from wgbench.algorithms.scans import Scans, node_count, send
 from wgbench.errors import Error, InvalidValueError
 from wgbench.parameters import Parameters, parameter
 from wgbench.representation.batch import checked_nodes
 from wgbench.representation.contract import Representation
 from wgbench.representation.cursors import Cursor, successors
+from wgbench.representation.scans import Scans, node_count, send
 from wgbench.runtime import Array, inline_kernel, query_kernel, unsigned
 
 Weights = Mapping[int, float] | Array

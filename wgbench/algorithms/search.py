@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from wgbench.algorithms.atomics import atomic_load, atomic_store
-from wgbench.algorithms.scans import list_buffer, node_count
+from wgbench.bits.atomics import atomic_load, atomic_store
 from wgbench.graph import check_node
 from wgbench.representation.batch import SCAN_GAP, CursorPool, checked_nodes, pieces
 from wgbench.representation.contract import Representation
 from wgbench.representation.cursors import Cursor, successors
+from wgbench.representation.scans import list_buffer, node_count
 from wgbench.runtime import Array, query_kernel, unsigned
 from wgbench.runtime.threads import parallel_map
 

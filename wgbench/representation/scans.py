@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from wgbench.algorithms.atomics import atomic_add
+from wgbench.bits.atomics import atomic_add
 from wgbench.bits.vectors import LANES
 from wgbench.errors import InvalidTypeError
 from wgbench.representation.batch import CursorPool, pieces
