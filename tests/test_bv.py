@@ -132,5 +132,5 @@ def test_aligned_lists_are_the_same_bits_filled_up_to_bytes(lists):
 def test_aligned_lists_across_ranges_of_rows_and_not_in_a_bvgraph_file(tmp_path):
     graph = wgbench.load("synthetic:nodes=60000")
     wgbench.verify(wgbench.compress(graph, "bv:aligned=true"), graph)
-    with pytest.raises(wgbench.Error, match="not aligned"):
+    with pytest.raises(wgbench.Error, match="cannot be aligned"):
         wgbench.save(graph, tmp_path / "g.graph", aligned=True)

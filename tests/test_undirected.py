@@ -26,7 +26,7 @@ def mirrored(graph):
     "spec",
     [
         pytest.param(spec, marks=pytest.mark.xdist_group(spec.partition(":")[0]))
-        for spec in [*wgbench.method_names(), "deflate_boxes:box=16", "deflate_lists:pruned=true"]
+        for spec in [*wgbench.method_names(), "deflate_boxes:box=16"]
     ],
 )
 def test_every_method_on_the_hard_graphs_and_from_a_file(spec, small_crawl, tmp_path):
@@ -55,6 +55,19 @@ def test_each_edge_is_stored_once(lists):
 def test_the_file_of_an_earlier_release_still_answers():
     opened = wgbench.open(FOLDER / "undirected" / "k2.wgb")
     check_representation(opened, mirrored(wgbench.load(SOURCE)))
+
+
+def test_urls_that_the_method_holds_survive_a_file(small_crawl, tmp_path):
+    graph = mirrored(small_crawl)
+    wgbench.compress(graph, "suel_yuan:both_ways=true,undirected=true").save(tmp_path / "g.wgb")
+    opened = wgbench.open(tmp_path / "g.wgb")
+    assert (opened.to_graph().labels, opened.url(5)) == (graph.labels, graph.labels[5])
+
+
+def test_a_methods_own_queries_are_not_answered_from_the_half():
+    tree = wgbench.compress(graph_from_lists([[1], [0]]), "k2:undirected=true")
+    with pytest.raises(AttributeError, match="see half"):
+        tree.edges_between(range(2), range(2))
 
 
 def test_copies_answer_from_their_own_arrays(small_crawl):
@@ -88,6 +101,8 @@ def test_a_forward_only_method_and_a_bvgraph_file_refuse(tmp_path):
     graph = graph_from_lists([[1], [0]])
     with pytest.raises(wgbench.Error, match="bv is forward-only"):
         wgbench.compress(graph, "bv:undirected=true")
+    with pytest.raises(wgbench.Error, match="both pruned and undirected"):
+        wgbench.compress(graph, "deflate_lists:both_ways=true,pruned=true,undirected=true")
     with pytest.raises(wgbench.Error, match="BVGraph"):
         wgbench.save(graph, tmp_path / "g.graph", undirected=True)
 

@@ -231,7 +231,10 @@ class Explorer:
     def _measure_grid(self) -> None:
         self.form.refresh()
         both_ways = self.form.fields["both_ways"].value
-        self.measure(*grid_specs(self.form.method.value, both_ways=both_ways))
+        specs = grid_specs(self.form.method.value, both_ways=both_ways)
+        if self.form.fields["undirected"].value:
+            specs = [f"{spec}{',' if ':' in spec else ':'}undirected=true" for spec in specs]
+        self.measure(*specs)
 
     def _show_graph(self) -> None:
         self._set_menu(self.menu, self._sources, self._opened)

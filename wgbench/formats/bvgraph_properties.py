@@ -71,7 +71,8 @@ def check_writable(params: BvParameters) -> None:
     """Refuse settings that would make a file which WebGraph itself cannot read."""
     if params.both_ways or params.undirected or params.aligned or params.copy != "blocks":
         raise InvalidValueError(
-            "a BVGraph file has one direction and uses copy blocks, and its lists are not aligned"
+            "a BVGraph file has one direction and uses copy blocks, and cannot be "
+            "aligned or undirected"
         )
     for name, allowed in _FLAGS.values():
         if getattr(params, name) not in allowed:

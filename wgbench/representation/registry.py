@@ -171,8 +171,8 @@ def configuration(spec: str, /, **overrides: Any) -> Configuration:
     chosen = Configuration(method, params)
     if chosen.is_undirected and not chosen.both_ways:
         raise InvalidValueError(
-            f"undirected=true needs predecessors, and {name} is forward-only: choose a method such "
-            "as k2, or add both_ways=true, whose second copy takes back the saving"
+            f"undirected=true needs predecessors, and {name} is forward-only: add both_ways=true, "
+            "or choose a method such as k2"
         )
     return chosen
 

@@ -18,6 +18,8 @@ from wgbench.representation.shared_work import shared
 from wgbench.runtime import Array, inline_kernel
 from wgbench.runtime.closures import bind, call
 
+_URL_MEMBERS = ("has_text", "bytes_per_url", "url", "urls", "index", "find")
+
 
 @inline_kernel
 def _neighbours(closures: tuple[Array, Array], later: Array, node: int, out: Array) -> int:
@@ -73,6 +75,18 @@ class Undirected(Representation):
 
     def statistics(self) -> dict[str, float]:
         return self.half.statistics()
+
+    def to_graph(self) -> Graph:
+        graph = super().to_graph()
+        if graph.labels is None and getattr(self, "has_text", False):
+            return Graph(graph.indptr, graph.indices, self.urls())
+        return graph
+
+    def __getattr__(self, name: str) -> Any:
+        """URLs are the same in the half. A method's own queries about links are not."""
+        if name not in _URL_MEMBERS:
+            raise AttributeError(f"a representation with undirected=true has no {name!r}: see half")
+        return getattr(self.half, name)
 
     def has_edge(self, source: int, target: int) -> bool:
         ends = (check_node(node, self.num_nodes) for node in (source, target))

@@ -36,6 +36,8 @@ class DeflateListsParameters(CodecParameters, MethodParameters):
         super().check()
         if self.pruned and not self.both_ways:
             raise InvalidValueError("deflate_lists parameter pruned needs both_ways=true")
+        if self.pruned and self.undirected:  # a scan would decode a whole block for each node
+            raise InvalidValueError("deflate_lists cannot have both pruned and undirected")
 
 
 @register
