@@ -1,4 +1,4 @@
-"""PageRank (Page, Brin, Motwani and Winograd) and HITS (Kleinberg), at one scan per iteration."""
+"""PageRank (Page, Brin, Motwani and Winograd) and HITS (Kleinberg), by scans or by products."""
 
 import math
 from collections.abc import Mapping
@@ -12,7 +12,8 @@ from wgbench.parameters import Parameters, parameter
 from wgbench.representation.batch import checked_nodes
 from wgbench.representation.contract import Representation
 from wgbench.representation.cursors import Cursor, successors
-from wgbench.representation.scans import Scans, node_count, send
+from wgbench.representation.products import Products
+from wgbench.representation.scans import WHOLE, node_count, send
 from wgbench.runtime import Array, inline_kernel, query_kernel, unsigned
 
 Weights = Mapping[int, float] | Array
@@ -79,9 +80,9 @@ def pagerank(
     jump = _distribution(personalization, size, "personalization")
     stranded = jump if dangling is None else _distribution(dangling, size, "dangling")
     ranks = _distribution(nstart, size, "nstart").copy()
-    scans = Scans(compressed)
+    products = Products(compressed)
     for _ in range(limits.max_iter):
-        following = scans.sum_at_targets(_share_ranks, ranks, 1.0)
+        following = _follow_links(products, ranks)
         # What did not arrive anywhere was held by nodes without successors.
         lost = max(1.0 - following.sum(), 0.0)
         change = _damp(following, ranks, limits.alpha, lost, stranded, jump)
@@ -127,15 +128,14 @@ def hits(
     limits = _Limits.parse("hits", {"max_iter": max_iter, "tol": tol})
     if compressed.num_edges == 0:
         return np.zeros(size), np.zeros(size)
-    scans = Scans(compressed)
+    products = Products(compressed)
     start = _distribution(nstart, size, "nstart")
-    authorities, has_converged = _leading_eigenvector(scans, start, limits)
+    authorities, has_converged = _leading_eigenvector(products, start, limits)
     if must_converge and not has_converged:
         raise _not_converged("hits", limits)
     # The true vector has no negative entry, so whatever is below zero is error.
     authorities = np.maximum(authorities * math.copysign(1, authorities.sum()), 0)
-    hubs = np.empty(size)
-    scans.run(_score_hubs, authorities, hubs)
+    hubs = _hub_scores(products, authorities)
     if not hubs.any():
         raise InvalidValueError("nstart must give weight to a node that has a predecessor")
     if normalized:
@@ -144,21 +144,52 @@ def hits(
     return hubs, authorities
 
 
-def _leading_eigenvector(scans: Scans, start: Array, limits: _Limits) -> tuple[Array, bool]:
+# A method's own products and a scan, which does both steps at once, round in the same places.
+
+
+def _follow_links(products: Products, ranks: Array) -> Array:
+    if products.kernels is None:
+        return products.scans.sum_at_targets(_share_ranks, ranks, 1.0)
+    shares = np.empty(len(ranks), np.int64)
+    _round_shares(ranks, products.outdegrees, shares)
+    return products.transposed_times(shares) / WHOLE
+
+
+def _hub_scores(products: Products, unit: Array) -> Array:
+    scale = _unit_scale(len(unit))
+    return products.times(_rounded(unit, scale)) / scale
+
+
+def _image(products: Products, unit: Array) -> Array:
+    """A'A times a unit vector. The number of edges, which is its trace, bounds every entry."""
+    bound = products.scans.compressed.num_edges
+    if products.kernels is None:
+        whole = _rounded(unit, _unit_scale(len(unit)))
+        return products.scans.sum_at_targets(_share_hub_scores, whole, bound)
+    scale = WHOLE / bound
+    return products.transposed_times(_rounded(_hub_scores(products, unit), scale)) / scale
+
+
+@inline_kernel
+def _unit_scale(size: int) -> float:
+    """For a unit vector, whose items add up to at most the root of their number."""
+    return WHOLE / math.sqrt(size)
+
+
+def _rounded(values: Array, scale: float) -> Array:
+    return np.rint(values * scale).astype(np.int64)
+
+
+def _leading_eigenvector(products: Products, start: Array, limits: _Limits) -> tuple[Array, bool]:
     """Of A'A, by Knyazev's LOBPCG with one vector, and whether it converged.
 
     Each step takes the best vector in the span of the current one, the last step and the
     residual. The power method, at the same scan per step, stalls where two communities are nearly
     equally strong.
     """
-
-    def image(unit: Array) -> Array:
-        # The number of edges, which is the trace of A'A, bounds every entry.
-        return scans.sum_at_targets(_share_hub_scores, unit, scans.compressed.num_edges)
-
     basis, images = np.zeros((2, 3, len(start)))  # orthonormal rows, and A'A times each
     basis[0] = start / math.sqrt(_dot(start, start))
-    images[0] = image(basis[0])
+    images[0] = _image(products, basis[0])
     rows = 1
     for scans_done in range(1, limits.max_iter + 1):
         residual = images[0].copy()
@@ -170,7 +201,7 @@ def _leading_eigenvector(scans: Scans, start: Array, limits: _Limits) -> tuple[A
         if scans_done == limits.max_iter:
             break
         basis[rows] = residual / length
-        images[rows] = image(basis[rows])
+        images[rows] = _image(products, basis[rows])
         projected = np.einsum("in,jn->ij", basis[: rows + 1], images[: rows + 1])
         best = np.zeros(3)
         best[: rows + 1] = np.linalg.eigh(projected + projected.T)[1][:, -1]
@@ -232,6 +263,12 @@ def _share_ranks(
 
 
 @query_kernel
+def _round_shares(ranks: Array, outdegrees: Array, shares: Array) -> None:
+    for node in range(len(ranks)):
+        shares[node] = np.rint(WHOLE * ranks[node] / max(outdegrees[node], 1))
+
+
+@query_kernel
 def _damp(
     arrived: Array, ranks: Array, alpha: float, lost: float, stranded: Array, jump: Array
 ) -> float:
@@ -241,14 +278,6 @@ def _damp(
         arrived[node] = alpha * (arrived[node] + lost * stranded[node]) + (1 - alpha) * jump[node]
         change += abs(arrived[node] - ranks[node])
     return change
-
-
-@inline_kernel
-def _hub_score(authorities: Array, targets: Array, count: int) -> float:
-    score = 0.0
-    for i in range(count):
-        score += authorities[unsigned(targets[unsigned(i)])]
-    return score
 
 
 @query_kernel
@@ -263,16 +292,10 @@ def _share_hub_scores(
     far: Array,
 ) -> None:
     for node in range(start, stop):
-        count = successors(scanner, node, out)
-        send(scale * _hub_score(authorities, out, count), out, count, start, stop, near, far)
-
-
-@query_kernel
-def _score_hubs(
-    scanner: Cursor, out: Array, start: int, stop: int, authorities: Array, hubs: Array
-) -> None:
-    for node in range(start, stop):
-        hubs[node] = _hub_score(authorities, out, successors(scanner, node, out))
+        count, score = successors(scanner, node, out), 0
+        for i in range(count):
+            score += authorities[unsigned(out[unsigned(i)])]
+        send(score / _unit_scale(len(authorities)) * scale, out, count, start, stop, near, far)
 
 
 @query_kernel

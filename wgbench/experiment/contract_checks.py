@@ -12,6 +12,7 @@ from wgbench.experiment.verification import verify
 from wgbench.graph import Graph
 from wgbench.representation.contract import Representation
 from wgbench.representation.cursors import Cursor, successors
+from wgbench.representation.products import Products
 from wgbench.representation.registry import compress, configuration, grid_specs
 from wgbench.runtime import Array
 
@@ -85,6 +86,8 @@ def check_representation(compressed: Representation, graph: Graph) -> None:
     expect(configuration(compressed.spec).params == compressed.params, "its spec names another")
     expect(min(compressed.space().values(), default=0) >= 0, "a part has a negative size")
 
+    _check_products(compressed, graph, expect)
+
     nodes = _telling_nodes(graph)
     lists = [
         ("successors", compressed.cursor(), compressed.successors, graph),
@@ -113,6 +116,16 @@ def check_representation(compressed: Representation, graph: Graph) -> None:
             expect(is_right, f"wrong answer to has_edge({node}, {target})")
         expect(_raises(NodeError, compressed.has_edge, node, graph.num_nodes), "has_edge's range")
     expect(_raises(NodeError, compressed.outdegree, graph.num_nodes), "outdegree's range")
+
+
+def _check_products(compressed: Representation, graph: Graph, expect: Any) -> None:
+    (sources, targets), size, products = graph.edges(), graph.num_nodes, Products(compressed)
+    x = np.random.default_rng(size).integers(1000, size=size)
+    if products.kernels is not None:  # otherwise they are scans, which were just verified
+        is_right = np.array_equal(products.times(x), np.bincount(sources, x[targets], size))
+        expect(is_right, "wrong product A x")
+        found = products.transposed_times(x)
+        expect(np.array_equal(found, np.bincount(targets, x[sources], size)), "wrong product A' x")
 
 
 def _telling_nodes(graph: Graph) -> Iterable[int]:

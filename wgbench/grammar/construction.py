@@ -181,6 +181,25 @@ def reordered(
     return grammar._replace(sequence=_sorted_lists(grammar, least))
 
 
+def by_first_use(grammar: Grammar) -> Grammar:
+    """Renumber the rules, so that nearby lists have nearby ones. Each still follows its symbols."""
+    first = np.full(grammar.alphabet, len(grammar.sequence))
+    _find_first_needs(grammar.sequence, grammar.rules, first)
+    order = np.argsort(first[grammar.terminals :], kind="stable")
+    renamed = np.arange(grammar.alphabet, dtype=np.int32)
+    renamed[grammar.terminals + order] = renamed[grammar.terminals :].copy()
+    return grammar._replace(rules=renamed[grammar.rules[order]], sequence=renamed[grammar.sequence])
+
+
+@query_kernel
+def _find_first_needs(sequence: Array, rules: Array, first: Array) -> None:
+    for position in range(len(sequence) - 1, -1, -1):
+        first[sequence[position]] = position
+    for rule in range(len(rules) - 1, -1, -1):
+        for symbol in rules[rule]:
+            first[symbol] = min(first[symbol], first[len(first) - len(rules) + rule])
+
+
 def _sorted_lists(grammar: Grammar, keys: Array) -> Array:
     """C with each list in the order of `keys[symbol]`, and of the symbol where keys tie."""
     order = np.argsort(keys, kind="stable").astype(np.int32)

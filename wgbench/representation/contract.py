@@ -4,7 +4,7 @@ import math
 import threading
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
-from typing import Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +20,9 @@ from wgbench.representation.shared_work import shared_transpose
 from wgbench.representation.state import frozen, size_in_bits
 from wgbench.runtime import Array
 from wgbench.runtime.closures import bind
+
+if TYPE_CHECKING:
+    from scipy.sparse.linalg import LinearOperator
 
 
 class MethodParameters(Parameters):
@@ -137,6 +140,10 @@ class Representation(ABC):
     def statistics(self) -> dict[str, float]:
         """Figures other than space that records should keep, such as a grammar's rule count."""
         return {}
+
+    def product_kernels(self) -> Any:
+        """`ProductKernels` that multiply by a vector without decoding the lists, or None."""
+        return None
 
     # What every method gets
 
@@ -307,6 +314,21 @@ class Representation(ABC):
             True
         """
         return Graph(*batch.decode_all(self), self.labels)
+
+    def operator(self) -> "LinearOperator":
+        """Stand in for the adjacency matrix A in SciPy's solvers, such as `svds` and `gmres`.
+
+        Returns:
+            A float64 `scipy.sparse.linalg.LinearOperator`, which gives `A @ x` and `A.T @ x`.
+
+        Example:
+            >>> matrix = wgbench.compress(wgbench.Graph.from_edges([0, 0], [0, 1]), "bv").operator()
+            >>> (matrix @ np.array([1, 10])).tolist(), (matrix.T @ np.array([1, 10])).tolist()
+            ([11.0, 0.0], [1.0, 1.0])
+        """
+        from wgbench.representation.products import linear_operator  # which scans this class
+
+        return linear_operator(self)
 
     def save(self, path: PathLike, *, labels: bool = False) -> None:
         """Write one file, which `wgbench.open` reads.

@@ -1,7 +1,8 @@
 """Passes over a whole graph, on all cores."""
 
 from collections.abc import Callable
-from typing import Any
+from itertools import pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from wgbench.runtime import Array, inline_kernel, signed, unsigned
 from wgbench.runtime.threads import parallel_map
 
 _THREADED_FROM = 1 << 14  # nodes and edges; below this, starting threads outlasts a pass
+WHOLE = 2.0**62  # in fixed point, the largest that a sum can be
 
 
 def node_count(compressed: Representation) -> int:
@@ -36,16 +38,14 @@ class Scans:
         self.compressed = compressed
         self._scanners = CursorPool(compressed.scanner)
         is_small = compressed.num_nodes + compressed.num_edges < _THREADED_FROM
-        self._pieces = (
-            [slice(0, compressed.num_nodes)] if is_small else pieces(compressed.num_nodes)
-        )
+        cuts = [0] if is_small else [rows.start // 64 * 64 for rows in pieces(compressed.num_nodes)]
+        self.pieces = [slice(*rows) for rows in pairwise([*cuts, compressed.num_nodes])]
 
     def run(self, kernel: Callable[..., None], *arguments: Any) -> None:
-        def scan(piece: slice) -> None:
-            out = list_buffer(self.compressed)
-            self._scanners.run(kernel, out, piece.start, piece.stop, *arguments)
+        parallel_map(lambda p: self.run_once(kernel, p.start, p.stop, *arguments), self.pieces)
 
-        parallel_map(scan, self._pieces)
+    def run_once(self, kernel: Callable[..., None], *arguments: Any) -> None:
+        self._scanners.run(kernel, list_buffer(self.compressed), *arguments)
 
     def sum_at_targets(self, kernel: Callable[..., None], values: Array, bound: float) -> Array:
         """Run a kernel that takes `values, scale, near, far` and calls `send`: what each node got.
@@ -53,26 +53,36 @@ class Scans:
         The sums are taken in fixed point, where the order of the terms does not matter, with 62
         bits for sizes up to `bound`.
         """
-        scale = 2.0**62 / bound
+        scale = WHOLE / bound
         near = np.zeros(len(values), np.int64)
-        far = np.zeros(len(values) if len(self._pieces) > 1 else 0, np.int64)
+        far = np.zeros(len(values) if len(self.pieces) > 1 else 0, np.int64)
         self.run(kernel, values, scale, near, far)
         near[: len(far)] += far
         return near / scale
+
+
+class Sums(NamedTuple):
+    """A thread owns `near[start:stop]`. Most links are local, so few need the atomic `far`."""
+
+    near: Array
+    far: Array
+    start: int
+    stop: int
+
+
+@inline_kernel
+def add_to(sums: Sums, target: int, amount: Any) -> None:
+    if unsigned(target - sums.start) < unsigned(sums.stop - sums.start):
+        sums.near[unsigned(target)] += amount
+    else:
+        atomic_add(sums.far, target, signed(amount))
 
 
 @inline_kernel
 def send(
     amount: float, targets: Array, count: int, start: int, stop: int, near: Array, far: Array
 ) -> None:
-    """Add a scaled amount to the sum of each target.
-
-    A thread owns `near[start:stop]`. Most links are local, so few need the slow atomic addition.
-    """
-    whole = signed(np.rint(amount))
+    """Add a scaled amount to the sum of each target."""
+    sums, whole = Sums(near, far, start, stop), signed(np.rint(amount))
     for i in range(count):
-        target = targets[unsigned(i)]
-        if unsigned(target - start) < unsigned(stop - start):
-            near[unsigned(target)] += whole
-        else:
-            atomic_add(far, target, whole)
+        add_to(sums, targets[unsigned(i)], whole)

@@ -19,6 +19,7 @@ from wgbench.files import PACKAGE, cache_folder
 from wgbench.formats import save
 from wgbench.graph import Graph
 from wgbench.orderings import ordering_names, reorder
+from wgbench.representation.contract import Representation
 from wgbench.representation.registry import compress, grid_specs, method_class, method_names
 from wgbench.representation.shared_work import family
 from wgbench.reproduce.processes import run_in_processes
@@ -67,7 +68,16 @@ def _run_methods(names: list[str]) -> None:
     trials = [(spec, labelled) for spec in grid_specs(*names, full=True)]
     trials += [(f"{name}:both_ways=true", graph) for name in names for graph in (labelled, bare)]
     for spec, graph in trials:
-        measure(compress(graph, spec), graph, passes=1, budget=0)
+        compressed = compress(graph, spec)
+        measure(compressed, graph, passes=1, budget=0)
+        if compressed.product_kernels() is not None:
+            _multiply(compressed)
+
+
+def _multiply(compressed: Representation) -> None:
+    matrix = compressed.operator()
+    matrix.T @ (matrix @ np.ones(compressed.num_nodes))
+    algorithms.hits(compressed, max_iter=2, must_converge=False)
 
 
 def _run_orderings() -> None:
@@ -79,7 +89,7 @@ def _run_algorithms() -> None:
     plain = compress(_tiny_graph(), "plain")
     algorithms.bfs(plain, 0)
     algorithms.pagerank(plain, max_iter=2, must_converge=False)
-    algorithms.hits(plain, max_iter=2, must_converge=False)
+    _multiply(plain)
     algorithms.strong_components(plain)
     algorithms.weak_components(plain)
 

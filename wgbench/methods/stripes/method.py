@@ -5,13 +5,14 @@ from typing import Any, Literal
 import numpy as np
 
 from wgbench.graph import Graph
-from wgbench.methods.stripes import decode
+from wgbench.methods.stripes import decode, products
 from wgbench.methods.stripes.build import build_lists
 from wgbench.methods.stripes.checkpoints import CHECKPOINT_SPACING, find_checkpoints
 from wgbench.methods.stripes.decode import StripesState
 from wgbench.methods.stripes.spell import Rules
 from wgbench.parameters import parameter
 from wgbench.representation.contract import MethodParameters, Representation
+from wgbench.representation.products import ProductKernels
 from wgbench.representation.registry import register
 from wgbench.representation.state import size_in_bits
 from wgbench.runtime import Array, kernel
@@ -75,6 +76,9 @@ class Stripes(Representation):
 
     def new_scan_scratch(self) -> decode.UnpackedStripe:
         return decode.new_unpacked(self.state)
+
+    def product_kernels(self) -> ProductKernels:
+        return products.product_kernels(self.state)
 
     def parts(self) -> dict[str, int]:
         lists, column_index, checkpoints = self.state

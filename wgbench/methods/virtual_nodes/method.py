@@ -1,42 +1,30 @@
 """Virtual nodes as a method of the workbench."""
 
-from typing import NamedTuple
-
 import numpy as np
 
-from wgbench.bits.contexts import CodedNumbers, Sink, start_record, write_records
-from wgbench.bits.gap_lists import CONTEXTS, put_list, read_list
+from wgbench.bits.contexts import Sink, start_record, write_records
+from wgbench.bits.gap_lists import put_list
 from wgbench.bits.packed import words_from_bits
-from wgbench.bits.sorting import sort_runs
 from wgbench.graph import Graph
+from wgbench.methods.virtual_nodes import decode
+from wgbench.methods.virtual_nodes.decode import PER_KIND, VIRTUAL, VirtualLists, real_contexts
 from wgbench.methods.virtual_nodes.mining import Lists, Settings
 from wgbench.methods.virtual_nodes.rewriting import by_first_use, one_pass, split_list
 from wgbench.parameters import parameter
 from wgbench.representation.contract import MethodParameters, Representation
+from wgbench.representation.products import ProductKernels
 from wgbench.representation.registry import register
 from wgbench.representation.row_ranges import row_ranges
 from wgbench.representation.state import size_in_bits
-from wgbench.runtime import Array, inline_kernel, query_kernel, signed, unsigned
-from wgbench.succinct.bitmaps import bitmap_select
-from wgbench.succinct.elias_fano import EliasFano, elias_fano, elias_fano_get
-from wgbench.succinct.plain import PlainBitmap, plain_from_words
-
-# Real targets have other codes in a record that also has virtual ones.
-_VIRTUAL, _REAL, _REAL_BESIDE_VIRTUAL, _PER_KIND = range(0, 4 * CONTEXTS, CONTEXTS)
+from wgbench.runtime import Array, query_kernel
+from wgbench.succinct.elias_fano import elias_fano
+from wgbench.succinct.plain import plain_from_words
 
 
 class VirtualNodesParameters(MethodParameters):
     passes: int = parameter(10, "rounds of clustering and mining", low=0, high=100)
     cluster: int = parameter(1024, "a cluster of more lists is cut up", low=2, high=2**31 - 1)
     min_saving: int = parameter(6, "fewest edges that a virtual node spares", low=1, high=2**31 - 1)
-
-
-class VirtualLists(NamedTuple):
-    numbers: CodedNumbers
-    offsets: EliasFano
-    is_real: PlainBitmap  # for each record
-    bits: Array  # of the real nodes' records, and of the virtual ones'
-    edges: int  # that are stored
 
 
 @query_kernel
@@ -52,35 +40,10 @@ def _put_records(
     for record in range(first, end):
         node, home = nodes[record], homes[record]
         virtuals, reals = split_list(lists, numbers, node, buffers)
-        kind = _PER_KIND * (node != home)
+        kind = PER_KIND * (node != home)
         start_record(sink, record)
-        put_list(sink, kind + _VIRTUAL, buffers[0, :virtuals], record - home)
-        put_list(sink, kind + _real_contexts(virtuals), buffers[1, :reals], home)
-
-
-@inline_kernel
-def _real_contexts(virtuals: int) -> int:
-    return _REAL_BESIDE_VIRTUAL if virtuals else _REAL
-
-
-@inline_kernel
-def _successors(state: VirtualLists, stack: Array, node: int, out: Array) -> int:
-    numbers, record, home = state.numbers, bitmap_select(state.is_real, 1, node), node
-    kind = count = top = 0
-    while True:
-        position, below = elias_fano_get(state.offsets, record), top
-        top, position = read_list(numbers, kind + _VIRTUAL, position, record - home, stack, top)
-        contexts = kind + _real_contexts(top - below)
-        count, _ = read_list(numbers, contexts, position, home, out, count)
-        if top == 0:
-            break
-        top -= 1
-        virtual = signed(stack[unsigned(top)])
-        record = bitmap_select(state.is_real, 0, virtual)
-        home, kind = record - virtual - 1, _PER_KIND
-    if kind:
-        sort_runs(out, count, stack)
-    return count
+        put_list(sink, kind + VIRTUAL, buffers[0, :virtuals], record - home)
+        put_list(sink, kind + real_contexts(virtuals), buffers[1, :reals], home)
 
 
 @register
@@ -97,7 +60,7 @@ class VirtualNodes(Representation):
     grid = ("passes=0", "passes=1", "passes=3", "")
     full_grid = ("passes=2", "passes=5", "passes=30", "cluster=16", "min_saving=1", "min_saving=64")
 
-    successors_kernel = _successors  # a scan has nothing to gain
+    successors_kernel = decode.successors  # a scan has nothing to gain
 
     @staticmethod
     def build(graph: Graph, params: VirtualNodesParameters) -> VirtualLists:
@@ -112,7 +75,7 @@ class VirtualNodes(Representation):
             _put_records(sink, first, end, lists, numbering, np.empty((3, longest), np.int32))
 
         ranges = row_ranges(np.append(0, np.cumsum(np.diff(lists.indptr)[nodes])))
-        coded, offsets, bits, _ = write_records(put, ranges, 2 * _PER_KIND)
+        coded, offsets, bits, _ = write_records(put, ranges, 2 * PER_KIND)
         return VirtualLists(
             coded,
             elias_fano(offsets),
@@ -123,6 +86,9 @@ class VirtualNodes(Representation):
 
     def new_scratch(self) -> Array:
         return np.empty(self.max_degree, np.int32)  # each entry of the stack yields an edge
+
+    def product_kernels(self) -> ProductKernels:
+        return decode.product_kernels(self.state, self.max_degree)
 
     def parts(self) -> dict[str, int]:
         numbers, offsets, is_real, (real, virtual), _ = self.state

@@ -115,17 +115,22 @@ def by_first_use(lists: Lists, real: int) -> tuple[Array, Array, Array]:
 def _number(
     lists: Lists, real: int, uses: Array, numbers: Array, nodes: Array, homes: Array, stack: Array
 ) -> int:
+    """Depth first. A node waits on the stack, as ~node, until those below it have their numbers."""
     records = 0
     for home in range(real):
         nodes[records], homes[records], records = home, home, records + 1
         stack[0], top = home, 1
         while top:
             top -= 1
-            for target in lists.indices[span(lists, stack[top])]:
+            node = stack[top]
+            if node < 0:
+                numbers[~node - real] = records - home - 1
+                nodes[records], homes[records], records = ~node, home, records + 1
+                continue
+            if uses[node] > 1:
+                stack[top], top = ~node, top + 1
+            for target in lists.indices[span(lists, node)][::-1]:
                 if target >= real and numbers[target - real] == UNNUMBERED:
-                    if uses[target] > 1:
-                        numbers[target - real] = records - home - 1
-                        nodes[records], homes[records], records = target, home, records + 1
                     stack[top], top = target, top + 1
     return records
 
