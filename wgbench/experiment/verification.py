@@ -1,15 +1,18 @@
 """The proof that comes before any timing: a representation against its source graph."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from wgbench.errors import InvalidTypeError, VerificationError
 from wgbench.graph import Graph
+from wgbench.representation.batch import CursorPool, pieces
 from wgbench.representation.contract import Representation
 from wgbench.representation.cursors import Cursor, successors
 from wgbench.representation.shared_work import shared_transpose
 from wgbench.runtime import Array, query_kernel
+from wgbench.runtime.threads import parallel_map
 
 SAMPLE = 1000
 
@@ -41,20 +44,25 @@ def verify(
         raise VerificationError(f"{compressed!r} was not built from {graph!r}")
     nodes = np.random.default_rng(seed).permutation(graph.num_nodes)[:sample]
     checks = [
-        ("scan", compressed.scanner(), graph, np.arange(graph.num_nodes)),
-        ("successors", compressed.cursor(), graph, nodes),
+        ("scan", compressed.scanner, graph, np.arange(graph.num_nodes)),
+        ("successors", compressed.cursor, graph, nodes),
     ]
     if compressed.both_ways:
         checks.append(
-            ("predecessors", compressed.transposed_cursor(), shared_transpose(graph), nodes)
+            ("predecessors", compressed.transposed_cursor, shared_transpose(graph), nodes)
         )
-    out = np.empty(graph.num_nodes, np.int32)
-    for query, cursor, truth, asked in checks:
-        node = _first_difference(cursor, truth.indptr, truth.indices, asked, out)
-        if node >= 0:
-            raise VerificationError(
-                f"{compressed.spec} on {graph.name}: wrong answer to {query} at node {node}"
-            )
+    for query, new_cursor, truth, asked in checks:
+        compare = partial(_compare, CursorPool(new_cursor), truth)
+        for node in parallel_map(compare, (asked[piece] for piece in pieces(len(asked)))):
+            if node >= 0:
+                raise VerificationError(
+                    f"{compressed.spec} on {graph.name}: wrong answer to {query} at node {node}"
+                )
+
+
+def _compare(cursors: CursorPool, truth: Graph, nodes: Array) -> int:
+    out = np.empty(truth.num_nodes, np.int32)
+    return cursors.run(_first_difference, truth.indptr, truth.indices, nodes, out)
 
 
 def verify_urls(compressed: Any, graph: Graph) -> None:

@@ -77,7 +77,7 @@ class Study:
         self.output = Path(output)
         self.full = full
         # Seconds per configuration and kind of query.
-        self.budget = 0.15
+        self.budget = 0.1
         self.scheduler = scheduler or os.environ.get(SCHEDULER) or None
         self._cpus: set[str] = set()
         self._roster = Roster(times or (Path(os.environ[TIMES]) if TIMES in os.environ else None))

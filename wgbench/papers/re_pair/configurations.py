@@ -27,7 +27,6 @@ ALGORITHMS = {
     name: f"{GMR}:dictionary=binary_louds,marks=true,algorithm={name}"
     for name in ("auto", "approximate", "balanced")
 }
-UNDIRECTED = ["k2", "k2:undirected=true", GMR, f"{GMR}:undirected=true"]
 
 DICTIONARIES = {
     "GMR": "dictionary=basic",
@@ -109,6 +108,10 @@ def k2_figure_3d(full: bool = False) -> Curves:
 def k2_figure_3e(full: bool = False) -> Curves:
     one_way = {"RePair": re_pair_curve(full), "WebGraph": webgraph_curve(full)}
     return _points(UNIFORM | HYBRIDS) | one_way
+
+
+def undirected(full: bool = False) -> list[str]:
+    return [spec for name in ["k2", *[GMR] * full] for spec in (name, f"{name}:undirected=true")]
 
 
 def timed(full: bool = False) -> list[str]:
