@@ -152,6 +152,9 @@ def _build_all(
         except Error as error:  # such as a method that needs URLs, on a graph without them
             yield about, error
             continue
+        if compressed.product_kernels() is not None:  # or the first timed run would compile them
+            algorithms.hits(compressed, max_iter=1, must_converge=False)
+            algorithms.pagerank(compressed, max_iter=1, must_converge=False)
         about["bits_per_edge"] = compressed.bits_per_edge
         about["memory_mib"] = sum(compressed.space().values()) / 2**23
         about["through_python"] = goes_through_python(compressed.statistics())
