@@ -1,6 +1,7 @@
 """Where a figure came from: the code that made it and the machine that it ran on."""
 
 import hashlib
+import os
 import platform
 import sys
 import uuid
@@ -14,6 +15,8 @@ from wgbench.representation.contract import Representation
 from wgbench.runtime import packages, sources
 from wgbench.runtime.cache import code_generation
 from wgbench.runtime.threads import thread_count
+
+CPU = "WGBENCH_CPU"  # through which a batch run spares its notebooks the search for the model
 
 _MEASURING_CODE = "wgbench.experiment.contest"
 # Those that shape compiled code or compressed bytes.
@@ -64,7 +67,7 @@ def environment() -> dict[str, Any]:
 @cache
 def machine() -> dict[str, str]:
     return {
-        "cpu": _cpu_model(),
+        "cpu": os.environ.get(CPU) or _cpu_model(),
         # A digest, so that a published record does not give the host's name away.
         "machine": hashlib.sha256(platform.node().encode()).hexdigest()[:8],
         "system": f"{platform.system()} {platform.machine()}",

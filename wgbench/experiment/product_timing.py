@@ -21,7 +21,7 @@ from wgbench.runtime.threads import threads
 
 SCIPY = "SciPy's CSR"
 PRODUCTS = ("A x", "A' x")
-_PASSES = 24
+_PASSES = 20
 
 
 class _Product(Work):

@@ -263,6 +263,7 @@ def _batch_environment(scheduler: str | None) -> Iterator[tuple[Path, Path]]:
             "env": {
                 JOURNAL: str(journal),
                 TIMES: str(times),
+                origin.CPU: origin.machine()["cpu"],
                 "PYTHONPATH": os.pathsep.join(search_path),
                 **({SCHEDULER: scheduler} if scheduler else {}),
             },
