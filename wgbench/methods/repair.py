@@ -1,11 +1,10 @@
 """Claude and Navarro's Re-Pair of the adjacency lists (Sections 2.2 and 2.3)."""
 
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-from wgbench.bits.intrinsics import low_bits, trailing_zeros
-from wgbench.bits.packed import MAX_WIDTH, PackedArray, get_field, pack, packed_get, words_from_bits
+from wgbench.bits.packed import PackedArray, pack, packed_get, words_from_bits
 from wgbench.bits.sorting import sort_runs
 from wgbench.grammar.construction import by_first_use
 from wgbench.grammar.forest import lay_out, named_by_position, subtree_end
@@ -13,12 +12,12 @@ from wgbench.graph import Graph
 from wgbench.parameters import parameter
 from wgbench.representation.contract import Representation
 from wgbench.representation.grammar_base import GrammarParameters, graph_grammar
+from wgbench.representation.pair_products import pair_kernels
 from wgbench.representation.products import ProductKernels
 from wgbench.representation.registry import register
-from wgbench.representation.scans import Sums, add_to
 from wgbench.representation.state import size_in_bits
-from wgbench.runtime import Array, inline_kernel, query_kernel, signed, unsigned
-from wgbench.succinct.groups import group_span, group_start, group_words
+from wgbench.runtime import Array, inline_kernel, signed, unsigned
+from wgbench.succinct.groups import group_span, group_words
 from wgbench.succinct.plain import PlainBitmap, plain_bitmap, plain_from_words
 from wgbench.succinct.rank import RankedBits, ones_before, ranked_bits
 
@@ -107,91 +106,6 @@ def _successors(state: RePairState, stack: Array, node: int, out: Array) -> int:
     return count
 
 
-# Products take each rule's sum once. They need node numbers, and pairs that follow their symbols.
-
-_CHUNK = 2048
-
-
-def _new_owners(dtype: Any) -> Array:
-    return np.empty(_CHUNK + MAX_WIDTH, np.int64)
-
-
-@query_kernel
-def _follows_its_symbols(pairs: PackedArray, terminals: int) -> bool:
-    for at in range(pairs.length):  # noqa: SIM110 (Numba has no generator expressions)
-        if packed_get(pairs, at) >= terminals + (at >> 1):
-            return False
-    return True
-
-
-@inline_kernel
-def _list_start(state: RePairState, node: int) -> int:
-    if state.pointers.length:
-        return packed_get(state.pointers, node)
-    return group_start(state.starts, node)
-
-
-@query_kernel
-def _find_owners(state: RePairState, node: int, start: int, stop: int, owners: Array) -> int:
-    """The node of each symbol from `start` on, which spares a loop over each short list.
-
-    `node` is at most the first of them. Returns the last.
-    """
-    count, position = 0, start + node + 1
-    if state.pointers.length:
-        for count in range(stop - start):
-            while packed_get(state.pointers, node + 1) <= start + count:
-                node += 1
-            owners[count] = node
-        return node
-    while count < stop - start:
-        zeros = low_bits(~get_field(state.starts.ranked.words, position, MAX_WIDTH), MAX_WIDTH)
-        while zeros:
-            owners[unsigned(count)] = position + trailing_zeros(zeros) - (start + count) - 1
-            count, zeros = count + 1, zeros & zeros - 1
-        position += MAX_WIDTH
-    return owners[stop - start - 1]
-
-
-@query_kernel
-def _gather_rules(state: RePairState, _: Array, values: Array) -> None:
-    for rule in range(state.rules):
-        left, right = (
-            packed_get(state.rule_symbols, 2 * rule),
-            packed_get(state.rule_symbols, 2 * rule + 1),
-        )
-        values[unsigned(state.terminals + rule)] = values[unsigned(left)] + values[unsigned(right)]
-
-
-@query_kernel
-def _gather(
-    state: RePairState, owners: Array, node: int, end: int, values: Array, y: Array
-) -> None:
-    for row in range(node, end):
-        y[unsigned(row)] = 0
-    last = _list_start(state, end)
-    for start in range(_list_start(state, node), last, _CHUNK):
-        node = _find_owners(state, node, start, min(start + _CHUNK, last), owners)
-        for i in range(min(_CHUNK, last - start)):
-            y[unsigned(owners[i])] += values[unsigned(packed_get(state.sequence, start + i))]
-
-
-@query_kernel
-def _scatter(state: RePairState, owners: Array, node: int, end: int, x: Array, sums: Sums) -> None:
-    last = _list_start(state, end)
-    for start in range(_list_start(state, node), last, _CHUNK):
-        node = _find_owners(state, node, start, min(start + _CHUNK, last), owners)
-        for i in range(min(_CHUNK, last - start)):
-            add_to(sums, packed_get(state.sequence, start + i), x[unsigned(owners[i])])
-
-
-@query_kernel
-def _scatter_rules(state: RePairState, _: Array, sums: Array) -> None:
-    for at in range(state.rule_symbols.length - 1, -1, -1):
-        symbol = packed_get(state.rule_symbols, at)
-        sums[unsigned(symbol)] += sums[unsigned(state.terminals + (at >> 1))]
-
-
 @register
 class RePair(Representation):
     """Re-Pair: each list is a few symbols of one grammar.
@@ -258,11 +172,7 @@ class RePair(Representation):
         state = self.state
         if state.lists == _DIFFS or state.is_compact:
             return None
-        if not _follows_its_symbols(state.rule_symbols, state.terminals):  # in an older file
-            return None
-        return ProductKernels(
-            _gather, _scatter, _new_owners, state.rules, _gather_rules, _scatter_rules
-        )
+        return pair_kernels(state)
 
     def parts(self) -> dict[str, int]:
         state = self.state
