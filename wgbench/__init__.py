@@ -42,6 +42,7 @@ __version__ = "0.1.0"
 
 __all__ = [
     "Error",
+    "External",
     "Graph",
     "Labels",
     "MethodParameters",
@@ -96,6 +97,7 @@ sys.meta_path.insert(0, moved.OldPaths())
 
 # These need pandas, matplotlib or other slow imports, and so are loaded on first use.
 _LAZY = {
+    "External": "wgbench.experiment.external",
     "algorithms": "wgbench.algorithms",
     "check_method": "wgbench.experiment.contract_checks",
     "compare": "wgbench.experiment.comparison",
@@ -112,6 +114,7 @@ if TYPE_CHECKING:
     from wgbench.datasets.download import fetch
     from wgbench.experiment.comparison import compare
     from wgbench.experiment.contract_checks import check_method
+    from wgbench.experiment.external import External
     from wgbench.experiment.sweeps import sweep
     from wgbench.experiment.timing import measure
     from wgbench.experiment.verification import verify

@@ -143,10 +143,7 @@ def orderings(
         for (spec, points), fill in zip(own.groupby("spec", sort=False), fills, strict=False):
             style: Any = {"color": color, "marker": marker, "fillstyle": fill, "linestyle": ""}
             size = 10 if marker == "*" else 6
-            label, places = (
-                marked(spec, points, column) if query else spec,
-                points["graph"].map(lines),
-            )
+            label, places = marked(spec, points, column), points["graph"].map(lines)
             ax.plot(points[column], places, label=label, ms=size, **style)
             draw_bars(ax, places, points, column, across=True, color=color)
     log_scale(ax, "x")
@@ -198,7 +195,10 @@ def space(frame: pd.DataFrame, ax: Axes | None = None, *, label: str = "spec") -
         bars = ax.barh(positions, sizes, 0.7, left=left, color=color, label=shown)
         left += sizes.to_numpy()
     ax.bar_label(bars, [f"{total:.2f}" for total in left], padding=3, fontsize=8)
-    ax.set_yticks(positions, rows[label])
+    names = [
+        marked(str(name), rows[i : i + 1], "bits_per_edge") for i, name in enumerate(rows[label])
+    ]
+    ax.set_yticks(positions, names)
     ax.set(
         xlabel="Space (bits per edge)", xlim=(0, 1.12 * left.max()), ylim=(len(rows) - 0.4, -0.6)
     )

@@ -41,6 +41,21 @@ _SHOWN = {
     metavar="SPEC",
     help="Reorder the nodes first, as with llp. Repeat it to compare; 'original' is as given.",
 )
+@click.option(
+    "--external",
+    "externals",
+    nargs=2,
+    multiple=True,
+    metavar="NAME COMMAND",
+    help="Time another program too. Repeat it for more.",
+)
+@click.option(
+    "--external-format",
+    default="graph-txt",
+    show_default=True,
+    metavar="FORMAT",
+    help="Format of the graph file that those programs get.",
+)
 @click.option("--full", is_flag=True, help="With no SPECS, run the whole grids.")
 @click.option(
     "--store",
@@ -61,6 +76,8 @@ def bench(
     max_ns: float | None,
     both_ways: bool,
     show_all: bool,
+    externals: tuple[tuple[str, str], ...],
+    external_format: str,
     full: bool,
     store: Path | None,
     fresh: bool,
@@ -76,10 +93,11 @@ def bench(
 
     needs = Needs(max_bpe, max_ns, both_ways)
     wanted = [configuration(spec, both_ways=True).spec if both_ways else spec for spec in specs]
+    programs = [wgbench.External(*each, format=external_format) for each in externals]
     reading = split_off(options)
     frame = wgbench.sweep(
         wgbench.load(graph, **reading) if reading else graph,
-        wanted or wgbench.grid_specs(full=full, both_ways=both_ways),
+        [*(wanted or wgbench.grid_specs(full=full, both_ways=both_ways)), *programs],
         store=store or cache_folder() / "records",
         reuse=not fresh,
         progress=sys.stderr.isatty(),

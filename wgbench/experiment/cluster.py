@@ -22,6 +22,7 @@ from typing import Any, NamedTuple
 from wgbench.datasets import is_stream, is_synthetic, locate
 from wgbench.errors import InvalidValueError, RunError
 from wgbench.experiment import origin
+from wgbench.experiment.external import External, Subject
 from wgbench.experiment.records import Record
 from wgbench.experiment.rounds import Protocol
 from wgbench.experiment.runners import Contest, Job, LocalRunner, Runner, Source
@@ -78,9 +79,9 @@ class ClusterRunner(Runner):
 
     def build(self, source: Source, graph: Graph, ordering: Ordering, jobs: list[Job]) -> None:
         for job in jobs:
-            if not origin.is_importable(job.configuration.method):
+            if not _can_travel(job.configuration):
                 job.receive({"error": _UNIMPORTABLE})
-        jobs = [job for job in jobs if origin.is_importable(job.configuration.method)]
+        jobs = [job for job in jobs if _can_travel(job.configuration)]
         for positions in by_family([job.configuration for job in jobs]):
             own = [jobs[position] for position in positions]
             items = (worker.Item.of(ordering, job.configuration) for job in own)
@@ -225,6 +226,10 @@ class ClusterRunner(Runner):
                 with suppress(OSError), build.file.open("rb") as file:
                     while chunk := file.read(worker.CHUNK):
                         self._on(address, worker.append_chunk, topic, position, chunk)
+
+
+def _can_travel(subject: Subject) -> bool:
+    return isinstance(subject, External) or origin.is_importable(subject.method)
 
 
 def _topic() -> str:

@@ -1,15 +1,17 @@
 """Timing the saved builds of one graph together, where any of them may fail or crash."""
 
 import multiprocessing
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Generator, Sequence
+from contextlib import ExitStack, suppress
 from functools import cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from wgbench.errors import Error, FormatError, RunError
+from wgbench.experiment.external import External, Subject
 from wgbench.experiment.isolation import CAN_ISOLATE, Isolated, ProcessDiedError
 from wgbench.experiment.memory import memory_budget
+from wgbench.experiment.programs import Program, proven_program
 from wgbench.experiment.rounds import Entrant, Protocol, Rounds
 from wgbench.experiment.samples import Samples
 from wgbench.experiment.timing import (
@@ -23,7 +25,7 @@ from wgbench.experiment.trial import describe_failure, prove
 from wgbench.graph import Graph
 from wgbench.representation import saved
 from wgbench.representation.contract import Representation
-from wgbench.representation.registry import Configuration, compress
+from wgbench.representation.registry import compress
 
 _NOBODY = -1
 
@@ -34,7 +36,7 @@ class Build(NamedTuple):
     """A proven representation. If its file is missing or damaged, it is built again."""
 
     ordering: Any  # an `Ordering`, not imported so that its code is no part of a record's
-    configuration: Configuration
+    configuration: Subject
     file: Path | None
     size: int  # in bytes
 
@@ -72,6 +74,7 @@ def time_builds(
                 settled |= {number: {"error": describe_failure(error)} for number in blamed}
         finally:
             process.stop()
+            steps.close()  # ends the external programs, if they ran from this process
     return [settled[number] for number in range(len(builds))]
 
 
@@ -81,7 +84,7 @@ def _steps(
     protocol: Protocol,
     memory: int,
     announce: Callable[[int], None],
-) -> Iterator[float | list[Results]]:
+) -> Generator[float | list[Results], None, None]:
     """The share that is done after each round, and then the results."""
 
     @cache
@@ -90,7 +93,18 @@ def _steps(
 
     is_slow: dict[int, bool] = {}
 
+    programs = ExitStack()
+
     def enter(number: int, build: Build) -> Entrant:
+        if isinstance(external := build.configuration, External):
+
+            @cache  # each start would build it anew, so one process serves all the passes
+            def start() -> Program:
+                ordered = build.ordering.apply(graph)
+                return programs.enter_context(proven_program(external, ordered, protocol.seed))
+
+            return Entrant(lambda: start().works(samples(build.ordering)))
+
         def works(compressed: Representation) -> Any:
             if number not in is_slow:
                 is_slow[number] = goes_through_python(compressed.statistics())
@@ -99,14 +113,15 @@ def _steps(
         return entrant(loader(graph, build, protocol.seed), build.size, works)
 
     rounds = Rounds([enter(*pair) for pair in enumerate(builds)], protocol, memory, announce)
-    yield from rounds.run()
+    with programs:
+        yield from rounds.run()
     announce(_NOBODY)
     found = rounds.estimates()
     common = rounds_fields(found)
     yield [
         {"error": describe_failure(rounds.failures[number])}
         if number in rounds.failures
-        else common | time_fields(own, graph, is_slow[number])
+        else common | time_fields(own, graph, is_slow.get(number, False))
         for number, own in enumerate(found)
     ]
 
@@ -116,6 +131,7 @@ def loader(graph: Graph, build: Build, seed: int) -> Callable[[], Representation
 
     @cache
     def rebuild() -> Representation:
+        assert not isinstance(build.configuration, External)
         ordered = build.ordering.apply(graph)
         compressed = build.configuration.build(ordered)
         prove(compressed, ordered, seed)

@@ -15,6 +15,7 @@ from tqdm.auto import tqdm
 from wgbench.errors import Error, FileAccessError
 from wgbench.experiment.contest import Build
 from wgbench.experiment.estimates import DISTURBED
+from wgbench.experiment.external import External, Subject
 from wgbench.experiment.origin import has_known_source
 from wgbench.experiment.records import Record, RecordStore, graph_fields, new_record, size_in_bytes
 from wgbench.experiment.rounds import Protocol
@@ -22,14 +23,14 @@ from wgbench.experiment.runners import Contest, Job, Runner, Source
 from wgbench.experiment.trial import describe_failure
 from wgbench.graph import Graph
 from wgbench.orderings.registry import Ordering
-from wgbench.representation.registry import Configuration, configuration
+from wgbench.representation.registry import configuration
 
 _WORTH_A_WARNING = 1  # second of budget in all: a briefer sweep is not expected to be steady
 
 
 class Request(NamedTuple):
     source: Source
-    pairs: Sequence[tuple[Ordering, str]]  # each ordering and spec gets a row
+    pairs: Sequence[tuple[Ordering, str | External]]  # each ordering and spec gets a row
 
 
 class _Progress(tqdm):
@@ -41,11 +42,17 @@ class _Entry:
     """A configuration in an ordering."""
 
     ordering: Ordering
-    configuration: Configuration
+    configuration: Subject
     wanted: Record  # its origin, less the machine
     rows: list[Record] = field(default_factory=list)  # several, if it was asked for twice
     built: Record | None = None
     file: Path | None = None
+
+    @property
+    def is_reusable(self) -> bool:
+        """Nothing tells which libraries or classes an external program will load."""
+        subject = self.configuration
+        return not isinstance(subject, External) and has_known_source(subject.method)
 
 
 class _Sheet(NamedTuple):
@@ -130,12 +137,12 @@ class Sweep:
             with suppress(OSError):
                 file.unlink()
 
-    def _entries(self, graph: Graph, pairs: Sequence[tuple[Ordering, str]]) -> list[_Entry]:
+    def _entries(self, graph: Graph, pairs: Sequence[tuple[Ordering, Any]]) -> list[_Entry]:
         entries: dict[Any, _Entry] = {}
         for order, spec in pairs:
             row = self._new_row(graph_fields(graph, order), order, spec)
             try:
-                chosen = configuration(spec)
+                chosen = spec if isinstance(spec, External) else configuration(spec)
                 wanted = new_record(graph, order, chosen, self._protocol)
             except Exception as error:  # a method's own checks may raise anything
                 self._fail([row], error)
@@ -147,8 +154,9 @@ class Sweep:
             entries.setdefault(key, _Entry(order, chosen, wanted)).rows.append(row)
         return list(entries.values())
 
-    def _new_row(self, fields: Record, order: Ordering, spec: str) -> Record:
-        known = {"ordering": order.spec, "spec": str(spec), "both_ways": False}
+    def _new_row(self, fields: Record, order: Ordering, spec: str | External) -> Record:
+        name = spec.spec if isinstance(spec, External) else str(spec)
+        known = {"ordering": order.spec, "spec": name, "both_ways": False}
         self.rows.append(fields | known | {"reused": False, "build_reused": False})
         return self.rows[-1]
 
@@ -173,7 +181,7 @@ class Sweep:
         return bool(found)
 
     def _look_up(self, entries: list[_Entry], find: Callable[[RecordStore, Record], Any]) -> Any:
-        is_known = all(has_known_source(entry.configuration.method) for entry in entries)
+        is_known = all(entry.is_reusable for entry in entries)
         if not (self._store and self._reuse and entries and is_known):
             return None
         try:
@@ -184,7 +192,9 @@ class Sweep:
             return None
 
     def _new_file(self, entry: _Entry) -> Path | None:
-        if self._store and has_known_source(entry.configuration.method):
+        if isinstance(entry.configuration, External):
+            return None
+        if self._store and entry.is_reusable:
             file = self._store.build_file(entry.wanted | (self._runner.environments or [{}])[0])
             with suppress(OSError):
                 file.parent.mkdir(parents=True, exist_ok=True)

@@ -13,7 +13,7 @@ from wgbench.experiment.samples import Samples
 from wgbench.experiment.slices import Work
 from wgbench.experiment.timing import entrant, goes_through_python
 from wgbench.experiment.verification import verify
-from wgbench.experiment.workloads import Lists, size_in_bytes
+from wgbench.experiment.workloads import Compiled, Lists, size_in_bytes
 from wgbench.graph import Graph
 from wgbench.representation.registry import compress
 from wgbench.runtime.closures import bind
@@ -65,6 +65,6 @@ def _works(samples: Samples, is_whole: bool, compressed: Any) -> dict[str, Work]
         for query, kernel in kernels.items()
     }
     return {
-        query: Lists(compressed, query, samples, closure, is_checked=is_whole)
+        query: Lists(Compiled(compressed, query, closure), samples, is_checked=is_whole)
         for query, closure in closures.items()
     }

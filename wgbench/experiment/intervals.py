@@ -14,7 +14,8 @@ import pandas as pd
 
 from wgbench.experiment.estimates import Estimate
 
-FLAGS = ("through_python", "disturbed")
+FLAGS = ("through_python", "disturbed", "external")
+EXTERNAL = "An external program reports its own size, and only a sample of its answers is proved."
 THROUGH_PYTHON = "Inflated through Python, which is slower than the method need be."
 
 
@@ -102,7 +103,8 @@ def with_intervals(frame: pd.DataFrame, columns: Iterable[str] | Mapping[str, st
         if old in frame
     }
     chosen = {**names, **companions}
-    return frame[list(chosen)].rename(columns=chosen).assign(**(flags(frame) if companions else {}))
+    warnings = {name: own for name, own in flags(frame).items() if companions or name == "external"}
+    return frame[list(chosen)].rename(columns=chosen).assign(**warnings)
 
 
 def flags(frame: pd.DataFrame) -> dict[str, pd.Series]:

@@ -18,6 +18,7 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any, NoReturn
 
+import psutil
 from numba.core.compiler_lock import global_compiler_lock
 
 from wgbench.errors import RunError
@@ -31,13 +32,23 @@ _PR_SET_PDEATHSIG = 1
 class ProcessDiedError(RunError):
     def __init__(self, status: int | None) -> None:
         self.was_killed = status == -signal.SIGKILL
-        if self.was_killed:
-            cause = "was killed (SIGKILL), most likely for lack of memory"
-        elif status is not None and status < 0:
-            cause = f"crashed ({signal.strsignal(-status)})"
-        else:
-            cause = "ended" if status is None else f"exited with status {status}"
-        super().__init__(f"its process {cause}")
+        super().__init__(f"its process {ending(status)}")
+
+
+def ending(status: int | None) -> str:
+    """What became of a process, from its exit code."""
+    if status is None or status >= 0:
+        return "ended" if status is None else f"exited with status {status}"
+    if status == -signal.SIGKILL:
+        return "was killed (SIGKILL), most likely for lack of memory"
+    return f"crashed ({signal.strsignal(-status)})"
+
+
+def kill_descendants(pid: int) -> None:
+    with suppress(psutil.Error):
+        for process in psutil.Process(pid).children(recursive=True):
+            with suppress(psutil.Error):
+                process.kill()
 
 
 class Isolated:
@@ -64,6 +75,7 @@ class Isolated:
             return None
         (pid, connection), self._child = self._child, None
         try:
+            kill_descendants(pid)  # external programs
             os.kill(pid, signal.SIGKILL)
             return os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1])
         except (ProcessLookupError, ChildProcessError):  # the host program reaps its children

@@ -15,12 +15,12 @@ from typing import Any
 
 from wgbench.errors import FormatError
 from wgbench.experiment import origin
+from wgbench.experiment.external import External, Subject, method_name
 from wgbench.experiment.rounds import Protocol
 from wgbench.experiment.workloads import QUERIES, URL_QUERIES
 from wgbench.files import PathLike, reading, replacing
 from wgbench.graph import Graph
 from wgbench.orderings.registry import Ordering
-from wgbench.representation.registry import Configuration
 
 FORMAT = 2
 
@@ -74,21 +74,27 @@ COLUMNS = (
     "build_reused",
     "code_generation",
     "isolated_nodes",
+    "external",
 )
 
 
 def new_record(
-    graph: Graph, ordering: Ordering, configuration: Configuration, protocol: Protocol
+    graph: Graph, ordering: Ordering, configuration: Subject, protocol: Protocol
 ) -> Record:
     """What is to be measured. `origin.environment` and the results complete it."""
+    if isinstance(configuration, External):
+        parameters, code = configuration.settings, configuration.code_version()
+    else:
+        parameters, code = configuration.params.as_dict(), origin.code_version(configuration.method)
     return {
         "format": FORMAT,
         **graph_fields(graph, ordering),
-        "method": configuration.method.name,
+        "method": method_name(configuration),
         "spec": configuration.spec,
-        "parameters": configuration.params.as_dict(),
+        "parameters": parameters,
         "both_ways": configuration.both_ways,
-        "code": origin.code_version(configuration.method),
+        "code": code,
+        "external": isinstance(configuration, External),
         **protocol.as_dict(),
     }
 

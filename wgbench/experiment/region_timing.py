@@ -13,7 +13,14 @@ from wgbench.experiment.rounds import Protocol, time_together
 from wgbench.experiment.samples import Samples
 from wgbench.experiment.slices import Stratum, Taken, Work
 from wgbench.experiment.timing import entrant
-from wgbench.experiment.workloads import FEWEST_UNITS, Lists, read_through, size_in_bytes, timed
+from wgbench.experiment.workloads import (
+    FEWEST_UNITS,
+    Compiled,
+    Lists,
+    read_through,
+    size_in_bytes,
+    timed,
+)
 from wgbench.graph import Graph
 from wgbench.methods.k2 import K2Tree, regions
 from wgbench.methods.k2.tree import K2State
@@ -113,7 +120,7 @@ def _alone(work: Callable[[Any], Work], tree: Any) -> dict[str, Work]:
 
 
 def _whole_lists(samples: Samples, tree: Any) -> Work:
-    work = Lists(tree, "successors", samples, tree.cursor().forward)
+    work = Lists(Compiled(tree, "successors"), samples)
     work.divisor = tree.num_nodes
     return work
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from wgbench.experiment import origin
 from wgbench.experiment.contest import Build, time_builds
+from wgbench.experiment.external import Subject
 from wgbench.experiment.records import Record, size_in_bytes
 from wgbench.experiment.rounds import Protocol
 from wgbench.experiment.scratch import scratch_folder
@@ -16,13 +17,12 @@ from wgbench.experiment.series import build_series
 from wgbench.files import PathLike
 from wgbench.graph import Graph
 from wgbench.orderings.registry import Ordering
-from wgbench.representation.registry import Configuration
 
 Source = PathLike | Graph
 
 
 class Job(NamedTuple):
-    configuration: Configuration
+    configuration: Subject
     receive: Callable[[Record], None]  # called once, with the environment and results or `error`
     file: Path | None = None  # where the proven representation goes
 

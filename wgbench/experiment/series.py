@@ -5,31 +5,32 @@ from pathlib import Path
 from typing import Any
 
 from wgbench.errors import RunError
+from wgbench.experiment.external import External, Subject, method_name
 from wgbench.experiment.isolation import CAN_ISOLATE, Isolated, ProcessDiedError
+from wgbench.experiment.programs import proven_program
 from wgbench.experiment.records import Record
 from wgbench.experiment.rounds import Protocol
 from wgbench.experiment.trial import build_and_prove, describe_failure
 from wgbench.graph import Graph
 from wgbench.moved import forwarder
 from wgbench.orderings.registry import Ordering
-from wgbench.representation.registry import Configuration
 from wgbench.representation.shared_work import TRANSPOSE, SharedWork, family
 
 __getattr__ = forwarder(__name__)
 
 
-def by_family(configurations: Sequence[Configuration]) -> list[list[int]]:
+def by_family(configurations: Sequence[Subject]) -> list[list[int]]:
     """The positions of the configurations, grouped by the work that they may share."""
     groups: dict[str, list[int]] = {}
     for position, configuration in enumerate(configurations):
-        groups.setdefault(family(configuration.method.name), []).append(position)
+        groups.setdefault(family(method_name(configuration)), []).append(position)
     return list(groups.values())
 
 
 def build_series(
     graph: Graph,
     ordering: Ordering,
-    configurations: Sequence[Configuration],
+    configurations: Sequence[Subject],
     files: Sequence[Path | None],
     protocol: Protocol,
     isolate: bool,
@@ -80,7 +81,7 @@ class _Trials:
         self,
         graph: Graph,
         ordering: Ordering,
-        turns: list[tuple[Configuration, Path | None]],
+        turns: list[tuple[Subject, Path | None]],
         protocol: Protocol,
     ) -> None:
         self._source, self._ordering, self._protocol = graph, ordering, protocol
@@ -97,9 +98,7 @@ class _Trials:
             if self._graph is None:
                 self._graph = self._ordering.apply(self._source)
             if turn is not None:
-                _, results = build_and_prove(
-                    self._graph, self._turns[turn], self._protocol, self._work, self._files[turn]
-                )
+                results = self._build(self._graph, self._turns[turn], self._files[turn])
         except Exception as error:  # whatever goes wrong in one configuration, the rest go on
             results = {"error": describe_failure(error)}
             lacked_memory = isinstance(error, MemoryError)
@@ -110,7 +109,13 @@ class _Trials:
     def forget(self) -> None:
         self._work = SharedWork()
 
-    def _release(self, last: Configuration, remaining: list[Configuration]) -> None:
-        if not remaining or family(remaining[0].method.name) != family(last.method.name):
+    def _build(self, graph: Graph, subject: Subject, file: Path | None) -> Record:
+        if isinstance(subject, External):
+            with proven_program(subject, graph, self._protocol.seed) as program:
+                return program.describe(graph)
+        return build_and_prove(graph, subject, self._protocol, self._work, file)[1]
+
+    def _release(self, last: Subject, remaining: list[Subject]) -> None:
+        if not remaining or family(method_name(remaining[0])) != family(method_name(last)):
             needs_transpose = any(configuration.both_ways for configuration in remaining)
             self._work.keep_only(self._graph, [TRANSPOSE] if needs_transpose else [])

@@ -8,7 +8,9 @@ from typing import Any
 import pandas as pd
 
 from wgbench.datasets import is_synthetic, load, locate
+from wgbench.errors import InvalidValueError
 from wgbench.experiment.course import Request, Sweep, failure_line
+from wgbench.experiment.external import External
 from wgbench.experiment.memory import memory_budget
 from wgbench.experiment.records import COLUMNS, Record, RecordStore
 from wgbench.experiment.rounds import Protocol
@@ -27,7 +29,7 @@ _FLOAT_ENDINGS = ("bits_per_edge", "build_s", "_ns", "_spread", "_low", "_high")
 
 def sweep(
     graphs: Source | Iterable[Source],
-    specs: str | Iterable[str] | None = None,
+    specs: str | External | Iterable[str | External] | None = None,
     *,
     orderings: str | Iterable[str] = ORIGINAL,
     store: PathLike | None = None,
@@ -45,7 +47,8 @@ def sweep(
 
     Args:
         graphs: One or several, each a `Graph` or anything that `wgbench.load` takes.
-        specs: One or several, such as "bv:window=3". By default, every method's grid.
+        specs: One or several, such as "bv:window=3". By default, every method's grid. A
+            `wgbench.External` stands for another program.
         orderings: One or several specs for `wgbench.reorder`.
         store: A folder that keeps each build as soon as it is proven, and the records when they
             are timed. An interrupted sweep then resumes.
@@ -71,6 +74,9 @@ def sweep(
     """
     sources = [graphs] if isinstance(graphs, str) or not isinstance(graphs, Iterable) else [*graphs]
     wanted = grid_specs() if specs is None else _listed(specs)
+    programs = [each.spec for each in wanted if isinstance(each, External)]
+    if repeated := [spec for spec in programs if programs.count(spec) > 1]:
+        raise InvalidValueError(f"two programs are both called {repeated[0]!r}")
     pairs = [(order, spec) for order in map(ordering, _listed(orderings)) for spec in wanted]
     requests = [Request(source, pairs) for source in sources]
     options: Any = {"store": store, "reuse": reuse, "timed": timed, "progress": progress}
@@ -127,9 +133,9 @@ def to_frame(records: Iterable[Record]) -> pd.DataFrame:
         for record in records
     ]
     frame = pd.DataFrame(rows, columns=list(COLUMNS))
-    frame["disturbed"] = frame["disturbed"].eq(True)
+    frame[["disturbed", "external"]] = frame[["disturbed", "external"]].eq(True)
     return frame.astype({name: float for name in COLUMNS if name.endswith(_FLOAT_ENDINGS)})
 
 
-def _listed(specs: str | Iterable[str]) -> list[str]:
-    return [specs] if isinstance(specs, str) else list(specs)
+def _listed(specs: Any) -> list[Any]:
+    return [specs] if isinstance(specs, str | External) else list(specs)

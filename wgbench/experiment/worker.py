@@ -18,13 +18,14 @@ from wgbench.datasets import load
 from wgbench.errors import MissingFileError, RunError
 from wgbench.experiment import origin
 from wgbench.experiment.contest import Build, time_builds
+from wgbench.experiment.external import External, Subject
 from wgbench.experiment.records import Record
 from wgbench.experiment.rounds import Protocol
 from wgbench.experiment.series import build_series
 from wgbench.graph import Graph
 from wgbench.labels import Labels
 from wgbench.orderings.registry import Ordering, ordering
-from wgbench.representation.registry import Configuration, configuration
+from wgbench.representation.registry import configuration
 
 POLL_SECONDS = 0.25
 CHUNK = 16 << 20  # bytes of a file in one message
@@ -40,17 +41,21 @@ class Item(NamedTuple):
     spec: str
     module: str
     code: str
+    external: External | None = None
 
     @classmethod
-    def of(cls, order: Ordering, chosen: Configuration) -> "Item":
+    def of(cls, order: Ordering, chosen: Subject) -> "Item":
+        if isinstance(chosen, External):
+            return cls(order.spec, order.version, chosen.spec, "", chosen.code_version(), chosen)
         method = chosen.method
         code = origin.code_version(method)
         return cls(order.spec, order.version, chosen.spec, method.__module__, code)
 
-    def parse(self) -> tuple[Ordering, Configuration]:
-        importlib.import_module(self.module)
-        order, chosen = ordering(self.ordering), configuration(self.spec)
-        if origin.code_version(chosen.method) != self.code:
+    def parse(self) -> tuple[Ordering, Subject]:
+        if self.external is None:
+            importlib.import_module(self.module)
+        order, chosen = ordering(self.ordering), self.external or configuration(self.spec)
+        if Item.of(order, chosen).code != self.code:
             raise RunError(
                 "a worker has other code than this process: install the same, and restart"
             )

@@ -2,6 +2,7 @@
 
 import copy
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Any
 
@@ -34,16 +35,51 @@ _URL_UNIT = 256  # queries, which dwarf the cost of a call from Python
 _GOLDEN = (5**0.5 - 1) / 2
 
 
+class Answerer(ABC):
+    """What answers one kind of query, and times itself."""
+
+    spec: str
+    query: str
+
+    @abstractmethod
+    def time(self, nodes: Array, start: int, count: int) -> tuple[int, int, int]:
+        """The nanoseconds that `consume` takes on these, and then its answer."""
+
+    @abstractmethod
+    def read_through(self) -> None:
+        """Fetch all that the query reads into the caches."""
+
+
+class Compiled(Answerer):
+    def __init__(self, compressed: Representation, query: str, closure: Array | None = None):
+        """`closure` is asked in place of the query's own."""
+        self.spec, self.query = compressed.spec, query
+        cursors = compressed.cursor, compressed.transposed_cursor, compressed.scanner
+        self._new_cursor = cursors[QUERIES.index(query)]
+        self._closure = self._new_cursor().forward if closure is None else closure
+        self._state, self._out = compressed.states_read(query), delivery_buffer(compressed)
+
+    def time(self, nodes: Array, start: int, count: int) -> tuple[int, int, int]:
+        if self.query == "scan" and start == 0:  # a used one may hold a small graph, decoded
+            self._closure = self._new_cursor().forward
+        ns, (edges, checksum) = timed(consume, self._closure, nodes, start, count, self._out)
+        return ns, edges, checksum
+
+    def read_through(self) -> None:
+        read_through(self._state)
+
+
 def query_works(compressed: Representation, samples: Samples) -> dict[str, Work]:
     """By the names in QUERIES, for those that it answers."""
-    if compressed.num_edges == 0:
-        return {}
-    works: dict[str, Work] = {}
-    works["successors"] = Lists(compressed, "successors", samples, compressed.cursor().forward)
-    if compressed.both_ways:
-        closure = compressed.transposed_cursor().forward
-        works["predecessors"] = Lists(compressed, "predecessors", samples, closure)
-    return works | {"scan": Scan(compressed, samples)}
+    return {
+        query: query_work(Compiled(compressed, query), samples)
+        for query in QUERIES
+        if compressed.num_edges and (compressed.both_ways or query != "predecessors")
+    }
+
+
+def query_work(answerer: Answerer, samples: Samples) -> Work:
+    return (Scan if answerer.query == "scan" else Lists)(answerer, samples)
 
 
 def url_works(compressed: Any, samples: Samples) -> dict[str, Work]:
@@ -90,38 +126,27 @@ def read_through(state: Any) -> None:
 class _Queries(Work):
     _is_checked = True
 
-    def __init__(self, compressed: Representation, query: str) -> None:
-        self.divisor = compressed.num_edges
-        self._name = f"{compressed.spec} {query}"
-        self._state = compressed.states_read(query)
-        self._out = delivery_buffer(compressed)
+    def __init__(self, answerer: Answerer, samples: Samples) -> None:
+        self._answerer, self.divisor = answerer, samples.num_edges
 
-    def _ask(self, closure: Array, stream: Stream, first: int, count: int) -> tuple[int, int, int]:
+    def _ask(self, stream: Stream, first: int, count: int) -> tuple[int, int, int]:
         """The nanoseconds, nodes and edges of `count` units."""
         first %= stream.units
         nodes, edges, checksum = _totals(stream, first, count)
-        start = int(stream.starts[first])
-        ns, answer = timed(consume, closure, stream.nodes, start, nodes, self._out)
+        ns, *answer = self._answerer.time(stream.nodes, int(stream.starts[first]), nodes)
         if self._is_checked and (answer[0] != edges or (answer[1] - checksum) % 2**64):
-            raise VerificationError(f"{self._name}: a wrong answer while it was timed")
+            name = f"{self._answerer.spec} {self._answerer.query}"
+            raise VerificationError(f"{name}: a wrong answer while it was timed")
         return ns, nodes, edges
 
 
 class Lists(_Queries):
     """Every node once, in random order."""
 
-    def __init__(
-        self,
-        compressed: Representation,
-        query: str,
-        samples: Samples,
-        closure: Array,
-        is_checked: bool = True,
-    ) -> None:
+    def __init__(self, answerer: Answerer, samples: Samples, is_checked: bool = True) -> None:
         """Only a closure that does part of a query, and so has no answer, may go unchecked."""
-        super().__init__(compressed, query)
-        self._is_checked = is_checked
-        self._closure, self._streams = closure, samples.strata[query]
+        super().__init__(answerer, samples)
+        self._is_checked, self._streams = is_checked, samples.strata[answerer.query]
         ordinary, *hubs = self._streams
         nodes, edges = len(ordinary.nodes) / ordinary.laps, ordinary.edges[-1] / ordinary.laps
         share = (nodes + edges) / (samples.num_nodes + samples.num_edges)
@@ -132,11 +157,11 @@ class Lists(_Queries):
         ]
 
     def take(self, stratum: int, first: int, count: int) -> Taken:
-        ns, nodes, edges = self._ask(self._closure, self._streams[stratum], first, count)
+        ns, nodes, edges = self._ask(self._streams[stratum], first, count)
         return Taken(ns, edges if stratum else nodes, nodes)
 
     def warm(self, first: int, count: int) -> None:
-        read_through(self._state)
+        self._answerer.read_through()
         super().warm(first, count)
 
 
@@ -145,11 +170,10 @@ class Scan(_Queries):
 
     rounds_per_turn = 6
 
-    def __init__(self, compressed: Representation, samples: Samples) -> None:
-        super().__init__(compressed, "scan")
+    def __init__(self, answerer: Answerer, samples: Samples) -> None:
+        super().__init__(answerer, samples)
         self._stream, self._effort = samples.scan, samples.scan_effort
-        self._new_scanner, self._first, self._phase = compressed.scanner, -1, 0.0
-        self._closure = self._new_scanner().forward
+        self._first, self._phase = -1, 0.0
         self._units = min(max(self._stream.units // _STRETCHES, 1), _SCAN_UNITS)
         self.strata = [Stratum(self._units, 1, FEWEST_UNITS)]
 
@@ -170,19 +194,17 @@ class Scan(_Queries):
         return Taken(max(ns, 1), effort, nodes)
 
     def warm(self, first: int, count: int) -> None:
-        read_through(self._state)
+        self._answerer.read_through()
 
     def _read(self, start: float, stop: float) -> Taken:
         """The units that begin in this range of the effort, as a whole scan would meet them."""
         first, end = np.searchsorted(self._effort[:-1], [start, stop]).tolist()
         if first == end:
             return Taken(0, 0, 0)
-        if first == 0:  # a used scanner may hold the whole of a small graph, decoded
-            self._closure = self._new_scanner().forward
-        else:  # leads differ, or a scanner that reads ahead would always have just done so
+        if first:  # leads differ, or a scanner that reads ahead would always have just done so
             lead = min(first, 1 + (end - first) // 4 + first % _MOST_LEAD)
-            self._ask(self._closure, self._stream, first - lead, lead)
-        ns, nodes, _ = self._ask(self._closure, self._stream, first, end - first)
+            self._ask(self._stream, first - lead, lead)
+        ns, nodes, _ = self._ask(self._stream, first, end - first)
         return Taken(ns, self._effort[end] - self._effort[first], nodes)
 
 

@@ -9,7 +9,7 @@ from wgbench.formats import bvgraph, text
 from wgbench.formats.catalogue import BY_SUFFIX, FORMATS, WRITTEN
 from wgbench.graph import Graph
 
-_UNCOMPRESSED = {"bvgraph": ".graph", "npz": ".npz"}
+FIXED_SUFFIXES = {"bvgraph": ".graph", "npz": ".npz"}
 
 
 def save(
@@ -72,13 +72,13 @@ def output_format(path: Path, format: str | None = None) -> str:
     if format is not None and format not in WRITTEN:
         raise unknown_name("format to write", str(format), WRITTEN)
     format = format or BY_SUFFIX.get(text.plain_name(path).suffix.lower())
-    if format in _UNCOMPRESSED and path.suffix != _UNCOMPRESSED[format]:
+    if format in FIXED_SUFFIXES and path.suffix != FIXED_SUFFIXES[format]:
         raise FormatError(
-            f"{path}: cannot write this format unless the name ends in {_UNCOMPRESSED[format]}"
+            f"{path}: cannot write this format unless the name ends in {FIXED_SUFFIXES[format]}"
         )
     if format not in WRITTEN:
         suffixes = [
-            _UNCOMPRESSED[x] if x in _UNCOMPRESSED else ", ".join(FORMATS[x].suffixes)
+            FIXED_SUFFIXES[x] if x in FIXED_SUFFIXES else ", ".join(FORMATS[x].suffixes)
             for x in WRITTEN
         ]
         raise FormatError(

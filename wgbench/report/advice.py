@@ -100,5 +100,6 @@ def _describe(row: pd.Series) -> str:
     time = Time.of(row, "successors_ns")
     ns = str(time) if pd.notna(time.low) else f"{time.value:.1f}"
     route = ", through Python" if row.get("through_python", False) else ""
+    route += ", external" if row.get("external", False) else ""
     [name] = point_names(row.to_frame().T)
     return f"{name} ({row['bits_per_edge']:.2f} bits and {ns} ns per edge{route})"

@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 from matplotlib.axes import Axes
 
-from wgbench.experiment.intervals import Time, flags
+from wgbench.experiment.intervals import EXTERNAL, Time, flags
 from wgbench.report.frontier import are_apart
 
 WARNING_COLOR = "#D7191C"
@@ -36,8 +36,8 @@ def mark_single_runs(
 
 def marked(label: str, rows: pd.DataFrame, column: str = "") -> str:
     """The label of these rows in a legend."""
-    is_slow = "through_python" in flags(rows) and column != "build_s"
-    return f"{label} (through Python)" if is_slow else label
+    is_slow = "through_python" in flags(rows) and column not in ("build_s", "bits_per_edge")
+    return label + " (through Python)" * is_slow + " (external)" * ("external" in flags(rows))
 
 
 def add_notes(ax: Axes, rows: pd.DataFrame, column: str) -> None:
@@ -54,6 +54,7 @@ def add_notes(ax: Axes, rows: pd.DataFrame, column: str) -> None:
         )
         warnings += ["Too unsteady to trust."] * ("disturbed" in flags(rows))
         warnings += ["Not timed together."] * are_apart(rows)
+    lines += [EXTERNAL] * ("external" in flags(rows))
     if lines or warnings:
         color = WARNING_COLOR if warnings else "#666666"
         text = "\n".join(filter(None, [*lines, " ".join(warnings)]))

@@ -10,7 +10,7 @@ import pandas as pd
 from tabulate import tabulate
 
 from wgbench.experiment.estimates import DISTURBED
-from wgbench.experiment.intervals import FLAGS, THROUGH_PYTHON, Time, ends, flags
+from wgbench.experiment.intervals import EXTERNAL, FLAGS, THROUGH_PYTHON, Time, ends, flags
 from wgbench.files import replacing, with_ending
 
 MISSING = "\N{EN DASH}"
@@ -81,6 +81,7 @@ class Table:
         """The table as it is shown, in plain strings that are not yet escaped."""
         hidden = {end for name in self._times for end in ends(name)}
         hidden |= set(FLAGS if self._times else ())
+        hidden -= {"external"} if "external" in flags(self.frame) else set()
         columns = [column for name, column in self.frame.items() if name not in hidden]
         return {
             "caption": self.caption,
@@ -112,8 +113,9 @@ class Table:
         return cells
 
     def _notes(self) -> list[str]:
+        origins = [EXTERNAL] * ("external" in flags(self.frame))
         if not self._times:
-            return []
+            return origins
         cells = " ".join(cell for name in self._times for cell in self._cells(self.frame[name]))
         is_build = ["build" in name for name in self._times]
         notes = {
@@ -125,7 +127,7 @@ class Table:
             f"\N{DAGGER} {THROUGH_PYTHON}": "\N{DAGGER}" in cells,
             f"Warning: {DISTURBED}.": "disturbed" in flags(self.frame),
         }
-        return [note for note, applies in notes.items() if applies]
+        return [note for note, applies in notes.items() if applies] + origins
 
     def _tabulate(self, style: str, escape: Any) -> str:
         shown = self.layout()

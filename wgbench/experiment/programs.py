@@ -1,0 +1,118 @@
+"""An external program at work: it is started on a graph, proved on a sample, and timed."""
+
+import re
+import time
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from typing import Any
+
+import numpy as np
+
+from wgbench.errors import FileAccessError, RunError, VerificationError
+from wgbench.experiment.dialogue import Dialogue
+from wgbench.experiment.external import External
+from wgbench.experiment.samples import Samples
+from wgbench.experiment.scratch import scratch_folder
+from wgbench.experiment.slices import Work
+from wgbench.experiment.trial import now
+from wgbench.experiment.verification import SAMPLE
+from wgbench.experiment.workloads import QUERIES, Answerer, query_work
+from wgbench.formats.writing import save
+from wgbench.graph import Graph
+from wgbench.runtime import Array
+
+_READY = re.compile(r"ready bits=([0-9]+)(?: build_ns=([0-9]+))? queries=(\S+)")
+_NUMBERS = re.compile(r"-?[0-9]{1,20}(?: -?[0-9]{1,20})*")
+_BYTES_PER_NODE = 16  # of a line, at most
+_CLOCK_SLACK_NS = 2e7  # a coarse clock may run ahead by one tick
+
+
+class Program:
+    def __init__(self, external: External, dialogue: Dialogue) -> None:
+        self.spec, self._dialogue, self._timeout = external.spec, dialogue, external.timeout
+        line = " ".join(dialogue.ask(None, external.start_timeout, "its ready line").split())
+        if not (match := _READY.fullmatch(line)):
+            raise _unexpected(line, "ready bits=N build_ns=N queries=LIST")
+        self._bits, self._build_ns = int(match[1]), match[2]
+        self.queries = match[3].split(",")
+        if "successors" not in self.queries or not set(self.queries) <= set(QUERIES):
+            raise _unexpected(match[3], "successors, and perhaps predecessors and scan")
+
+    def describe(self, graph: Graph) -> dict[str, Any]:
+        """The fields of a record that it reports itself."""
+        build = {"build_s": int(self._build_ns) / 1e9, "build_runs": 1} if self._build_ns else {}
+        return build | {
+            "both_ways": "predecessors" in self.queries,
+            "bits": self._bits,
+            "bits_per_edge": self._bits / graph.num_edges if graph.num_edges else None,
+            "space": {"self-reported": self._bits},
+            "text_space": {},
+            "statistics": {},
+            "date": now(),
+        }
+
+    def prove(self, graph: Graph, seed: int) -> None:
+        """Random lists and the longest, in each direction."""
+        nodes = np.random.default_rng(seed).permutation(graph.num_nodes)[:SAMPLE].tolist()
+        for query in ("successors", "predecessors"):
+            if query in self.queries and nodes:
+                truth = graph if query == "successors" else graph.transpose()
+                for node in [*nodes, int(truth.outdegrees().argmax())]:
+                    right = truth.successors(node).tolist()
+                    answer = self.numbers(f"list {query} {node}", "a count and then the nodes")
+                    if answer != [len(right), *right]:
+                        raise VerificationError(
+                            f"{self.spec} on {graph.name}: wrong answer to {query} at node {node}"
+                        )
+
+    def works(self, samples: Samples) -> dict[str, Work]:
+        queries = [query for query in QUERIES if query in self.queries and samples.num_edges]
+        return {query: query_work(_Remote(self, query), samples) for query in queries}
+
+    def ask(self, request: str) -> str:
+        what = f"an answer to '{' '.join(request.split(maxsplit=2)[:2])}'"
+        return " ".join(self._dialogue.ask(request, self._timeout, what).split())
+
+    def numbers(self, request: str, form: str, count: int | None = None) -> list[int]:
+        line = self.ask(request)
+        if not _NUMBERS.fullmatch(line) or count not in (None, line.count(" ") + 1):
+            raise _unexpected(line, form)
+        return list(map(int, line.split()))
+
+
+class _Remote(Answerer):
+    def __init__(self, program: Program, query: str) -> None:
+        self.spec, self.query, self._program = program.spec, query, program
+
+    def time(self, nodes: Array, start: int, count: int) -> tuple[int, int, int]:
+        if self.query == "scan":
+            words = [start, count]
+        else:
+            words = [count, *nodes.take(np.arange(start, start + count), mode="wrap").tolist()]
+        request, before = " ".join(map(str, ["time", self.query, *words])), time.perf_counter_ns()
+        ns, edges, checksum = self._program.numbers(request, "nanoseconds, edges and their sum", 3)
+        if not 0 <= ns <= (waited := time.perf_counter_ns() - before) + _CLOCK_SLACK_NS:
+            raise RunError(f"the program reported {ns} ns for an answer that came in {waited} ns")
+        return max(ns, 1), edges, checksum
+
+    def read_through(self) -> None:
+        if (line := self._program.ask(f"warm {self.query}")) != "ok":
+            raise _unexpected(line, "ok")
+
+
+@contextmanager
+def proven_program(external: External, graph: Graph, seed: int) -> Iterator[Program]:
+    with scratch_folder() as folder:
+        if folder is None:
+            raise FileAccessError("neither the cache nor the temporary folder can hold the graph")
+        path = folder / external.file_name
+        save(graph, path, format=external.format, labels=False)
+        longest_line = _BYTES_PER_NODE * graph.num_nodes + 1024
+        with closing(Dialogue([*external.command, str(path)], longest_line)) as dialogue:
+            program = Program(external, dialogue)
+            program.prove(graph, seed)
+            yield program
+
+
+def _unexpected(line: str, form: str) -> RunError:
+    return RunError(f"the program printed {line[:80]!r}, where the protocol has: {form}")
