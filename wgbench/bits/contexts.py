@@ -27,7 +27,6 @@ from wgbench.runtime.threads import parallel_map
 
 _PRECISION = 2  # numbers below 8 have words of their own, and the others share them
 _INTERVALS = interval_count(2**33, _PRECISION)
-_EXTRA_BITS = np.maximum((np.arange(_INTERVALS) >> _PRECISION) - 1, 0)
 _WIDEST_SHORTCUT = 8
 _STREAM_PER_TABLE = 64
 
@@ -73,7 +72,8 @@ def write_records(
     owners, intervals = np.indices(total.shape).reshape(2, -1)
     codes, words = huffman_codes(total.ravel(), intervals, owners, contexts)
     words = words.reshape(total.shape)
-    lengths = word_lengths(words) + _EXTRA_BITS
+    extra_bits = np.maximum((np.arange(_INTERVALS) >> _PRECISION) - 1, 0)
+    lengths = word_lengths(words) + extra_bits
 
     def write(index: int) -> Array:
         return run(ranges[index], words, (counts[index] * lengths).sum()).stream[:-PADDING]

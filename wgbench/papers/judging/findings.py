@@ -60,9 +60,10 @@ def persistence(lines: pd.DataFrame) -> pd.DataFrame:
     words = dict.fromkeys(_GOOD, "holds") | dict.fromkeys(_BAD, "fails") | {INCONCLUSIVE: "open"}
     judged = lines[lines["verdict"].isin(words) & lines["graph"].notna()]
     judged = judged[judged["item"].isin(judged.loc[judged["verdict"].isin(_BAD), "item"])]
-    cells = judged["verdict"].map(words) + judged["measured"].map(
-        lambda x: f" ({x:.3g})" if isinstance(x, float) else ""
-    )
+    cells = [
+        words[verdict] + (f" ({value:.3g})" if isinstance(value, float) else "")
+        for verdict, value in zip(judged["verdict"], judged["measured"], strict=True)
+    ]
     keys = ["paper", "source", "item"]
     table = judged.assign(cell=cells).pivot_table("cell", keys, "graph", "first", sort=False)
     return table.reset_index().rename_axis(columns=None) if len(judged) else judged[keys]
