@@ -12,6 +12,7 @@ import nbformat
 import probes
 import pytest
 from probes import notes, python_environment, wait_until
+from test_external import DRIVER
 
 import wgbench
 from wgbench.experiment import origin
@@ -96,6 +97,13 @@ def log(cluster):
     (cluster.folder / "log").write_text("")
     (cluster.folder / "go").unlink(missing_ok=True)
     return cluster.folder / "log"
+
+
+def test_an_external_program_runs_on_the_workers(cluster):
+    program = wgbench.External("mine", [sys.executable, "-c", DRIVER, "none"])
+    frame = cluster.sweep(["plain", program], passes=2)
+    assert frame["bits"][1] == 4000 and frame["successors_ns"].notna().all()
+    assert frame["rounds"].nunique() == 1
 
 
 def test_rows_are_those_of_a_local_sweep_and_are_reused(cluster, small_crawl, tmp_path):

@@ -19,7 +19,7 @@ OWN = [
     PAIRS,
     "repair:lists=reord,dictionary=plain,starts=pointers",
     "virtual_nodes:min_saving=1",
-    *(f"stripes:height={height}" for height in (8, 16, 64)),
+    *(f"stripes:height={height}" for height in (0, 1, 8, 64)),
 ]
 
 

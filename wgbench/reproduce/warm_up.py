@@ -27,7 +27,7 @@ from wgbench.runtime import sources
 from wgbench.runtime.packages import package_digest
 
 # Longest first, so that the cores finish together. The tasks not named here are short.
-_ORDER = ("repair", "bv", "suel", "stripes", "virtual", "deflate", "orderings", "graphs", "k2")
+_ORDER = ("repair", "stripes", "bv", "suel", "virtual", "deflate", "orderings", "graphs", "k2")
 _NODES = 200
 
 

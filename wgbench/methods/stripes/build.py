@@ -1,22 +1,31 @@
-"""Building stripes: merge the lists, learn prices, spell, train the code, write."""
+"""Building stripes: cut, merge the lists, learn prices, spell, train the code, write."""
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from wgbench.bits.intrinsics import low_bits
 from wgbench.bits.packed import new_words, pack, put_field
 from wgbench.methods.stripes import tokens
-from wgbench.methods.stripes.automaton import Alphabet, Contexts, choose_alphabet, train_code
+from wgbench.methods.stripes.alphabet import Alphabet, fuse_steps, to_ids
+from wgbench.methods.stripes.automaton import train_code
+from wgbench.methods.stripes.contexts import count_ids, learn_contexts
+from wgbench.methods.stripes.cuts import mark_cuts
 from wgbench.methods.stripes.decode import StripeLists
-from wgbench.methods.stripes.merge import GROUP, choose_dictionaries, merge_stripes
+from wgbench.methods.stripes.heights import Diagonal, choose_cuts
+from wgbench.methods.stripes.merge import GROUP, far_targets, merge_rows
 from wgbench.methods.stripes.prices import learn_prices
-from wgbench.methods.stripes.spell import Rules, spell
+from wgbench.methods.stripes.spell import Rules, spell_stripes
 from wgbench.representation.row_ranges import row_ranges
 from wgbench.runtime import Array, kernel, query_kernel, unsigned
 from wgbench.runtime.threads import parallel_map
 from wgbench.succinct.elias_fano import elias_fano
 
+SPEED = 0.075
+
+Contexts = Literal["none", "few", "many"]  # how many rounds are spent on learning them
+
+_CONTEXT_ROUNDS = {"none": 0, "few": 8, "many": 16}
 _SAMPLE_EDGES = 1 << 18
 _LEARNING_ROUNDS = 3
 
@@ -31,37 +40,56 @@ class _Spelling(NamedTuple):
 
 
 def build_lists(
-    indptr: Array, indices: Array, rules: Rules, *, dictionary: bool, contexts: Contexts
+    indptr: Array,
+    indices: Array,
+    rules: Rules,
+    *,
+    dictionary: bool,
+    contexts: Contexts,
+    speed: float = SPEED,
+    diagonal: Diagonal = np.asarray,
 ) -> StripeLists:
-    rows, span = len(indptr) - 1, GROUP * rules.height
-    entry_bits = max(rows - 1, 0).bit_length()
+    """With a height of 0 in `rules`, one is chosen for each place."""
+    rows, unit = len(indptr) - 1, rules.height
+    if unit:
+        tops = np.arange(0, rows + unit, unit)
+    else:
+        tops, unit = choose_cuts(indptr, indices, diagonal, speed)
+    stripes, entry_bits = len(tops) - 1, max(rows - 1, 0).bit_length()
 
-    def spell_rows(first: int, end: int, prices: Array) -> _Spelling:
-        columns, patterns, starts = merge_stripes(indptr, indices, first, end, rules.height)
+    def spell_range(first: int, end: int, prices: Array) -> _Spelling:
+        own = tops[first : end + 1]
+        origins = diagonal(own)
+        columns, patterns, starts = merge_rows(indptr, indices, own)
         # Half as much again as an entry's own bits, since it also lengthens the skips over it.
         price = entry_bits * 3 // 2 if dictionary else 2**62
-        entries, entry_starts = choose_dictionaries(columns, starts, first, rules.height, price)
-        spelt = spell(columns, patterns, starts, entries, entry_starts, first, rules, prices)
+        entries, entry_starts = far_targets(columns, starts, origins, price)
+        spelt = spell_stripes(
+            columns, patterns, starts, entries, entry_starts, own, origins, rules, prices
+        )
         return _Spelling(*spelt, entries, np.diff(entry_starts), np.diff(starts).max())
 
     def spell_all(ranges: list[tuple[int, int]], prices: Array) -> list[_Spelling]:
-        return parallel_map(lambda bounds: spell_rows(*bounds, prices), ranges)
+        return parallel_map(lambda bounds: spell_range(*bounds, prices), ranges)
 
-    firsts = range(0, rows, span * max(len(indices) // _SAMPLE_EDGES, 1))
-    sample = [(first, min(first + span, rows)) for first in firsts]
+    firsts = range(0, stripes, GROUP * max(len(indices) // _SAMPLE_EDGES, 1))
+    sample = [(first, min(first + GROUP, stripes)) for first in firsts]
     prices = learn_prices([])
     for _ in range(_LEARNING_ROUNDS if len(indices) else 0):
         prices = learn_prices((part.steps, part.starts) for part in spell_all(sample, prices))
-    parts = spell_all(row_ranges(indptr, span), prices)
+    parts = spell_all(row_ranges(indptr[np.minimum(tops, rows)], GROUP), prices)
 
     uses = np.zeros(tokens.STEP_COUNT, np.int64)
     for part in parts:
         _count_steps(part.steps, uses)
-    alphabet = choose_alphabet(uses, contexts=contexts)
-    counts = np.zeros((len(alphabet.general), len(alphabet.steps)), np.int64)
-    for part in parts:
-        _count_in_context(part.steps, part.starts, alphabet, counts)
-    code = train_code(alphabet, counts)
+    alphabet = fuse_steps(uses)
+    ids = [to_ids(part.steps, part.starts, alphabet.rows, alphabet.pieces) for part in parts]
+    # A step is taken by the query of each row in its stripe.
+    lengths = np.concatenate([np.zeros(0, int), *(np.diff(starts) for _, starts in ids)])
+    step_price = speed * int(lengths @ np.diff(tops)) / max(int(lengths.sum()), 1)
+    alphabet, own = learn_contexts(alphabet, ids, _CONTEXT_ROUNDS[contexts], step_price)
+    counts = count_ids(ids, alphabet.next_context)
+    code = train_code(alphabet, counts, own, step_price)
 
     stream = new_words(int((counts * ((code.words & 63) + alphabet.raw_bits)).sum()))
     offsets = [np.zeros(1, np.int64)]
@@ -80,8 +108,9 @@ def build_lists(
         start=code.start,
         dictionary=pack(entries, entry_bits),
         dictionary_starts=pack(entry_starts),
-        height=rules.height,
+        height=unit,
         widest=max((part.widest for part in parts), default=0),
+        cuts=mark_cuts(tops, unit),
     )
 
 
@@ -89,17 +118,6 @@ def build_lists(
 def _count_steps(steps: Array, uses: Array) -> None:
     for step in steps:
         uses[unsigned(step)] += 1
-
-
-@query_kernel
-def _count_in_context(steps: Array, starts: Array, alphabet: Alphabet, counts: Array) -> None:
-    for stripe in range(len(starts) - 1):
-        context = 0
-        for step in steps[starts[stripe] : starts[stripe + 1]]:
-            for piece in alphabet.pieces[alphabet.rows[step]]:
-                if piece >= 0:
-                    counts[context, piece] += 1
-                    context = alphabet.next_context[piece]
 
 
 @kernel
@@ -126,6 +144,6 @@ def _write(
                     put_field(stream, position, low_bits(bits, width))
                     position += width
                     bits >>= width
-                    context = alphabet.next_context[piece]
+                    context = alphabet.next_context[context, piece]
         ends[stripe] = position
     return ends

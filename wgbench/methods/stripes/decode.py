@@ -16,8 +16,10 @@ from wgbench.bits.packed import PackedArray, packed_get
 from wgbench.bits.vectors import LANES, deliver, fill_consecutive
 from wgbench.methods.stripes import tokens as t
 from wgbench.methods.stripes.automaton import CODE_AT, ENTRY_BYTES, STEP_AT, TABLE_AT, WIDTH_AT
+from wgbench.methods.stripes.cuts import find_stripe, stripe_end
 from wgbench.methods.stripes.merge import GROUP
 from wgbench.methods.stripes.tokens import BASES, BITS, EDITS, GAPS, LEAST, MASK, step_tokens
+from wgbench.moved import forwarder
 from wgbench.runtime import Array, inline_kernel, query_kernel, unsigned
 from wgbench.succinct.elias_fano import (
     EliasFano,
@@ -25,6 +27,9 @@ from wgbench.succinct.elias_fano import (
     elias_fano_find_before,
     elias_fano_value,
 )
+from wgbench.succinct.rank import RankedBits
+
+__getattr__ = forwarder(__name__)
 
 
 class StripeLists(NamedTuple):
@@ -34,8 +39,9 @@ class StripeLists(NamedTuple):
     start: int
     dictionary: PackedArray
     dictionary_starts: PackedArray
-    height: int
+    height: int  # every stripe's is a multiple of this
     widest: int  # the most columns in a stripe
+    cuts: RankedBits  # a bit for each `height` rows, set where a stripe begins and at the end
 
 
 class Checkpoints(NamedTuple):
@@ -48,13 +54,16 @@ class Checkpoints(NamedTuple):
     dictionary_ats: PackedArray  # from the start of the group's dictionary
     last_edits: PackedArray
     patterns: Array
+    pattern_bytes: int  # 0 where no step needs the pattern from before a checkpoint
 
 
 class StripesState(NamedTuple):
     lists: StripeLists
-    # These two are empty unless it answers both ways.
-    column_index: StripeLists  # from each band of `height` columns to the stripes that touch it
+    # These are empty unless it answers both ways.
+    column_index: StripeLists  # from each band of columns to the stripes that touch it
     checkpoints: Checkpoints
+    tops: EliasFano  # the first row of each stripe, and the end
+    band: int
 
 
 class Scratch(NamedTuple):
@@ -66,7 +75,7 @@ class UnpackedStripe(NamedTuple):
     memory: Array
     columns: Array
     patterns: Array
-    held: Array  # which stripe, and its number of columns
+    held: Array  # its first row, its number of columns, and the next stripe's first row
 
 
 class Reader(NamedTuple):
@@ -74,7 +83,7 @@ class Reader(NamedTuple):
 
     position: int
     entry: int
-    column: int  # the last one so far, counted from the stripe's first row
+    column: int  # the last one so far, counted from the stripe's origin
     dictionary_at: int
     top: int
     last_edit: int
@@ -107,7 +116,7 @@ def new_scratch(state: StripesState, max_degree: int) -> Scratch:
 
 
 def new_unpacked(state: StripesState) -> UnpackedStripe:
-    room, held = state.lists.widest + LANES, np.full(2, -1)
+    room, held = state.lists.widest + LANES, np.full(3, -1)
     return UnpackedStripe(new_memory(), np.empty(room, np.int32), np.empty(room, np.int64), held)
 
 
@@ -119,12 +128,15 @@ def _span(sequence: EliasFano, index: int) -> tuple[int, int]:
 
 
 @inline_kernel
-def open_stripe(lists: StripeLists, stripe: int, memory: Array) -> tuple[Reader, int]:
-    """A reader at the start of a stripe, and the position of its end."""
+def open_at(lists: StripeLists, stripe: int, origin: int, memory: Array) -> tuple[Reader, int]:
+    """A reader at the start of a stripe, and the position of its end.
+
+    `origin` is the column that it counts from: its first row, except in the column index.
+    """
     start, end = _span(lists.offsets, stripe)
     memory[0] = 0
     dictionary_at = packed_get(lists.dictionary_starts, stripe // GROUP)
-    return Reader(start, lists.start, -1 - stripe * lists.height, dictionary_at, 0, 0), end
+    return Reader(start, lists.start, -1 - origin, dictionary_at, 0, 0), end
 
 
 @inline_kernel
@@ -169,14 +181,13 @@ def step(lists: StripeLists, reader: Reader, origin: int, memory: Array) -> tupl
 
 
 @inline_kernel
-def _row(lists: StripeLists, scratch: Scratch, node: int) -> int:
-    """Decode a node's list into `scratch.found`."""
+def _row(lists: StripeLists, scratch: Scratch, stripe: int, origin: int, row: int) -> int:
+    """Decode a row of a stripe into `scratch.found`."""
     memory, found = scratch
-    row = node & lists.height - 1 & 63
-    reader, end = open_stripe(lists, node >> trailing_zeros(lists.height), memory)
-    count = 0
+    reader, end = open_at(lists, stripe, origin, memory)
+    count, row = 0, row & 63
     while reader.position < end:
-        reader, run = step(lists, reader, node - row, memory)
+        reader, run = step(lists, reader, origin, memory)
         # Bit 63 - i says whether column i of a shifted run has the row.
         hits = run.pattern << (63 - row)
         if run.shift:
@@ -194,13 +205,16 @@ def _row(lists: StripeLists, scratch: Scratch, node: int) -> int:
 
 @inline_kernel
 def successors(state: StripesState, scratch: Scratch, node: int, out: Array) -> int:
-    return deliver(scratch.found, 0, _row(state.lists, scratch, node), out)
+    stripe, origin = find_stripe(state.lists.cuts, state.lists.height, node)
+    return deliver(scratch.found, 0, _row(state.lists, scratch, stripe, origin, node - origin), out)
 
 
 @inline_kernel
-def _open_near(state: StripesState, stripe: int, column: int, memory: Array) -> tuple[Reader, int]:
+def _open_near(
+    state: StripesState, stripe: int, origin: int, column: int, memory: Array
+) -> tuple[Reader, int]:
     """A reader at the stripe's last checkpoint before `column`, or else at its start."""
-    reader, end = open_stripe(state.lists, stripe, memory)
+    reader, end = open_at(state.lists, stripe, origin, memory)
     points = state.checkpoints
     if points.columns.length == 0:
         return reader, end
@@ -212,12 +226,12 @@ def _open_near(state: StripesState, stripe: int, column: int, memory: Array) -> 
         low, high = choose(is_before, middle + 1, low), choose(is_before, high, middle)
     if low == first:
         return reader, end
-    point, height = low - 1, state.lists.height
-    memory[0] = load_word(points.patterns, point * height >> 3)
+    point = low - 1
+    memory[0] = load_word(points.patterns, point * points.pattern_bytes)
     return Reader(
         reader.position + packed_get(points.positions, point),
         packed_get(points.tables, point) << WIDTH_AT,
-        packed_get(points.columns, point) - stripe * height,
+        packed_get(points.columns, point) - origin,
         reader.dictionary_at + packed_get(points.dictionary_ats, point),
         0,
         packed_get(points.last_edits, point),
@@ -225,28 +239,31 @@ def _open_near(state: StripesState, stripe: int, column: int, memory: Array) -> 
 
 
 @inline_kernel
-def _pattern_at(state: StripesState, stripe: int, column: int, memory: Array) -> int:
-    lists, origin = state.lists, stripe * state.lists.height
-    reader, end = _open_near(state, stripe, column, memory)
+def _pattern_at(state: StripesState, stripe: int, origin: int, column: int, memory: Array) -> int:
+    """Its bits above the stripe's height mean nothing."""
+    reader, end = _open_near(state, stripe, origin, column, memory)
     while reader.position < end:
-        reader, run = step(lists, reader, origin, memory)
+        reader, run = step(state.lists, reader, origin, memory)
         if reader.column >= column - origin and run.length:
             if run.first > column:
                 return 0
-            pattern = run.pattern << (column - run.first if run.shift else 0)
-            return pattern & shift_right(-1, 64 - lists.height)
+            return run.pattern << (column - run.first if run.shift else 0)
     return 0
 
 
 @inline_kernel
 def predecessors(state: StripesState, scratch: Scratch, node: int, out: Array) -> int:
-    height = state.lists.height
+    index, band = state.column_index, node >> trailing_zeros(state.band)
+    entry, top = find_stripe(index.cuts, index.height, band)
+    diagonal, _ = find_stripe(state.lists.cuts, state.lists.height, top * state.band)
     count = 0
-    for i in range(_row(state.column_index, scratch, node >> trailing_zeros(height))):
+    for i in range(_row(index, scratch, entry, diagonal, band - top)):
         stripe = scratch.found[unsigned(i)]
-        pattern = _pattern_at(state, stripe, node, scratch.memory)
+        origin, end = _span(state.tops, stripe)
+        pattern = _pattern_at(state, stripe, origin, node, scratch.memory)
+        pattern &= shift_right(-1, 64 - (end - origin))
         while pattern:
-            out[unsigned(count)] = stripe * height + trailing_zeros(pattern)
+            out[unsigned(count)] = origin + trailing_zeros(pattern)
             pattern &= pattern - 1
             count += 1
     return count
@@ -254,8 +271,8 @@ def predecessors(state: StripesState, scratch: Scratch, node: int, out: Array) -
 
 @query_kernel
 def has_edge(state: StripesState, scratch: Scratch, source: int, target: int) -> bool:
-    stripe, row = divmod(source, state.lists.height)
-    return _pattern_at(state, stripe, target, scratch.memory) >> row & 1 == 1
+    stripe, origin = find_stripe(state.lists.cuts, state.lists.height, source)
+    return _pattern_at(state, stripe, origin, target, scratch.memory) >> source - origin & 1 == 1
 
 
 @inline_kernel
@@ -263,20 +280,20 @@ def scan(state: StripesState, unpacked: UnpackedStripe, node: int, out: Array) -
     """Unpack a stripe once, and filter it for each of its rows."""
     lists = state.lists
     memory, columns, patterns, held = unpacked
-    stripe, row = node >> trailing_zeros(lists.height), node & lists.height - 1
-    if held[0] != stripe:
-        reader, end = open_stripe(lists, stripe, memory)
+    if not held[0] <= node < held[2]:
+        stripe, origin = find_stripe(lists.cuts, lists.height, node)
+        reader, end = open_at(lists, stripe, origin, memory)
         size = 0
         while reader.position < end:
-            reader, run = step(lists, reader, node - row, memory)
+            reader, run = step(lists, reader, origin, memory)
             columns[unsigned(size)], patterns[unsigned(size)] = run.first, run.pattern
             for i in range(1, run.length):
                 columns[unsigned(size + i)] = run.first + i
                 patterns[unsigned(size + i)] = run.pattern << (i if run.shift else 0)
             size += run.length
-        held[0], held[1] = stripe, size
+        held[0], held[1], held[2] = origin, size, stripe_end(lists.cuts, lists.height, origin)
 
-    count = 0
+    count, row = 0, node - held[0] & 63
     if held[1] <= len(out):
         for i in range(held[1]):
             out[unsigned(count)] = columns[unsigned(i)]

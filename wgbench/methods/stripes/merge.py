@@ -3,10 +3,14 @@
 import numpy as np
 
 from wgbench.bits.stream import bit_length
+from wgbench.methods.stripes.cuts import TALLEST
+from wgbench.moved import forwarder
 from wgbench.runtime import Array, kernel, query_kernel, unsigned
 
+__getattr__ = forwarder(__name__)
+
 GROUP = 32  # stripes that share a dictionary
-_SKIP_BITS = 1  # what a dictionary reference costs beyond a gap's token, roughly
+_SKIP_BITS = 2  # what a dictionary reference costs beyond a gap's token, roughly
 
 
 @query_kernel
@@ -45,24 +49,22 @@ def _merge_runs(
 
 
 @kernel
-def merge_stripes(
-    indptr: Array, indices: Array, first_row: int, end_row: int, height: int
-) -> tuple[Array, Array, Array]:
-    """The columns and patterns of the stripes over these rows, and where each stripe starts."""
-    count = (end_row - first_row + height - 1) // height
+def merge_rows(indptr: Array, indices: Array, tops: Array) -> tuple[Array, Array, Array]:
+    """The columns and patterns of the stripes between `tops`, and where each stripe starts."""
+    count, ends = len(tops) - 1, np.minimum(tops, len(indptr) - 1)
     widest = 0
-    for top in range(first_row, end_row, height):
-        widest = max(widest, indptr[min(top + height, end_row)] - indptr[top])
+    for stripe in range(count):
+        widest = max(widest, indptr[ends[stripe + 1]] - indptr[ends[stripe]])
     keys, values = np.empty(2 * widest, np.int32), np.empty(2 * widest, np.int64)
-    bounds = np.zeros(height + 1, np.int64)
-    edges = indptr[end_row] - indptr[first_row]
+    bounds = np.zeros(TALLEST + 1, np.int64)
+    edges = indptr[ends[-1]] - indptr[ends[0]]
     columns, patterns = np.empty(edges, np.int32), np.empty(edges, np.int64)
     starts = np.zeros(count + 1, np.int64)
 
     for stripe in range(count):
-        top = first_row + stripe * height
+        top = tops[stripe]
         runs = bounds[0] = 0
-        for row in range(top, min(top + height, end_row)):
+        for row in range(top, ends[stripe + 1]):
             for i in range(indptr[row], indptr[row + 1]):
                 keys[unsigned(i - indptr[top])] = indices[unsigned(i)]
                 values[unsigned(i - indptr[top])] = 1 << (row - top)
@@ -79,8 +81,8 @@ def merge_stripes(
 
 
 @kernel
-def choose_dictionaries(
-    columns: Array, starts: Array, first_row: int, height: int, entry_bits: int
+def far_targets(
+    columns: Array, starts: Array, origins: Array, entry_bits: int
 ) -> tuple[Array, Array]:
     """For each group, the columns whose gaps cost more in all than an entry does, and its start."""
     count = len(starts) - 1
@@ -95,7 +97,7 @@ def choose_dictionaries(
     for group in range(groups):
         size = runs = bounds[0] = 0
         for stripe in range(group * GROUP, min(group * GROUP + GROUP, count)):
-            previous, origin = -1, first_row + stripe * height
+            previous, origin = -1, origins[stripe]
             for column in columns[starts[stripe] : starts[stripe + 1]]:
                 distance = min(column - previous - 1, abs(column - origin))
                 keys[unsigned(size)] = column

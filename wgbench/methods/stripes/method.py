@@ -1,35 +1,42 @@
 """`stripes` as a method of the workbench."""
 
-from typing import Any, Literal
+from functools import partial
+from typing import Literal
 
 import numpy as np
 
 from wgbench.graph import Graph
 from wgbench.methods.stripes import decode, products
-from wgbench.methods.stripes.build import build_lists
-from wgbench.methods.stripes.checkpoints import CHECKPOINT_SPACING, find_checkpoints
+from wgbench.methods.stripes.build import SPEED, Contexts, build_lists
+from wgbench.methods.stripes.checkpoints import CHECKPOINT_SPACING, checkpoints_of
+from wgbench.methods.stripes.column_index import column_index
+from wgbench.methods.stripes.cuts import tops_of
 from wgbench.methods.stripes.decode import StripesState
+from wgbench.methods.stripes.migration import from_one_height
 from wgbench.methods.stripes.spell import Rules
 from wgbench.parameters import parameter
 from wgbench.representation.contract import MethodParameters, Representation
 from wgbench.representation.products import ProductKernels
 from wgbench.representation.registry import register
 from wgbench.representation.state import size_in_bits
-from wgbench.runtime import Array, kernel
+from wgbench.succinct.elias_fano import elias_fano
 
 IDEAS = ("runs", "diagonals", "history", "edits", "dictionary", "contexts")
 
-_INDEX_HEIGHT = 16
+_THRIFTY = 0.02  # below this speed, time is hardly a concern
+_BAND, _WIDE_BAND = 2, 16  # columns that share a row of the column index
+_INDEX_SPEED = 3  # times the graph's: each of its rows serves several queries
 
 
 class StripesParameters(MethodParameters):
-    height: Literal[8, 16, 32, 64] = parameter(16, "rows in a stripe")
+    speed: float = parameter(SPEED, "the dial: higher is faster and larger", low=0, high=100)
+    height: Literal[0, 1, 2, 4, 8, 16, 32, 64] = parameter(0, "rows in a stripe; 0 to let it vary")
     runs: bool = parameter(True, "one step for a run of adjacent columns")
     diagonals: bool = parameter(True, "shifted patterns, and rows relative to the diagonal")
     history: bool = parameter(True, "patterns from further back than the previous column")
     edits: bool = parameter(True, "patterns as changes to earlier ones")
     dictionary: bool = parameter(True, "far targets shared by neighbouring stripes")
-    contexts: bool = parameter(True, "codes that depend on the previous step")
+    contexts: bool = parameter(True, "codes that depend on the steps before")
 
 
 @register
@@ -43,8 +50,9 @@ class Stripes(Representation):
 
     name = "stripes"
     Params = StripesParameters
-    grid = ("height=8", "", "height=32", "height=64")
-    full_grid = tuple(f"{idea}=false" for idea in IDEAS)
+    grid = ("speed=2", "speed=0.4", "", "speed=0.015", "speed=0.002")
+    full_grid = (*(f"height={h}" for h in (8, 16, 32, 64)), *(f"{idea}=false" for idea in IDEAS))
+    migrations = (from_one_height,)
 
     successors_kernel = decode.successors
     predecessors_kernel = decode.predecessors
@@ -57,19 +65,24 @@ class Stripes(Representation):
 
     @staticmethod
     def build(graph: Graph, params: StripesParameters) -> StripesState:
-        index = _column_index(graph, params.height) if params.both_ways else Graph([0], [])
         rules = Rules(params.height, params.runs, params.diagonals, params.history, params.edits)
-        # Short stripes are chosen for speed, and tall ones for size.
-        contexts = "none" if not params.contexts else "few" if params.height <= 16 else "many"
-        options: Any = {"dictionary": params.dictionary, "contexts": contexts}
-        spacing = CHECKPOINT_SPACING if params.both_ways else 0
-        lists = build_lists(graph.indptr, graph.indices, rules._replace(spacing=spacing), **options)
-        index_rules = rules._replace(height=_INDEX_HEIGHT)
-        return StripesState(
-            lists,
-            build_lists(index.indptr, index.indices, index_rules, **options),
-            find_checkpoints(lists, index.num_nodes),
+        is_thrifty = params.speed < _THRIFTY
+        contexts: Contexts = "none" if not params.contexts else "many" if is_thrifty else "few"
+        build = partial(build_lists, dictionary=params.dictionary, contexts=contexts)
+        spaced = rules._replace(spacing=CHECKPOINT_SPACING * params.both_ways)
+        lists = build(graph.indptr, graph.indices, spaced, speed=params.speed)
+
+        band = _WIDE_BAND if is_thrifty else _BAND
+        tops = tops_of(lists.cuts, lists.height) if params.both_ways else np.zeros(1, np.int64)
+        index = column_index(graph, tops, band) if params.both_ways else Graph([0], [])
+        index_lists = build(
+            index.indptr,
+            index.indices,
+            rules._replace(height=0),
+            speed=_INDEX_SPEED * params.speed,
+            diagonal=lambda bands: np.searchsorted(tops, bands * band, "right") - 1,
         )
+        return StripesState(lists, index_lists, checkpoints_of(lists, tops), elias_fano(tops), band)
 
     def new_scratch(self) -> decode.Scratch:
         return decode.new_scratch(self.state, self.max_degree)
@@ -80,36 +93,18 @@ class Stripes(Representation):
     def product_kernels(self) -> ProductKernels:
         return products.product_kernels(self.state)
 
+    def statistics(self) -> dict[str, float]:
+        return {"mean_height": self.num_nodes / max(self.state.lists.offsets.low.length - 1, 1)}
+
     def parts(self) -> dict[str, int]:
-        lists, column_index, checkpoints = self.state
+        lists, index, checkpoints, tops, _ = self.state
         parts = {
             "stream": size_in_bits(lists.stream),
-            "offsets": size_in_bits(lists.offsets),
+            "offsets": size_in_bits(lists.offsets, lists.cuts),
             "code tables": size_in_bits(lists.automaton),
             "dictionaries": size_in_bits(lists.dictionary, lists.dictionary_starts),
         }
         if self.both_ways:
-            parts["column index"] = size_in_bits(column_index)
+            parts["column index"] = size_in_bits(index, tops)
             parts["checkpoints"] = size_in_bits(checkpoints)
         return parts
-
-
-def _column_index(graph: Graph, height: int) -> Graph:
-    """The graph from each band of columns to the stripes that have an edge into it."""
-    stripes, bands = _touched_bands(graph.indptr, graph.indices, height)
-    return Graph.from_edges(bands, stripes, -(-graph.num_nodes // height))
-
-
-@kernel
-def _touched_bands(indptr: Array, indices: Array, height: int) -> tuple[Array, Array]:
-    rows = len(indptr) - 1
-    last_stripe = np.full(rows // height + 1, -1, np.int32)
-    stripes, bands = np.empty(len(indices), np.int32), np.empty(len(indices), np.int32)
-    count = 0
-    for row in range(rows):
-        for column in indices[indptr[row] : indptr[row + 1]]:
-            if last_stripe[column // height] != row // height:
-                last_stripe[column // height] = stripes[count] = row // height
-                bands[count] = column // height
-                count += 1
-    return stripes[:count], bands[:count]

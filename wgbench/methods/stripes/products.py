@@ -8,12 +8,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from wgbench.methods.stripes.decode import StripeLists, StripesState, new_memory, open_stripe, step
+from wgbench.methods.stripes.cuts import TALLEST, find_stripe, stripe_end
+from wgbench.methods.stripes.decode import StripeLists, StripesState, new_memory, open_at, step
 from wgbench.representation.products import ProductKernels
 from wgbench.representation.scans import Sums, add_to
 from wgbench.runtime import Array, inline_kernel, query_kernel, unsigned
 
 _FIRST, _PATTERN, _LENGTH, _SHIFT = range(4)
+_TABLE = 4 * TALLEST  # entries; room for one stripe's own values follows them
 _LEAST_ROWS = 16  # the table has at least these, so that the usual height needs no loop
 
 
@@ -27,16 +29,16 @@ class _Scratch(NamedTuple):
 def product_kernels(state: StripesState) -> ProductKernels:
     def new_scratch(dtype: Any) -> _Scratch:
         runs, long_runs = (np.empty(k * (state.lists.widest + 1), np.int64) for k in (4, 1))
-        return _Scratch(new_memory(), np.zeros(16 * 16, dtype), runs, long_runs)
+        return _Scratch(new_memory(), np.zeros(_TABLE + TALLEST, dtype), runs, long_runs)
 
     return ProductKernels(_gather, _scatter, new_scratch)
 
 
 @query_kernel
-def _read_runs(lists: StripeLists, scratch: _Scratch, origin: int) -> tuple[int, int]:
+def _read_runs(lists: StripeLists, scratch: _Scratch, stripe: int, origin: int) -> tuple[int, int]:
     """Decoding has no branch, and is faster apart from the sums, which have."""
     memory, _, runs, long_runs = scratch
-    reader, end = open_stripe(lists, origin // lists.height, memory)
+    reader, end = open_at(lists, stripe, origin, memory)
     at = long = 0
     while reader.position < end:
         reader, run = step(lists, reader, origin, memory)
@@ -74,37 +76,57 @@ def _collect(table: Array, pattern: int, height: int, value: Any) -> None:
         row += 4
 
 
+@inline_kernel
+def _sum_subsets(rows: Array, four: int, table: Array) -> None:
+    zero = rows.dtype.type(0)
+    a, b = rows[unsigned(four)], rows[unsigned(four + 1)]
+    c, d = rows[unsigned(four + 2)], rows[unsigned(four + 3)]
+    low, high = (zero, a, b, a + b), (zero, c, d, c + d)
+    for subset in range(16):
+        table[unsigned(4 * four + subset)] = low[subset & 3] + high[subset >> 2]
+
+
 @query_kernel
 def _scatter(
     state: StripesState, scratch: _Scratch, start: int, stop: int, x: Array, sums: Sums
 ) -> None:
-    (_, table, runs, long_runs), height = scratch, state.lists.height
-    for origin in range(start, stop, height):
-        for four in range(0, height, 4):
-            subsets = table[4 * four :]
-            for row in range(4):
-                value = x[unsigned(min(origin + four + row, stop - 1))]
-                for subset in range(1 << row):
-                    subsets[subset + (1 << row)] = subsets[subset] + value
-        end, long = _read_runs(state.lists, scratch, origin)
+    (_, table, runs, long_runs), lists = scratch, state.lists
+    rows = table[_TABLE:]
+    stripe, origin = find_stripe(lists.cuts, lists.height, start)
+    while origin < stop:
+        height = stripe_end(lists.cuts, lists.height, origin) - origin
+        # Rows that are not ours, and bits above the height, must add nothing.
+        for row in range(max(height, _LEAST_ROWS) + 3 & -4):
+            rows[row] = 0
+        for node in range(max(start, origin), min(stop, origin + height)):
+            rows[unsigned(node - origin)] = x[unsigned(node)]
+        for four in range(0, max(height, _LEAST_ROWS), 4):
+            _sum_subsets(rows, four, table)
+        end, long = _read_runs(lists, scratch, stripe, origin)
         for at in range(0, end, 4):
             amount = _pattern_sum(table, runs[unsigned(at + _PATTERN)], height)
             add_to(sums, runs[unsigned(at + _FIRST)], amount)
         for at in long_runs[:long]:
             first, pattern, length, shift = runs[at], runs[at + 1], runs[at + 2], runs[at + 3]
+            amount = _pattern_sum(table, pattern, height)
             for i in range(1, length):
-                add_to(sums, first + i, _pattern_sum(table, pattern << (i if shift else 0), height))
+                if shift:
+                    amount = _pattern_sum(table, pattern << i, height)
+                add_to(sums, first + i, amount)
+        stripe, origin = stripe + 1, origin + height
 
 
 @query_kernel
 def _gather(
     state: StripesState, scratch: _Scratch, start: int, stop: int, values: Array, y: Array
 ) -> None:
-    (_, table, runs, long_runs), height = scratch, state.lists.height
-    for origin in range(start, stop, height):
-        for entry in range(4 * height):
+    (_, table, runs, long_runs), lists = scratch, state.lists
+    stripe, origin = find_stripe(lists.cuts, lists.height, start)
+    while origin < stop:
+        height = stripe_end(lists.cuts, lists.height, origin) - origin
+        for entry in range(4 * (height + 3 & -4)):
             table[entry] = 0
-        end, long = _read_runs(state.lists, scratch, origin)
+        end, long = _read_runs(lists, scratch, stripe, origin)
         for at in range(0, end, 4):
             value = values[unsigned(runs[unsigned(at + _FIRST)])]
             _collect(table, runs[unsigned(at + _PATTERN)], height, value)
@@ -119,5 +141,6 @@ def _gather(
                 for subset in range(1 << row):
                     total += subsets[subset + (1 << row)]
                     subsets[subset] += subsets[subset + (1 << row)]
-                if origin + four + row < stop:
+                if start <= origin + four + row < min(stop, origin + height):
                     y[origin + four + row] = total
+        stripe, origin = stripe + 1, origin + height

@@ -5,12 +5,16 @@ from typing import NamedTuple
 import numpy as np
 
 from wgbench.bits.intrinsics import low_bits, popcount, shift_right, trailing_zeros
+from wgbench.bits.stream import bit_length
 from wgbench.methods.stripes import tokens as t
 from wgbench.methods.stripes.merge import GROUP
 from wgbench.methods.stripes.prices import START, base_id, edit_id
 from wgbench.methods.stripes.tokens import BASES, BITS, EDITS, GAPS, LEAST, bucket, make_step
+from wgbench.moved import forwarder
 from wgbench.runtime import Array, inline_kernel, kernel, query_kernel, unsigned
 from wgbench.runtime.arrays import with_room
+
+__getattr__ = forwarder(__name__)
 
 _NEVER = 1 << 40
 _BITS_FORM, _TAILS_FORM, _LITERAL_FORM = range(3)  # how edits spell a difference
@@ -45,19 +49,20 @@ class Place(NamedTuple):
 
 
 @kernel
-def spell(
+def spell_stripes(
     columns: Array,
     patterns: Array,
     starts: Array,
     entries: Array,
     entry_starts: Array,
-    first_row: int,
+    tops: Array,
+    origins: Array,
     rules: Rules,
     prices: Array,
 ) -> tuple[Array, Array, Array]:
     """The steps of some stripes, each step's raw bits, and where each stripe's steps start."""
     history = np.zeros(t.HISTORY, np.int64)
-    speller = Speller(rules, prices, history, np.zeros((_MOST_CANDIDATES, 3), np.int64))
+    candidates = np.zeros((_MOST_CANDIDATES, 3), np.int64)
     steps, raw = np.empty(2 * starts[-1], np.int32), np.empty(2 * starts[-1], np.int64)
     step_starts = np.zeros(len(starts), np.int64)
     for stripe in range(len(starts) - 1):
@@ -68,11 +73,13 @@ def spell(
         if most > len(steps):
             steps, raw = with_room(steps, most), with_room(raw, most)
         step_starts[stripe + 1] = size + _spell_stripe(
-            speller,
+            Speller(
+                Rules(tops[stripe + 1] - tops[stripe], *rules[1:]), prices, history, candidates
+            ),
             columns[start:end],
             patterns[start:end],
             entries[entry_starts[stripe // GROUP] : entry_starts[stripe // GROUP + 1]],
-            first_row + stripe * rules.height,
+            origins[stripe],
             steps[size:],
             raw[size:],
         )
@@ -106,7 +113,7 @@ def _spell_stripe(
         place = Place(top, last, column - origin, gap)
         base, number = _choose_run(speller.rules, columns, patterns, i, history[top % t.HISTORY])
         difference, form = 0, _BITS_FORM
-        if base:
+        if base and top >= 0:
             i += number
         else:
             base, number, difference, form = _choose_base(speller, place, pattern)
@@ -132,7 +139,7 @@ def _spell_stripe(
         history[top % t.HISTORY] = patterns[unsigned(i)]
         runs += 1
         if runs == speller.rules.spacing:
-            history[0], top, runs = patterns[unsigned(i)], 0, 0
+            top, runs = -1, 0
         previous = columns[unsigned(i)]
         i += 1
     return size
@@ -209,8 +216,9 @@ def _choose_base(speller: Speller, place: Place, pattern: int) -> tuple[int, int
     previous = history[place.top % t.HISTORY]
     count = _offer(speller, 0, t.EMPTY, 0, 0)
     count = _offer(speller, count, t.FULL, 0, -1)
-    count = _offer(speller, count, t.RECENT, 0, previous)
-    if rules.diagonals:
+    if place.top >= 0:
+        count = _offer(speller, count, t.RECENT, 0, previous)
+    if place.top >= 0 and rules.diagonals:
         count = _offer(speller, count, t.SHIFTED, 0, previous << 1)
         count = _offer(speller, count, t.SHIFTED_IN, 0, previous << 1 | 1)
     if rules.history:
@@ -259,7 +267,7 @@ def _next_edit(
     prices, height = speller.prices, speller.rules.height
     row = trailing_zeros(todo)
     if form == _LITERAL_FORM:
-        edit = t.SHORT_LITERAL if height == 8 else t.LITERAL + row // t.LITERAL_BITS
+        edit = t.SHORT_LITERAL if height <= 8 else t.LITERAL + row // t.LITERAL_BITS
         bits = low_bits(shift_right(todo, EDITS[edit, LEAST]), t.LITERAL_BITS)
         todo ^= bits << EDITS[edit, LEAST]
         return (
@@ -280,7 +288,7 @@ def _next_edit(
         edit = _signed_token(row - last - 1, t.TAIL_AFTER_LAST, t.TAIL_UP_TO_LAST)
     number, price = row - last, prices[token, edit_id(edit, done)]
     if is_first:
-        other = t.BIT_ANYWHERE + family + trailing_zeros(height) - 3
+        other = t.BIT_ANYWHERE + family + bit_length(height - 1 | 7) - 3
         if prices[token, edit_id(other, done)] <= price:
             edit, number, price = other, row, prices[token, edit_id(other, done)]
     if form == _BITS_FORM and speller.rules.diagonals and -64 <= row - diagonal < 64:
