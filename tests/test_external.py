@@ -14,6 +14,7 @@ from wgbench.experiment.intervals import EXTERNAL, with_intervals
 from wgbench.experiment.records import RecordStore
 from wgbench.experiment.sweeps import to_frame
 from wgbench.report.tables import Table
+from wgbench.runtime.threads import thread_count
 
 pytestmark = pytest.mark.xdist_group("external")
 
@@ -53,6 +54,7 @@ for line in sys.stdin:
     else:
         if fault == "crash":
             sys.exit("the index is broken")
+        assert sys.platform != "linux" or len(os.sched_getaffinity(0)) == 1
         if fault == "hang":
             time.sleep(600)
         nodes = range(numbers[0], sum(numbers)) if query == "scan" else numbers[1:]
@@ -126,7 +128,9 @@ def test_the_command_line(arrays, tmp_path):
 
 @pytest.mark.parametrize("isolate", [True, False])
 def test_the_reported_times_become_those_of_the_whole_workload(graph, isolate):
+    cores = thread_count()
     [row] = wgbench.sweep(graph, driver("none"), isolate=isolate, **QUICK).to_dict("records")
+    assert thread_count() == cores
     expected = 30 + 10 * graph.num_nodes / graph.num_edges
     for query in ("successors", "predecessors", "scan"):
         assert row[f"{query}_ns"] == pytest.approx(expected, rel=0.05)

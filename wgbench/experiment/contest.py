@@ -11,7 +11,7 @@ from wgbench.errors import Error, FormatError, RunError
 from wgbench.experiment.external import External, Subject
 from wgbench.experiment.isolation import CAN_ISOLATE, Isolated, ProcessDiedError
 from wgbench.experiment.memory import memory_budget
-from wgbench.experiment.programs import Program, proven_program
+from wgbench.experiment.programs import Program, on_one_core, proven_program
 from wgbench.experiment.rounds import Entrant, Protocol, Rounds
 from wgbench.experiment.samples import Samples
 from wgbench.experiment.timing import (
@@ -114,6 +114,8 @@ def _steps(
 
     rounds = Rounds([enter(*pair) for pair in enumerate(builds)], protocol, memory, announce)
     with programs:
+        if any(isinstance(build.configuration, External) for build in builds):
+            programs.enter_context(on_one_core())
         yield from rounds.run()
     announce(_NOBODY)
     found = rounds.estimates()

@@ -1,12 +1,15 @@
 """An external program at work: it is started on a graph, proved on a sample, and timed."""
 
+import os
 import re
+import sys
 import time
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from typing import Any
 
 import numpy as np
+import psutil
 
 from wgbench.errors import FileAccessError, RunError, VerificationError
 from wgbench.experiment.dialogue import Dialogue
@@ -112,6 +115,21 @@ def proven_program(external: External, graph: Graph, seed: int) -> Iterator[Prog
             program = Program(external, dialogue)
             program.prove(graph, seed)
             yield program
+
+
+@contextmanager
+def on_one_core() -> Iterator[None]:
+    """For this thread and what it starts. Two cores need not be equally fast at the same moment."""
+    if sys.platform != "linux":
+        yield
+        return
+    allowed = os.sched_getaffinity(0)
+    current = {psutil.Process().cpu_num()} & allowed
+    os.sched_setaffinity(0, current or {min(allowed)})
+    try:
+        yield
+    finally:
+        os.sched_setaffinity(0, allowed)
 
 
 def _unexpected(line: str, form: str) -> RunError:

@@ -191,8 +191,8 @@ def compress(graph: Graph, spec: str, /, **parameters: Any) -> Representation:
     - `suel_yuan` Huffman-codes the links together with the URLs.
     - `matrix_blocks` covers each host's matrix with lines and rectangles.
     - `virtual_nodes` moves links that many lists share to a new node.
-    - `stripes`, our own, merges neighbouring lists. On web graphs it is about as small as the
-      Deflate methods, and much faster.
+    - `stripes`, our own, merges neighbouring lists. Its dial `speed` goes from as fast as `bv` to
+      smaller than the Deflate methods.
 
     Args:
         graph: The graph.
