@@ -1,4 +1,5 @@
 import json
+import shlex
 import shutil
 import subprocess
 import sys
@@ -7,6 +8,7 @@ from pathlib import Path
 import psutil
 import pytest
 from click.testing import CliRunner
+from probes import wait_until
 
 import wgbench
 from wgbench.cli.experiments import bench
@@ -31,16 +33,18 @@ backward = [[] for _ in forward]
 for source, targets in enumerate(forward):
     for target in targets:
         backward[target].append(source)
-if fault == "never ready":
+if fault in ("never ready", "leaves a child"):
     helper = subprocess.Popen([sys.executable, "-c", "import time; time.sleep(600)"])
     open(notes[0], "w").write(f"{os.getpid()} {helper.pid}")
-    helper.wait()
+    sys.exit(helper.wait() if fault == "never ready" else 3)
 while fault == "endless":
     sys.stdout.write("x" * 1000)
 if fault == "chatter":
+    print("no such option", file=sys.stderr, flush=True)
     print("loading")
+bits = 0 if fault == "no size" else 4000
 queries = "successors,predecessors," + ("sorting" if fault == "unknown query" else "scan")
-print(f"ready  bits=4000 build_ns=250000000 queries={queries}\\r", flush=True)
+print(f"ready  bits={bits} build_ns=250000000 queries={queries}\\r", flush=True)
 for line in sys.stdin:
     verb, query, *numbers = line.split()
     lists, numbers = backward if query == "predecessors" else forward, list(map(int, numbers))
@@ -60,6 +64,7 @@ for line in sys.stdin:
         nodes = range(numbers[0], sum(numbers)) if query == "scan" else numbers[1:]
         edges, total = (sum(each(lists[node]) for node in nodes) for each in (len, sum))
         ns = 10**12 if fault == "clock" else 10 * len(nodes) + 30 * edges
+        ns = 0 if fault == "no clock" else ns
         print(ns, edges, *[total + (fault == "wrong sum")] * (fault != "short"), flush=True)
 """
 
@@ -140,7 +145,9 @@ def test_the_reported_times_become_those_of_the_whole_workload(graph, isolate):
 @pytest.mark.parametrize(
     ("fault", "cause"),
     [
-        ("chatter", "printed 'loading', where the protocol has: ready"),
+        ("chatter", "printed 'loading', where the protocol has: ready.*no such option"),
+        ("no size", "a size of 0 bits"),
+        ("no clock", "reported 0 ns .* in nanoseconds"),
         ("unknown query", "printed 'successors,predecessors,sorting'"),
         ("endless", "a line that is too long for its ready line"),
         ("crash", "exited with status 1 before it gave an answer to 'time .*the index is broken"),
@@ -163,13 +170,31 @@ def test_the_proof_asks_for_the_longest_list():
     assert error.endswith("wrong answer to predecessors at node 7")
 
 
-def test_a_program_that_hangs_is_killed_with_what_it_started(graph, tmp_path):
-    hanging = driver("never ready", tmp_path / "pids", start_timeout=2)
-    [error] = wgbench.sweep(graph, hanging, isolate=False, **QUICK)["error"]
-    assert "did not give its ready line within 2 s" in error
-    pids = list(map(int, (tmp_path / "pids").read_text().split()))
+def are_gone(pids):
     alive = [p.pid for p in psutil.process_iter(["status"]) if p.info["status"] != "zombie"]
-    assert len(pids) == 2 and not set(pids) & set(alive)
+    first, second = map(int, pids.read_text().split())
+    return first not in alive and second not in alive
+
+
+@pytest.mark.parametrize(
+    ("fault", "cause"),
+    [("never ready", "its ready line within 2 s"), ("leaves a child", "exited with status 3")],
+)
+def test_a_program_is_killed_with_what_it_started(graph, tmp_path, fault, cause):
+    hanging = driver(fault, tmp_path / "pids", start_timeout=2)
+    [error] = wgbench.sweep(graph, hanging, isolate=False, **QUICK)["error"]
+    assert cause in error
+    wait_until(lambda: are_gone(tmp_path / "pids"))
+
+
+def test_a_program_does_not_outlive_a_sweep_that_is_killed(tmp_path):
+    pids = tmp_path / "pids"
+    command = shlex.join(driver("never ready", pids).command)
+    words = ["synthetic:nodes=100", "plain", f"--store={tmp_path}", "--external", "mine", command]
+    with subprocess.Popen([sys.executable, "-m", "wgbench", "bench", *words]) as run:
+        wait_until(lambda: pids.exists() and pids.read_text())
+        run.kill()
+    wait_until(lambda: are_gone(pids))
 
 
 def test_a_missing_program(graph, tmp_path):

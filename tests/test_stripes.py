@@ -208,14 +208,14 @@ def test_the_released_helpers_for_one_height(small_crawl):
     ("name", "limits"),
     [
         ("cnr-2000-nat", (1.92, 2.5, 1.6)),
-        ("cnr-2000", (1.80, 2.3, 1.57)),
+        ("cnr-2000", (1.80, 2.3, 1.56)),
         ("in-2004", (1.32, 1.7, 1.15)),
     ],
 )
 def test_sizes_on_real_crawls(crawl, name, limits):
     graph = crawl(name)
     k2 = wgbench.compress(graph, "k2:leaves=dac").bits_per_edge
-    specs = ["", "speed=2", "speed=0.002", "both_ways=true"]
+    specs = ["", "speed=2", "speed=0", "both_ways=true"]
     for spec, limit in zip(specs, [*limits, k2], strict=True):
         compressed = wgbench.compress(graph, f"stripes:{spec}")
         wgbench.verify(compressed, graph)

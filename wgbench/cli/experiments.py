@@ -56,6 +56,12 @@ _SHOWN = {
     metavar="FORMAT",
     help="Format of the graph file that those programs get.",
 )
+@click.option(
+    "--external-timeout",
+    type=_LIMIT,
+    metavar="SECONDS",
+    help="The longest wait for any line of theirs.  [default: 3600 for the first, then 60]",
+)
 @click.option("--full", is_flag=True, help="With no SPECS, run the whole grids.")
 @click.option(
     "--store",
@@ -78,6 +84,7 @@ def bench(
     show_all: bool,
     externals: tuple[tuple[str, str], ...],
     external_format: str,
+    external_timeout: float | None,
     full: bool,
     store: Path | None,
     fresh: bool,
@@ -93,7 +100,10 @@ def bench(
 
     needs = Needs(max_bpe, max_ns, both_ways)
     wanted = [configuration(spec, both_ways=True).spec if both_ways else spec for spec in specs]
-    programs = [wgbench.External(*each, format=external_format) for each in externals]
+    settings: Any = {"format": external_format}
+    if external_timeout:
+        settings |= {"start_timeout": external_timeout, "timeout": external_timeout}
+    programs = [wgbench.External(*each, **settings) for each in externals]
     reading = split_off(options)
     frame = wgbench.sweep(
         wgbench.load(graph, **reading) if reading else graph,

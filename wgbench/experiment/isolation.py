@@ -18,7 +18,6 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any, NoReturn
 
-import psutil
 from numba.core.compiler_lock import global_compiler_lock
 
 from wgbench.errors import RunError
@@ -42,13 +41,6 @@ def ending(status: int | None) -> str:
     if status == -signal.SIGKILL:
         return "was killed (SIGKILL), most likely for lack of memory"
     return f"crashed ({signal.strsignal(-status)})"
-
-
-def kill_descendants(pid: int) -> None:
-    with suppress(psutil.Error):
-        for process in psutil.Process(pid).children(recursive=True):
-            with suppress(psutil.Error):
-                process.kill()
 
 
 class Isolated:
@@ -75,7 +67,6 @@ class Isolated:
             return None
         (pid, connection), self._child = self._child, None
         try:
-            kill_descendants(pid)  # external programs
             os.kill(pid, signal.SIGKILL)
             return os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1])
         except (ProcessLookupError, ChildProcessError):  # the host program reaps its children

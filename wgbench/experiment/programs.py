@@ -28,21 +28,25 @@ _READY = re.compile(r"ready bits=([0-9]+)(?: build_ns=([0-9]+))? queries=(\S+)")
 _NUMBERS = re.compile(r"-?[0-9]{1,20}(?: -?[0-9]{1,20})*")
 _BYTES_PER_NODE = 16  # of a line, at most
 _CLOCK_SLACK_NS = 2e7  # a coarse clock may run ahead by one tick
+# Reading a long request takes less than so many times as long as answering it.
+_TELLING_NODES, _MOST_OVERHEAD, _MOST_DOUBTS = 4096, 500, 3
 
 
 class Program:
     def __init__(self, external: External, dialogue: Dialogue) -> None:
-        self.spec, self._dialogue, self._timeout = external.spec, dialogue, external.timeout
-        line = " ".join(dialogue.ask(None, external.start_timeout, "its ready line").split())
+        self.spec, self.dialogue, self._timeout = external.spec, dialogue, external.timeout
+        line = dialogue.ask(None, external.start_timeout, "its ready line")
         if not (match := _READY.fullmatch(line)):
-            raise _unexpected(line, "ready bits=N build_ns=N queries=LIST")
+            raise self.unexpected(line, "ready bits=N build_ns=N queries=LIST")
         self._bits, self._build_ns = int(match[1]), match[2]
         self.queries = match[3].split(",")
         if "successors" not in self.queries or not set(self.queries) <= set(QUERIES):
-            raise _unexpected(match[3], "successors, and perhaps predecessors and scan")
+            raise self.unexpected(match[3], "successors, and perhaps predecessors and scan")
 
     def describe(self, graph: Graph) -> dict[str, Any]:
         """The fields of a record that it reports itself."""
+        if not bool(graph.num_edges) <= self._bits < 2**63:
+            raise self.dialogue.failure(f"reported a size of {self._bits} bits, which cannot be")
         build = {"build_s": int(self._build_ns) / 1e9, "build_runs": 1} if self._build_ns else {}
         return build | {
             "both_ways": "predecessors" in self.queries,
@@ -74,18 +78,22 @@ class Program:
 
     def ask(self, request: str) -> str:
         what = f"an answer to '{' '.join(request.split(maxsplit=2)[:2])}'"
-        return " ".join(self._dialogue.ask(request, self._timeout, what).split())
+        return self.dialogue.ask(request, self._timeout, what)
 
     def numbers(self, request: str, form: str, count: int | None = None) -> list[int]:
         line = self.ask(request)
         if not _NUMBERS.fullmatch(line) or count not in (None, line.count(" ") + 1):
-            raise _unexpected(line, form)
+            raise self.unexpected(line, form)
         return list(map(int, line.split()))
+
+    def unexpected(self, line: str, form: str) -> RunError:
+        return self.dialogue.failure(f"printed {line[:80]!r}, where the protocol has: {form}")
 
 
 class _Remote(Answerer):
     def __init__(self, program: Program, query: str) -> None:
         self.spec, self.query, self._program = program.spec, query, program
+        self._doubts = 0
 
     def time(self, nodes: Array, start: int, count: int) -> tuple[int, int, int]:
         if self.query == "scan":
@@ -94,13 +102,19 @@ class _Remote(Answerer):
             words = [count, *nodes.take(np.arange(start, start + count), mode="wrap").tolist()]
         request, before = " ".join(map(str, ["time", self.query, *words])), time.perf_counter_ns()
         ns, edges, checksum = self._program.numbers(request, "nanoseconds, edges and their sum", 3)
-        if not 0 <= ns <= (waited := time.perf_counter_ns() - before) + _CLOCK_SLACK_NS:
-            raise RunError(f"the program reported {ns} ns for an answer that came in {waited} ns")
+        waited = time.perf_counter_ns() - before
+        if self.query != "scan" and count >= _TELLING_NODES:  # one long wait may be a stall
+            self._doubts = self._doubts + 1 if ns * _MOST_OVERHEAD < waited else 0
+        if not 0 <= ns <= waited + _CLOCK_SLACK_NS or self._doubts == _MOST_DOUBTS:
+            raise self._program.dialogue.failure(
+                f"reported {ns} ns for an answer that came in {waited} ns "
+                "(is its clock fine enough, and in nanoseconds?)"
+            )
         return max(ns, 1), edges, checksum
 
     def read_through(self) -> None:
         if (line := self._program.ask(f"warm {self.query}")) != "ok":
-            raise _unexpected(line, "ok")
+            raise self._program.unexpected(line, "ok")
 
 
 @contextmanager
@@ -130,7 +144,3 @@ def on_one_core() -> Iterator[None]:
         yield
     finally:
         os.sched_setaffinity(0, allowed)
-
-
-def _unexpected(line: str, form: str) -> RunError:
-    return RunError(f"the program printed {line[:80]!r}, where the protocol has: {form}")

@@ -18,12 +18,19 @@ def scratch_folder() -> Iterator[Path | None]:
     """In the cache folder, since the temporary one may be memory. None if neither is writable."""
     machine = origin.machine()["machine"]
     home = cache_folder() / "scratch"
-    with suppress(OSError, ValueError):
+    with suppress(OSError):
         home.mkdir(parents=True, exist_ok=True)
-        for folder in home.glob(f"{machine}-*"):
-            if not psutil.pid_exists(int(folder.name.split("-")[1])):  # a killed run left it
-                shutil.rmtree(folder, ignore_errors=True)
+
+    def remove_orphans() -> None:
+        """Those of a run that was killed, or of a process that this run has stopped."""
+        with suppress(OSError, ValueError):
+            for folder in home.glob(f"{machine}-*"):
+                if not psutil.pid_exists(int(folder.name.split("-")[1])):
+                    shutil.rmtree(folder, ignore_errors=True)
+
+    remove_orphans()
     with ExitStack() as stack:
+        stack.callback(remove_orphans)
         for place in (home, None):
             try:
                 made = tempfile.TemporaryDirectory(None, f"{machine}-{os.getpid()}-", place, True)
