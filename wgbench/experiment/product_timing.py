@@ -21,7 +21,7 @@ from wgbench.runtime.threads import threads
 
 SCIPY = "SciPy's CSR"
 PRODUCTS = ("A x", "A' x")
-_PASSES = 20
+_PASSES = 40
 
 
 class _Product(Work):

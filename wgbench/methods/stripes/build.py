@@ -28,6 +28,7 @@ Contexts = Literal["none", "few", "many"]  # how many rounds are spent on learni
 _CONTEXT_ROUNDS = {"none": 0, "few": 8, "many": 16}
 _SAMPLE_EDGES = 1 << 18
 _LEARNING_ROUNDS = 3
+_TALL = 16  # whoever asks for taller stripes wants space, and not larger tables
 
 
 class _Spelling(NamedTuple):
@@ -86,7 +87,8 @@ def build_lists(
     ids = [to_ids(part.steps, part.starts, alphabet.rows, alphabet.pieces) for part in parts]
     # A step is taken by the query of each row in its stripe.
     lengths = np.concatenate([np.zeros(0, int), *(np.diff(starts) for _, starts in ids)])
-    step_price = speed * int(lengths @ np.diff(tops)) / max(int(lengths.sum()), 1)
+    height = int(lengths @ np.diff(tops)) / max(int(lengths.sum()), 1)
+    step_price = speed * (min(height, _TALL) if rules.height else height)
     alphabet, own = learn_contexts(alphabet, ids, _CONTEXT_ROUNDS[contexts], step_price)
     counts = count_ids(ids, alphabet.next_context)
     code = train_code(alphabet, counts, own, step_price)

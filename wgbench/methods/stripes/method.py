@@ -72,7 +72,7 @@ class Stripes(Representation):
         spaced = rules._replace(spacing=CHECKPOINT_SPACING * params.both_ways)
         lists = build(graph.indptr, graph.indices, spaced, speed=params.speed)
 
-        band = _WIDE_BAND if is_thrifty else _BAND
+        band = params.height or (_WIDE_BAND if is_thrifty else _BAND)
         tops = tops_of(lists.cuts, lists.height) if params.both_ways else np.zeros(1, np.int64)
         index = column_index(graph, tops, band) if params.both_ways else Graph([0], [])
         index_lists = build(
