@@ -69,6 +69,7 @@ __all__ = [
     "reorder",
     "save",
     "sweep",
+    "table",
     "threads",
     "verify",
 ]
@@ -106,6 +107,7 @@ _LAZY = {
     "measure": "wgbench.experiment.timing",
     "plot": "wgbench.plot",
     "sweep": "wgbench.experiment.sweeps",
+    "table": "wgbench.report.sweep_table",
     "verify": "wgbench.experiment.verification",
 }
 
@@ -118,6 +120,7 @@ if TYPE_CHECKING:
     from wgbench.experiment.sweeps import sweep
     from wgbench.experiment.timing import measure
     from wgbench.experiment.verification import verify
+    from wgbench.report.sweep_table import table
 else:
 
     def __getattr__(name: str) -> Any:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from wgbench.display import card, shortened
 from wgbench.errors import InvalidTypeError, InvalidValueError, NodeError
 from wgbench.labels import Labels
 from wgbench.runtime import Array, kernel, query_kernel, unsigned
@@ -313,6 +314,18 @@ class Graph:
     def __repr__(self) -> str:
         labelled = "" if self.labels is None else ", labelled"
         return f"<Graph {self.name}: {self.num_nodes:,} nodes, {self.num_edges:,} edges{labelled}>"
+
+    def _repr_html_(self) -> str:
+        facts = [f"{self.num_nodes:,} nodes, {self.num_edges:,} edges."]
+        if self.num_edges:
+            mean, longest = self.num_edges / self.num_nodes, self.outdegrees().max()
+            facts.append(f"A list has {mean:,.1f} successors on average, and {longest:,} at most.")
+        parts = {"offsets": 8 * self.indptr.nbytes, "targets": 8 * self.indices.nbytes}
+        if self.labels:
+            facts.append(f"It has labels, such as {shortened(self.labels[0], 80)}")
+            parts["labels"] = 8 * (self.labels.data.nbytes + self.labels.offsets.nbytes)
+        facts += ["Synthetic data is not a real crawl."] * self.synthetic
+        return card(f"Graph: {self.name}", facts, parts, self.num_edges)
 
 
 def one_way_edge(graph: Graph) -> tuple[int, int] | None:

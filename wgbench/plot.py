@@ -1,4 +1,7 @@
-"""Plots. Each takes an optional matplotlib Axes, and returns the one that it drew on."""
+"""Plots. Each takes an optional matplotlib Axes, and returns the one that it drew on.
+
+They follow whatever you have set in matplotlib's `rcParams`.
+"""
 
 from itertools import cycle
 from typing import Any
@@ -7,109 +10,28 @@ import matplotlib as mpl
 import numpy as np
 import pandas as pd
 from matplotlib import colors
-from matplotlib import pyplot as plt
 from matplotlib.axes import Axes
 
 from wgbench.errors import InvalidValueError
-from wgbench.experiment.intervals import Time
 from wgbench.graph import Graph
 from wgbench.report.bars import add_notes, draw_bars, marked
-from wgbench.report.frontier import frontier, measured, time_column, told_apart
-from wgbench.report.style import PALETTE, RC, log_scale, look
+from wgbench.report.frontier import (
+    describe_points,
+    graph_names,
+    measured,
+    time_column,
+    time_label,
+    told_apart,
+)
+from wgbench.report.hover import name_points
+from wgbench.report.space_time import pareto, pareto_panels
+from wgbench.report.style import PALETTE, log_scale, look, new_axes, proper_name, restyle, styled
 from wgbench.runtime import Array, query_kernel
 
-__all__ = ["matrix", "orderings", "pareto", "space"]
-
-_LINE_STYLES: Any = (
-    "-",
-    "--",
-    ":",
-    "-.",
-    (0, (7, 2)),
-    (0, (1, 3)),
-    (0, (5, 1, 1, 1, 1, 1)),
-    (0, (2, 5)),
-)
+__all__ = ["matrix", "orderings", "pareto", "pareto_panels", "restyle", "space"]
 
 
-@mpl.rc_context(RC)
-def pareto(
-    frame: pd.DataFrame,
-    ax: Axes | None = None,
-    *,
-    query: str = "successors",
-    legend: bool = True,
-    relative_to: str | None = None,
-) -> Axes:
-    """Plot space against time. The grey band is the frontier: the points that no other beats.
-
-    Each method's best settings are joined by a line, and its others are faint. The bars are the
-    intervals of the times.
-
-    Args:
-        frame: A table from `wgbench.sweep` or `wgbench.compare`.
-        ax: Where to draw. By default a new figure is made.
-        query: Which time to show: "successors", "predecessors", "scan" or "build".
-        legend: Whether to add one.
-        relative_to: A spec. If it is given, times are shown as multiples of its time.
-
-    Returns:
-        The matplotlib Axes.
-
-    Example:
-        >>> frame = wgbench.sweep("synthetic:nodes=1000", ["plain", "bv"], budget=0.01)
-        >>> wgbench.plot.pareto(frame).figure.savefig("pareto.pdf")
-    """
-    rows, column = measured(frame, query), time_column(query)
-    if rows.empty:
-        hint = ": compress with both_ways=True" if query == "predecessors" else ""
-        raise InvalidValueError(f"no row has a time for {query}{hint}")
-    if relative_to is not None:
-        unit = (
-            rows[column].where(rows["spec"] == relative_to).groupby(rows["graph"]).transform("max")
-        )
-        if unit.isna().any():
-            raise InvalidValueError(f"a graph has no time for {relative_to!r}")
-        rows = rows.assign(**(Time.of(rows, column) / unit).columns(column))
-    ax = ax or plt.subplots(figsize=(6.4, 3.9))[1]
-    graphs = list(rows["graph"].unique())
-    title, names = _graph_names(rows)
-    for graph, line_style in zip(graphs, cycle(_LINE_STYLES)):
-        own = rows[rows["graph"] == graph].drop(columns="rounds", errors="ignore")  # told once
-        best = frontier(own, query)
-        band: Any = {"color": "#dddddd", "linewidth": 5, "zorder": 1, "solid_joinstyle": "miter"}
-        label = "Pareto frontier" if graph == graphs[0] else None
-        ax.step(best["bits_per_edge"], best[column], where="post", label=label, **band)
-        for method, points in own.groupby("method", sort=False):
-            color, marker = look(method)
-            style: Any = {"color": color, "marker": marker, "markersize": 9 if marker == "*" else 5}
-            best = frontier(points, query)
-            ax.plot(points["bits_per_edge"], points[column], linestyle="", alpha=0.3, **style)
-            draw_bars(ax, points["bits_per_edge"], points, column, color=color, alpha=0.3)
-            draw_bars(ax, best["bits_per_edge"], best, column, color=color)
-            label = marked(
-                method if len(graphs) == 1 else f"{method}, {names[graph]}", points, column
-            )
-            ax.plot(best["bits_per_edge"], best[column], linestyle=line_style, label=label, **style)
-    log_scale(ax, "xy")
-    ax.set(xlabel="Space (bits per edge)", ylabel=_time_label(query, relative_to))
-    add_notes(ax, rows, column)
-    ax.set_title(title, parse_math=False)
-    if legend:
-        ax.legend(loc="upper left", bbox_to_anchor=(1.01, 1), borderaxespad=0)
-    return ax
-
-
-def _graph_names(rows: pd.DataFrame) -> tuple[str, dict[str, str]]:
-    """A title, and a short name for each graph: its ordering, where nothing else differs."""
-    graphs = list(rows["graph"].unique())
-    distinct = rows.reindex(columns=["dataset", "ordering"]).nunique().tolist()
-    if len(graphs) > 1 and distinct == [1, len(graphs)]:
-        return rows["dataset"].iloc[0], dict(zip(rows["graph"], rows["ordering"], strict=True))
-    return ", ".join(graphs), {graph: graph for graph in graphs}
-
-
-@mpl.rc_context(RC)
+@styled()
 def orderings(
     frame: pd.DataFrame, ax: Axes | None = None, *, query: str | None = None, legend: bool = True
 ) -> Axes:
@@ -134,21 +56,22 @@ def orderings(
     rows = told_apart(frame.dropna(subset=[column])) if query is None else measured(frame, query)
     if rows.empty:
         raise InvalidValueError(f"no row has a value for {column}")
-    title, names = _graph_names(rows)
+    title, names = graph_names(rows)
     lines = {graph: line for line, graph in enumerate(names)}
-    ax = ax or plt.subplots(figsize=(6.4, 1.2 + 0.36 * len(lines)))[1]
+    ax = ax or new_axes(6.4, 1.2 + 0.36 * len(lines))
     for method, own in rows.groupby("method", sort=False):
         color, marker = look(method)
         fills = cycle(["full", "none", "left", "right", "top", "bottom"])
         for (spec, points), fill in zip(own.groupby("spec", sort=False), fills, strict=False):
             style: Any = {"color": color, "marker": marker, "fillstyle": fill, "linestyle": ""}
             size = 10 if marker == "*" else 6
-            label, places = marked(spec, points, column), points["graph"].map(lines)
+            label, places = marked(proper_name(spec), points, column), points["graph"].map(lines)
             ax.plot(points[column], places, label=label, ms=size, **style)
             draw_bars(ax, places, points, column, across=True, color=color)
+            name_points(ax, points[column], places, describe_points(points, query), points["spec"])
     log_scale(ax, "x")
     ax.set_yticks(list(lines.values()), list(names.values()))
-    label = "Space (bits per edge)" if query is None else _time_label(query)
+    label = "Space (bits per edge)" if query is None else time_label(query)
     ax.set(xlabel=label, ylim=(len(lines) - 0.5, -0.5))
     ax.set_title(title, parse_math=False)
     if query is not None:
@@ -158,12 +81,7 @@ def orderings(
     return ax
 
 
-def _time_label(query: str, relative_to: str | None = None) -> str:
-    unit = "seconds" if query == "build" else "ns per edge"
-    return f"{query.capitalize()} ({f'multiple of {relative_to}' if relative_to else unit})"
-
-
-@mpl.rc_context(RC)
+@styled()
 def space(frame: pd.DataFrame, ax: Axes | None = None, *, label: str = "spec") -> Axes:
     """Plot where the bits go, with a bar for each row that is split into its parts.
 
@@ -187,14 +105,14 @@ def space(frame: pd.DataFrame, ax: Axes | None = None, *, label: str = "spec") -
     # A part that no bar would show only lengthens the legend.
     is_slight = parts.div(parts.sum(axis=1), axis=0).max() < 0.005
     parts = parts.loc[:, ~is_slight].assign(other=parts.loc[:, is_slight].sum(axis=1))
-    ax = ax or plt.subplots(figsize=(6.8, 1.3 + 0.32 * len(rows)))[1]
+    ax = ax or new_axes(6.8, 1.3 + 0.32 * len(rows))
     positions, left = np.arange(len(rows)), np.zeros(len(rows))
     shades = cycle([*PALETTE[:6], *mpl.colormaps["tab20b"](np.arange(2, 20, 4)), PALETTE[7]])
     for (name, sizes), color in zip(parts.items(), shades, strict=False):
         shown, color = (None, "#cccccc") if name == "other" else (name, color)
         bars = ax.barh(positions, sizes, 0.7, left=left, color=color, label=shown)
         left += sizes.to_numpy()
-    ax.bar_label(bars, [f"{total:.2f}" for total in left], padding=3, fontsize=8)
+    ax.bar_label(bars, [f"{total:.2f}" for total in left], padding=3, fontsize="small")
     names = [
         marked(str(name), rows[i : i + 1], "bits_per_edge") for i, name in enumerate(rows[label])
     ]
@@ -208,7 +126,7 @@ def space(frame: pd.DataFrame, ax: Axes | None = None, *, label: str = "spec") -
     return ax
 
 
-@mpl.rc_context(RC)
+@styled()
 def matrix(
     graph: Graph,
     ax: Axes | None = None,
@@ -245,7 +163,7 @@ def matrix(
     box = (rows.start, rows.stop, columns.start, columns.stop)
     _count_edges(graph.indptr, graph.indices, box, counts)
 
-    ax = ax or plt.subplots(figsize=(4.6, 4.3))[1]
+    ax = ax or new_axes(4.6, 4.3)
     ax.imshow(
         np.ma.masked_equal(counts, 0),
         cmap=colors.LinearSegmentedColormap.from_list("edges", ["#6baed6", "#08306b", "#000000"]),

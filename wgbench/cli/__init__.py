@@ -11,6 +11,7 @@ import click
 import wgbench
 from wgbench.cli import describe, experiments, graphs, notebooks
 from wgbench.moved import forwarder
+from wgbench.runtime.announcements import unannounced
 
 __getattr__ = forwarder(__name__)
 
@@ -29,7 +30,7 @@ for _module in (describe, graphs, experiments, notebooks):
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command line. A user's mistake is one line on stderr and a non-zero status."""
     try:
-        with _notices_as_lines():
+        with _notices_as_lines(), unannounced(not sys.stderr.isatty()):
             return commands.main(arguments, "wgbench", standalone_mode=False) or 0
     except click.exceptions.NoArgsIsHelpError as error:
         error.show()

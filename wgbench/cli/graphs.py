@@ -124,6 +124,7 @@ def compress(graph: str, spec: str, output: Path, labels: bool | None, **options
 @click.option("--has-edge", metavar="TARGET", help="Print whether each node points to TARGET.")
 @click.option("--labels", is_flag=True, help="Print labels, even for a node given by number.")
 @click.option("--by-label", is_flag=True, help="Take even a number for a label.")
+@click.option("--explain", is_flag=True, help="Show how each list is stored and found.")
 def query(
     file: Path,
     nodes: tuple[str, ...],
@@ -132,6 +133,7 @@ def query(
     has_edge: str | None,
     labels: bool,
     by_label: bool,
+    explain: bool,
 ) -> None:
     """Print the successors of NODES in a saved FILE, one line for each.
 
@@ -139,6 +141,8 @@ def query(
     """
     if has_edge is not None and (predecessors or degree):
         raise click.UsageError("--has-edge goes with neither --predecessors nor --degree")
+    if explain and (has_edge is not None or predecessors or degree):
+        raise click.UsageError("--explain shows a list of successors, and goes with no other query")
     compressed = saved.read(file)
 
     def number(word: str) -> int:
@@ -146,7 +150,12 @@ def query(
             return int(word)
         return _labels(compressed, file).index(word)
 
-    for word, node in [(word, number(word)) for word in nodes]:
+    asked = [(word, number(word)) for word in nodes]
+    if explain:
+        text = "\n\n\n".join([str(compressed.explain(node)) for _, node in asked])
+        click.echo(text.encode(sys.stdout.encoding or "utf-8", "backslashreplace"))
+        return
+    for word, node in asked:
         if has_edge is not None:
             click.echo(str(compressed.has_edge(node, number(has_edge))).lower())
             continue

@@ -17,6 +17,7 @@ from wgbench.representation.registry import compress, configuration, grid_specs
 from wgbench.runtime import Array
 
 _MOST_NODES = 40  # queried in each graph; the full decode covers the rest
+_MOST_EXPLAINED = 4
 _GUARD, _GUARD_SIZE = -7, 64
 
 
@@ -40,7 +41,13 @@ def check_method(name: str) -> str:
     specs += [spec for spec in dict.fromkeys(defaults) if spec not in specs]
     for spec in specs:
         for graph in hard_graphs():
-            check_representation(compress(graph, spec), graph)
+            compressed = compress(graph, spec)
+            check_representation(compressed, graph)
+            for node in [*_telling_nodes(graph)][:_MOST_EXPLAINED]:
+                if not np.array_equal(compressed.explain(node).successors, graph.successors(node)):
+                    raise VerificationError(
+                        f"{spec} on the graph {graph.name!r}: wrong explanation of node {node}"
+                    )
     return f"{name}: {len(specs)} configurations pass on {len(hard_graphs())} graphs"
 
 

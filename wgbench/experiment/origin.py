@@ -7,6 +7,7 @@ import sys
 import uuid
 from functools import cache
 from importlib import metadata
+from pathlib import Path
 from typing import Any
 
 import numba
@@ -86,7 +87,12 @@ def library_versions() -> dict[str, str]:
 
 
 def _cpu_model() -> str:
-    import cpuinfo  # it takes a second to run, so it is asked once and only when needed
+    try:
+        pairs = (line.partition(":") for line in Path("/proc/cpuinfo").read_text().splitlines())
+        found = {name.strip(): value.strip() for name, _, value in pairs}
+        return f"{found['model name']} (family {found['cpu family']}, model {found['model']})"
+    except (OSError, KeyError):  # not Linux on x86
+        import cpuinfo  # it takes a second to run
 
     info = cpuinfo.get_cpu_info()
     name = info.get("brand_raw") or platform.processor() or "unknown CPU"

@@ -42,29 +42,27 @@ _BUILD_IDENTITY = (*_SUBJECT, *_CIRCUMSTANCES, "seed", "code_generation")
 _FORMAT_1_IDENTITY = (*_SUBJECT, *_CIRCUMSTANCES, *Protocol.fields())
 _IDENTITY = (*_FORMAT_1_IDENTITY, "code_generation")
 
+# pandas shows the first ten columns of a wide table and the last ten, so the main ones go there.
 COLUMNS = (
     "graph",
-    "dataset",
-    "ordering",
-    "method",
     "spec",
-    "both_ways",
     "bits_per_edge",
     *(f"{query}_ns" for query in QUERIES),
     "build_s",
+    "both_ways",
+    "ordering",
     "error",
+    "dataset",
+    "method",
     *(f"{query}_{detail}" for query in QUERIES for detail in ("spread", "nodes", "edges")),
     "bits",
     "space",
     "text_space",
     "statistics",
-    "nodes",
-    "edges",
     "synthetic",
     *(name for name in _FORMAT_1_IDENTITY if name != "spec"),
     "date",
     "reused",
-    *(f"{query}_{end}" for query in (*QUERIES, "build") for end in ("low", "high")),
     *(f"{query}_{figure}" for query in URL_QUERIES for figure in ("ns", "low", "high")),
     "rounds",
     "disturbed",
@@ -75,6 +73,9 @@ COLUMNS = (
     "code_generation",
     "isolated_nodes",
     "external",
+    *(f"{query}_{end}" for query in (*QUERIES, "build") for end in ("low", "high")),
+    "nodes",
+    "edges",
 )
 
 

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from wgbench.experiment import origin
 from wgbench.experiment.contest import Build, time_builds
 from wgbench.experiment.external import Subject
+from wgbench.experiment.precompiling import precompile
 from wgbench.experiment.records import Record, size_in_bytes
 from wgbench.experiment.rounds import Protocol
 from wgbench.experiment.scratch import scratch_folder
@@ -17,6 +18,7 @@ from wgbench.experiment.series import build_series
 from wgbench.files import PathLike
 from wgbench.graph import Graph
 from wgbench.orderings.registry import Ordering
+from wgbench.representation.registry import Configuration
 
 Source = PathLike | Graph
 
@@ -79,6 +81,8 @@ class LocalRunner(Runner):
 
     def build(self, source: Source, graph: Graph, ordering: Ordering, jobs: list[Job]) -> None:
         configurations, files = [job.configuration for job in jobs], [job.file for job in jobs]
+        if self._isolate:
+            precompile(each for each in configurations if isinstance(each, Configuration))
         series = build_series(graph, ordering, configurations, files, self._protocol, self._isolate)
         with closing(series):
             for position, results in series:

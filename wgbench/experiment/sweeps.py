@@ -21,6 +21,7 @@ from wgbench.files import PathLike
 from wgbench.graph import Graph
 from wgbench.orderings.registry import ORIGINAL, ordering
 from wgbench.representation.registry import grid_specs
+from wgbench.runtime.announcements import unannounced
 
 __all__ = ["failure_line", "sweep", "sweep_records", "to_frame"]
 
@@ -55,7 +56,7 @@ def sweep(
         reuse: Whether to use what the store has. Stored times are used only if all that are
             asked for were taken together.
         timed: If it is false, there are only sizes and build times.
-        progress: Whether to show a bar.
+        progress: Whether to show a bar, and to say when a method is being compiled.
         isolate: Whether to work in other processes, so that a crash costs only its own row. Turn
             it off for a debugger or a profiler.
         scheduler: The address of a Dask scheduler, or a client or cluster, to run on.
@@ -108,6 +109,7 @@ def sweep_records(
             locate(source)  # a misspelt name should not wait its turn
 
     with ExitStack() as stack:
+        stack.enter_context(unannounced(not progress))
         runner: Runner
         if scheduler is None:
             runner = LocalRunner(protocol, isolate)

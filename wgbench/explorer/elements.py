@@ -6,11 +6,11 @@ from collections.abc import Callable
 from typing import Any
 
 import ipywidgets as widgets
-import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from wgbench.report.style import RC
+from wgbench.report.hover import Spot, save_with_spots
+from wgbench.report.style import styled
 
 _DOTS_PER_INCH = 160
 _CSS_PIXELS_PER_INCH = 105
@@ -37,13 +37,14 @@ class Picture(widgets.Image):
         super().__init__(format="png", layout=layout)
         self.add_class(f"wgbench-{name}")
         self._size = size
+        self.spots: list[Spot] = []
 
     def draw(self, plot: Callable[[Axes], Any]) -> None:
-        with mpl.rc_context(RC):
+        with styled():
             figure = Figure(self._size)
             plot(figure.subplots())
             image = io.BytesIO()
-            figure.savefig(image, format="png", dpi=_DOTS_PER_INCH)
+            self.spots = save_with_spots(figure, image, dpi=_DOTS_PER_INCH)
         self.value = image.getvalue()
 
 

@@ -28,11 +28,13 @@ from wgbench.explorer import plots
 from wgbench.explorer.elements import Line, Picture, button, menu, on_change, row
 from wgbench.explorer.form import MethodForm
 from wgbench.explorer.matrix import MatrixView
+from wgbench.explorer.pointer import Pointer
 from wgbench.files import PathLike
 from wgbench.graph import Graph
 from wgbench.orderings.registry import ORIGINAL, ordering
 from wgbench.report.frontier import TIME_COLUMNS
 from wgbench.report.study import Study
+from wgbench.report.style import PAGE_WIDTH, embed_true_type
 from wgbench.representation.registry import configuration, grid_specs, method_class, method_names
 
 _ERROR_COLOR = "var(--jp-error-color1, #c00)"
@@ -129,11 +131,11 @@ class Explorer:
 
     def figure(self) -> Figure:
         """The Pareto plot and the chosen point's parts, as a figure to save."""
-        figure = plt.figure(figsize=(9.6, 3.9), layout="constrained")
-        halves = figure.add_gridspec(1, 2, width_ratios=(5, 3))
+        figure = plt.figure(figsize=(PAGE_WIDTH, 3.4), layout="constrained")
+        halves = figure.add_gridspec(1, 2, width_ratios=(9, 4))
         self._plot_pareto(figure.add_subfigure(halves[0]).subplots())
         self._plot_parts(figure.add_subfigure(halves[1]).subplots())
-        return figure
+        return embed_true_type(figure)
 
     def _ipython_display_(self) -> None:
         self.form.refresh()
@@ -169,6 +171,7 @@ class Explorer:
         self.status = Line().add_class("wgbench-status")
         self._size = Line()
         self.pareto, self.parts = Picture("pareto", (5.9, 3.7)), Picture("parts", (3.3, 3.7))
+        self.pointer = Pointer(self.pareto, partial(setattr, self.point, "value"))
         self.matrix = MatrixView(self.graph)
 
         def press(label: str, action: Callable[[], None], **options: str) -> widgets.Button:
@@ -188,7 +191,7 @@ class Explorer:
         views = row(self.point, self.query)
         views.layout.border_top = "1px solid var(--jp-border-color2)"
         views.layout.margin, views.layout.padding = "10px 0 0", "10px 0"
-        methods = [self.form, row(*actions), views, widgets.HBox([self.pareto, self.parts])]
+        methods = [self.form, row(*actions), views, widgets.HBox([self.pointer, self.parts])]
         tabs = widgets.Tab([widgets.VBox(methods), self.matrix], titles=["Methods", "Matrix"])
         return widgets.VBox([row(self.menu, self.path, loader, self._size), self.status, tabs])
 
@@ -253,6 +256,7 @@ class Explorer:
 
     def _draw(self) -> None:
         self.pareto.draw(self._plot_pareto)
+        self.pointer.refresh()
         self.parts.draw(self._plot_parts)
         if self.point.value:
             self.status.show(plots.describe(self.points, self.point.value, self.query.value))

@@ -3,7 +3,6 @@
 import textwrap
 from typing import Any
 
-import matplotlib as mpl
 import pandas as pd
 from matplotlib.axes import Axes
 
@@ -13,10 +12,10 @@ from wgbench.experiment.intervals import Time
 from wgbench.experiment.records import Record
 from wgbench.explorer.elements import note
 from wgbench.report.frontier import frontier, measured, time_column
-from wgbench.report.style import RC, look
+from wgbench.report.style import look, styled
 
 
-@mpl.rc_context(RC)
+@styled()
 def pareto(points: pd.DataFrame, spec: str | None, query: str, ax: Axes) -> Axes:
     """The Pareto plot, with a ring around `spec`."""
     timed = measured(points, query)
@@ -36,7 +35,7 @@ def pareto(points: pd.DataFrame, spec: str | None, query: str, ax: Axes) -> Axes
     return ax
 
 
-@mpl.rc_context(RC)
+@styled()
 def parts(point: Record | None, ax: Axes) -> Axes:
     """A bar for each part of one point's space."""
     if point is None or not point["edges"]:
@@ -52,8 +51,8 @@ def parts(point: Record | None, ax: Axes) -> Axes:
     ax.grid(axis="y", visible=False)
     title = f"{point['spec'].replace(',', ', ')}\non {point['graph']}"
     ax.figure.suptitle(
-        "\n".join(textwrap.fill(line, 60) for line in title.splitlines()),
-        fontsize=10,
+        "\n".join(textwrap.fill(line, 36) for line in title.splitlines()),
+        fontsize="medium",
         parse_math=False,
     )
     return ax

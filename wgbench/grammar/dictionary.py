@@ -47,6 +47,10 @@ class RuleDictionary(NamedTuple):
     degrees: GeneralLouds
     marks: Array  # two bits for each rule
 
+    @property
+    def is_preorder(self) -> bool:
+        return self.kind == _BASIC
+
 
 def rule_dictionary(
     forest: Forest, terminals: int, sequence: Array, kind: DictionaryKind, marks: bool

@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from wgbench.bits.intrinsics import popcount
-from wgbench.bits.packed import MAX_WIDTH, get_field
+from wgbench.bits.packed import MAX_WIDTH, get_bit, get_field
 from wgbench.errors import InvalidValueError
 from wgbench.grammar.construction import Grammar
 from wgbench.runtime import Array, inline_kernel, query_kernel
@@ -106,6 +106,13 @@ def subtree_end(shape: Array, position: int) -> int:
         owed += 2 * popcount(get_field(shape, position, step)) - step
         position += step
     return position
+
+
+@query_kernel
+def preorder_children(shape: Array, position: int) -> tuple[int, int]:
+    """The positions of a rule's two children in a preorder RB."""
+    left = position + 1
+    return left, subtree_end(shape, left) if get_bit(shape, left) else left + 1
 
 
 @query_kernel

@@ -1,13 +1,15 @@
 """Claude and Navarro's Re-Pair of the adjacency lists (Sections 2.2 and 2.3)."""
 
-from typing import Literal, NamedTuple
+from functools import partial
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from wgbench.bits.packed import PackedArray, pack, packed_get, words_from_bits
+from wgbench.bits.packed import PackedArray, get_bit, pack, packed_get, words_from_bits
 from wgbench.bits.sorting import sort_runs
+from wgbench.explanation import Section
 from wgbench.grammar.construction import by_first_use
-from wgbench.grammar.forest import lay_out, named_by_position, subtree_end
+from wgbench.grammar.forest import lay_out, named_by_position, preorder_children, subtree_end
 from wgbench.graph import Graph
 from wgbench.parameters import parameter
 from wgbench.representation.contract import Representation
@@ -16,6 +18,7 @@ from wgbench.representation.pair_products import pair_kernels
 from wgbench.representation.products import ProductKernels
 from wgbench.representation.registry import register
 from wgbench.representation.state import size_in_bits
+from wgbench.representation.unfolding import Rule, unfold
 from wgbench.runtime import Array, inline_kernel, signed, unsigned
 from wgbench.succinct.groups import group_span, group_words
 from wgbench.succinct.plain import PlainBitmap, plain_bitmap, plain_from_words
@@ -84,11 +87,15 @@ def _expand_tree(state: RePairState, symbol: int, stack: Array, out: Array, coun
 
 
 @inline_kernel
-def _successors(state: RePairState, stack: Array, node: int, out: Array) -> int:
+def _span(state: RePairState, node: int) -> tuple[int, int]:
     if state.pointers.length:
-        start, stop = packed_get(state.pointers, node), packed_get(state.pointers, node + 1)
-    else:
-        start, stop = group_span(state.starts, node, 1)
+        return packed_get(state.pointers, node), packed_get(state.pointers, node + 1)
+    return group_span(state.starts, node, 1)
+
+
+@inline_kernel
+def _successors(state: RePairState, stack: Array, node: int, out: Array) -> int:
+    start, stop = _span(state, node)
     count = 0
     if state.is_compact:
         for position in range(start, stop):
@@ -104,6 +111,20 @@ def _successors(state: RePairState, stack: Array, node: int, out: Array) -> int:
     elif state.lists == _REORD and stop > start:
         sort_runs(out, count, stack)
     return count
+
+
+def _rule(state: RePairState, symbol: int) -> Rule:
+    rule, stored, shape = symbol - state.terminals, state.rule_symbols, state.shape
+    if not state.is_compact:
+        return [packed_get(stored, 2 * rule + side) for side in (0, 1)], 2 * stored.width
+    children, bits = [], 1  # its own bit of RB; a leaf has one too, and its symbol in RS
+    for place in preorder_children(shape.words, rule):
+        if get_bit(shape.words, place):
+            children.append(state.terminals + place)
+        else:
+            children.append(packed_get(stored, place - ones_before(shape, place)))
+            bits += 1 + stored.width
+    return children, bits
 
 
 @register
@@ -173,6 +194,12 @@ class RePair(Representation):
         if state.lists == _DIFFS or state.is_compact:
             return None
         return pair_kernels(state)
+
+    def explain_list(self, node: int) -> list[Section]:
+        state = self.state
+        symbols = [packed_get(state.sequence, at) for at in range(*_span(state, node))]
+        options: Any = {"symbol_bits": state.sequence.width, "are_gaps": state.lists == _DIFFS}
+        return unfold(symbols, partial(_rule, state), state.terminals, **options)
 
     def parts(self) -> dict[str, int]:
         state = self.state

@@ -10,7 +10,8 @@ from wgbench.errors import InvalidValueError
 from wgbench.experiment.intervals import Time, flags, relative, with_intervals
 from wgbench.moved import forwarder
 from wgbench.report.bars import SINGLE_RUN, WARNING_COLOR, draw_bars, mark_single_runs, marked
-from wgbench.report.style import RC, log_scale, look, panels
+from wgbench.report.hover import name_points
+from wgbench.report.style import log_scale, look, panels, proper_name, small_size, styled
 
 __getattr__ = forwarder(__name__)
 
@@ -28,13 +29,13 @@ def relative_times(times: pd.DataFrame) -> pd.DataFrame:
     return with_intervals(table, [*keys, *names]).reset_index(drop=True)
 
 
-@mpl.rc_context(RC)
+@styled()
 def plot_times(times: pd.DataFrame) -> Figure:
     """For the rows of one graph, a panel per algorithm: time against memory."""
     if times["graph"].nunique() != 1:
         raise InvalidValueError("plot_times takes the rows of one graph")
     names = list(times["algorithm"].unique())
-    figure, (*axes, spare) = panels(len(names) + 1, columns=3, size=(3.0, 2.7))
+    figure, (*axes, spare) = panels(len(names) + 1, columns=3, size=(2.4, 2.5))
     handles = {}
     for name, ax in zip(names, axes, strict=True):
         own = times[times["algorithm"] == name]
@@ -43,28 +44,28 @@ def plot_times(times: pd.DataFrame) -> Figure:
         for spec, row in done.groupby("spec", sort=False):
             color, marker = look(row["method"].iloc[0])
             style: Any = {"color": color, "marker": marker, "markersize": 9 if marker == "*" else 6}
-            label = marked(spec, row)
+            label = marked(proper_name(spec).replace(":", ":\n"), row)
             [handles[label]] = ax.plot(row["memory_mib"], row["ms"], linestyle="", **style)
             draw_bars(ax, row["memory_mib"], row, "ms", color=color)
             mark_single_runs(ax, row["memory_mib"], row, "ms")
+            text = f"{spec}: {row['memory_mib'].iloc[0]:.3g} MiB, {Time.of(row.iloc[0], 'ms')} ms"
+            name_points(ax, row["memory_mib"][:1], row["ms"][:1], [text], [spec])
         if len(done):
             ax.set_xlim(times["memory_mib"].min() / 1.3, times["memory_mib"].max() * 1.3)
             ax.set_ylim(1000 * times["seconds"].min() / 1.5, 1000 * times["seconds"].max() * 1.5)
             log_scale(ax, "xy")
-            ax.xaxis.set_major_locator(mpl.ticker.LogLocator(subs=(1, 2, 5)))
+            ax.xaxis.set_major_locator(mpl.ticker.LogLocator(subs=(1, 3)))
         missing = len(own) - len(done)
         title = f"{name} ({missing} not run)" if missing else name
         ax.set(title=title, xlabel="Representation (MiB)", ylabel="Time (ms)")
     specs = sorted(handles)
     spare.axis("off")
-    spare.legend(
-        [handles[spec] for spec in specs], specs, loc="center", ncols=1 + (len(handles) > 8)
-    )
+    spare.legend([handles[spec] for spec in specs], specs, loc="center", labelspacing=0.25)
     note, is_disturbed = (
         f"Bars: 95% intervals. {SINGLE_RUN}",
         "disturbed" in flags(times),
     )
     note += " Too unsteady to trust." * is_disturbed
-    figure.supxlabel(note, size=6.5, color=WARNING_COLOR if is_disturbed else "#666666")
+    figure.supxlabel(note, size=small_size(), color=WARNING_COLOR if is_disturbed else "#666666")
     figure.suptitle(times["graph"].iloc[0], parse_math=False)
     return figure

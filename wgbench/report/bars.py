@@ -1,5 +1,6 @@
 """Intervals on plots, and the notes that a plot of times must carry."""
 
+import textwrap
 from typing import Any
 
 import pandas as pd
@@ -7,6 +8,7 @@ from matplotlib.axes import Axes
 
 from wgbench.experiment.intervals import EXTERNAL, Time, flags
 from wgbench.report.frontier import are_apart
+from wgbench.report.style import small_size
 
 WARNING_COLOR = "#D7191C"
 SINGLE_RUN = "A small 1 marks a single run."
@@ -31,7 +33,7 @@ def mark_single_runs(
     for place, value, low in zip(places, time.value, time.low, strict=True):
         if pd.isna(low):
             point = (value, place) if across else (place, value)
-            ax.annotate("1", point, (3.5, 2), textcoords="offset points", size=5, color="#666666")
+            ax.annotate("1", point, (3.5, 2), textcoords="offset points", size=6, color="#666666")
 
 
 def marked(label: str, rows: pd.DataFrame, column: str = "") -> str:
@@ -57,6 +59,9 @@ def add_notes(ax: Axes, rows: pd.DataFrame, column: str) -> None:
     lines += [EXTERNAL] * ("external" in flags(rows))
     if lines or warnings:
         color = WARNING_COLOR if warnings else "#666666"
-        text = "\n".join(filter(None, [*lines, " ".join(warnings)]))
+        inches = ax.bbox.width / ax.figure.dpi + 0.5  # the labels of the other axis leave room
+        room = max(int(inches * 72 / (0.53 * small_size())), 24)
+        text = "\n".join(textwrap.fill(line, room) for line in [*lines, " ".join(warnings)] if line)
         place: Any = {"xycoords": ax.xaxis.label, "textcoords": "offset points"}
-        ax.annotate(text, (0.5, 0), (0, -3), ha="center", va="top", size=6.5, color=color, **place)
+        place |= {"ha": "center", "va": "top", "size": small_size(), "color": color, "gid": "notes"}
+        ax.annotate(text, (0.5, 0), (0, -3), **place)

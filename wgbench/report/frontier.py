@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from wgbench.errors import InvalidValueError, notify, unknown_name
+from wgbench.errors import InvalidTypeError, InvalidValueError, notify, unknown_name
 from wgbench.experiment.intervals import Time
 
 TIME_COLUMNS = {
@@ -20,11 +20,22 @@ def time_column(query: str) -> str:
     return TIME_COLUMNS[query]
 
 
+def time_label(query: str, relative_to: str | None = None) -> str:
+    unit = "seconds" if query == "build" else "ns per edge"
+    return f"{query.capitalize()} ({f'multiple of {relative_to}' if relative_to else unit})"
+
+
+def check_sweep(frame: pd.DataFrame, *needed: str) -> None:
+    if not isinstance(frame, pd.DataFrame):
+        raise InvalidTypeError(f"expected a table from wgbench.sweep, not {type(frame).__name__}")
+    if missing := [name for name in ["graph", "method", *needed] if name not in frame]:
+        raise InvalidValueError(f"expected a table from wgbench.sweep, but it lacks {missing[0]!r}")
+
+
 def measured(frame: pd.DataFrame, query: str) -> pd.DataFrame:
     """The rows that have both a size and a time for `query`, provided that one CPU timed them."""
     needed = ["bits_per_edge", time_column(query)]
-    if missing := [name for name in ["graph", "method", *needed] if name not in frame]:
-        raise InvalidValueError(f"expected a table from wgbench.sweep, but it lacks {missing[0]!r}")
+    check_sweep(frame, *needed)
     rows = frame.dropna(subset=needed)
     cpu = "build_cpu" if query == "build" and "build_cpu" in rows else "cpu"
     if cpu in rows and rows[cpu].nunique() > 1:
@@ -91,3 +102,25 @@ def point_names(rows: pd.DataFrame) -> list[str]:
         spec if order == "original" else f"{spec} in {order} order"
         for spec, order in zip(rows.get("spec", rows["method"]), orders, strict=True)
     ]
+
+
+def describe_points(rows: pd.DataFrame, query: str | None) -> list[str]:
+    """Each row's name, its size, and its time for a query if there is one."""
+    texts = [
+        f"{name}: {size:.3f} bits per edge"
+        for name, size in zip(point_names(rows), rows["bits_per_edge"], strict=True)
+    ]
+    if query is None:
+        return texts
+    times, unit = Time.of(rows, time_column(query)), "s" if query == "build" else "ns per edge"
+    each = map(Time, times.value, times.low, times.high)
+    return [f"{text}, {time} {unit}" for text, time in zip(texts, each, strict=True)]
+
+
+def graph_names(rows: pd.DataFrame) -> tuple[str, dict[str, str]]:
+    """A title, and a short name for each graph: its ordering, where nothing else differs."""
+    graphs = list(rows["graph"].unique())
+    distinct = rows.reindex(columns=["dataset", "ordering"]).nunique().tolist()
+    if len(graphs) > 1 and distinct == [1, len(graphs)]:
+        return rows["dataset"].iloc[0], dict(zip(rows["graph"], rows["ordering"], strict=True))
+    return ", ".join(graphs), {graph: graph for graph in graphs}

@@ -18,6 +18,7 @@ from matplotlib.text import Text
 
 from wgbench.datasets import default_dataset, load_each
 from wgbench.datasets.authenticity import Nature, nature
+from wgbench.display import PLAIN_TEXT, printable
 from wgbench.experiment.course import Request
 from wgbench.experiment.origin import has_known_source, is_importable
 from wgbench.experiment.records import Record
@@ -29,9 +30,10 @@ from wgbench.formats.assembly import unused_note
 from wgbench.graph import Graph
 from wgbench.orderings.registry import ORIGINAL, ordering
 from wgbench.report.bars import WARNING_COLOR
+from wgbench.report.hover import save_with_spots
 from wgbench.report.roster import Pair, Roster, pairs
-from wgbench.report.style import use_style
-from wgbench.report.tables import ENDINGS, PLAIN_TEXT, Table, printable
+from wgbench.report.style import small_size, use_style
+from wgbench.report.tables import ENDINGS, Table
 from wgbench.representation.registry import method_class, method_names
 
 # `wgbench reproduce` names a file here, and reads from it what was saved and what failed.
@@ -40,6 +42,9 @@ JOURNAL = "WGBENCH_JOURNAL"
 SCHEDULER = "WGBENCH_SCHEDULER"
 # ... and here the file with the times that all its notebooks share.
 TIMES = "WGBENCH_TIMES"
+
+_NOTES = "study notes"
+_NO_DATE = {"CreationDate": None}
 
 
 class Study:
@@ -76,6 +81,7 @@ class Study:
         self.read_options = dict(read_options or {})
         self.output = Path(output)
         self.full = full
+        self.figures: dict[str, Figure] = {}  # by name, for a reader to restyle
         # Seconds per configuration and kind of query.
         self.budget = 0.1
         self.scheduler = scheduler or os.environ.get(SCHEDULER) or None
@@ -203,6 +209,8 @@ class Study:
     def figure(self, drawn: Figure | Axes, name: str) -> None:
         """Show a figure, and save it as PDF and PNG in the folder `figures/`.
 
+        It stays in `figures[name]`. To restyle it, change it there and pass it here again.
+
         Args:
             drawn: The figure, or one of its Axes. Its titles should name its graphs.
             name: The name of the files.
@@ -217,16 +225,22 @@ class Study:
         notes = [self._mixed_cpus()] * (len(self._cpus) > 1)
         for graph in self._loaded():
             if note := unused_note(graph.num_nodes, graph.num_isolated):
-                notes.append(textwrap.fill(f"In {graph.name}, {note}.", 130))
+                notes.append(textwrap.fill(f"In {graph.name}, {note}.", 110))
+        for earlier in [text for text in figure.texts if text.get_gid() == _NOTES]:
+            earlier.remove()
         if notes:
-            figure.text(0, 0, "\n".join(notes), fontsize=6, color=WARNING_COLOR, va="top")
+            style: Any = {"size": small_size(), "color": WARNING_COLOR, "va": "top", "gid": _NOTES}
+            figure.text(0, 0, "\n".join(notes), **style)
         for text in figure.findobj(Text):
             text.set(text="\n".join(map(printable, text.get_text().split("\n"))), parse_math=False)
         margins = "tight" if notes else None  # the notes lie below the figure
-        for kind, metadata in {"pdf": {"CreationDate": None}, "png": {}}.items():
-            with replacing(self.output / "figures" / f"{name}.{kind}") as temporary:
-                figure.savefig(temporary, format=kind, metadata=metadata, bbox_inches=margins)
-        _note(figure=name, files=[f"figures/{name}.pdf", f"figures/{name}.png"])
+        files = [f"figures/{name}.pdf", f"figures/{name}.png"]
+        with replacing(self.output / files[0]) as temporary:
+            figure.savefig(temporary, format="pdf", metadata=_NO_DATE, bbox_inches=margins)
+        with replacing(self.output / files[1]) as temporary:
+            spots = save_with_spots(figure, temporary, bbox_inches=margins)
+        _note(figure=name, files=files, spots=[spot[:4] for spot in spots])
+        self.figures[name] = figure
         display(figure)
         plt.close(figure)
 

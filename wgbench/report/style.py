@@ -1,6 +1,9 @@
 """One look for every figure, and one colour and marker for each method."""
 
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
 from typing import Any, NamedTuple
 
 import matplotlib as mpl
@@ -8,7 +11,11 @@ from cycler import cycler
 from matplotlib import pyplot as plt
 from matplotlib import ticker
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from wgbench.errors import InvalidValueError, unknown_name
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers.
 PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
@@ -19,8 +26,9 @@ RC: Any = {
     "figure.constrained_layout.use": True,
     "savefig.dpi": 170,
     "pdf.fonttype": 42,  # publishers refuse Type 3 fonts
+    "ps.fonttype": 42,
     "font.size": 9,
-    "axes.titlesize": 10,
+    "axes.titlesize": "medium",
     "axes.prop_cycle": cycler(color=PALETTE),
     "axes.spines.top": False,
     "axes.spines.right": False,
@@ -29,11 +37,24 @@ RC: Any = {
     "grid.color": "#e6e6e6",
     "grid.linewidth": 0.6,
     "legend.frameon": False,
-    "legend.fontsize": 8,
+    "legend.fontsize": "small",
+    "legend.handlelength": 2.6,
+    "legend.columnspacing": 1.2,
     "lines.linewidth": 1.2,
     "lines.markersize": 5,
     "text.parse_math": False,  # a name with dollar signs stays plain text
 }
+
+LINE_STYLES: Any = (
+    *("-", "--", ":", "-."),
+    *((0, dashes) for dashes in [(7, 2), (1, 3), (5, 1, 1, 1, 1, 1), (2, 5)]),
+)
+
+PAGE_WIDTH = 7.0  # inches of text in a paper of two columns. No figure of ours is wider
+_PRESET_WIDTHS = {"one-column": 3.33, "two-column": PAGE_WIDTH}
+_PRESET_RC = {"font.size": 8, "legend.fontsize": 7, "lines.markersize": 4, "lines.linewidth": 1}
+_PRESET_RC |= {"savefig.dpi": 300}
+_TRUE_TYPE: Any = {name: RC[name] for name in ("pdf.fonttype", "ps.fonttype")}
 
 
 class Look(NamedTuple):
@@ -57,6 +78,22 @@ _LOOKS = {
     "virtual_nodes": Look("#1B1B8F", "d"),
     "stripes": Look("#D7191C", "*"),
 }
+_NAMES = {
+    "plain": "Plain arrays",
+    "packed": "Packed arrays",
+    "bv": "WebGraph",
+    "k2": "k\N{SUPERSCRIPT TWO}-tree",
+    "repair": "Re-Pair",
+    "binrel": "Binary relation",
+    "repair_wt": "Re-Pair WT",
+    "repair_gmr": "Re-Pair GMR",
+    "deflate_lists": "Deflated lists",
+    "deflate_boxes": "Deflated boxes",
+    "suel_yuan": "Suel-Yuan",
+    "matrix_blocks": "Matrix blocks",
+    "virtual_nodes": "Virtual nodes",
+    "stripes": "Stripes",
+}
 _SPARE_COLORS = ("#000000", "#F012BE", "#B15928", "#17BECF", "#3D3DFF")
 _SPARE_MARKERS = ("X", "P", "d")
 
@@ -70,21 +107,91 @@ def look(method: str) -> Look:
     return _LOOKS.get(method, spare)
 
 
+def proper_name(method: str) -> str:
+    return _NAMES.get(method, method)
+
+
+def restyle(
+    method: str, *, name: str | None = None, color: str | None = None, marker: str | None = None
+) -> None:
+    """Change how a method looks in every plot and table that this process makes from now on.
+
+    Args:
+        method: Such as "bv".
+        name: What legends and `wgbench.table` call it.
+        color: Any that matplotlib knows.
+        marker: Any that matplotlib knows.
+
+    Example:
+        >>> wgbench.plot.restyle("mine", name="My method", color="black", marker="X")
+    """
+    usual = look(method)
+    new = Look(usual.color if color is None else color, usual.marker if marker is None else marker)
+    try:
+        Line2D([], [], **new._asdict())
+    except ValueError as error:
+        raise InvalidValueError(f"cannot restyle {method}: {error}") from error
+    _LOOKS[method], _NAMES[method] = new, name or proper_name(method)
+
+
 def use_style() -> None:
-    mpl.rcParams.update(RC)
+    """Make our look matplotlib's own, except for the settings that the user has changed."""
+    mpl.rcParams.update(_unclaimed())
+
+
+@contextmanager
+def styled(preset: str | None = None) -> Iterator[None]:
+    """Our look, in a block or as a decorator. The user's settings win, but not over a preset's."""
+    with mpl.rc_context(_unclaimed() | (_PRESET_RC if preset else {})):
+        yield
+
+
+def _unclaimed() -> Any:
+    """Once most of ours are in use, a setting that is back at its default is the user's too."""
+    untouched = {key: RC[key] for key in RC if mpl.rcParams[key] == mpl.rcParamsDefault[key]}
+    return {} if sum(mpl.rcParams[key] == RC[key] for key in RC) > len(RC) / 2 else untouched
+
+
+def preset_width(preset: str | None) -> float:
+    """In inches, and 0 for no preset."""
+    if preset is not None and preset not in _PRESET_WIDTHS:
+        raise unknown_name("preset", str(preset), _PRESET_WIDTHS)
+    return _PRESET_WIDTHS[preset] if preset else 0
+
+
+def small_size() -> float:
+    """Of notes and of the labels of points."""
+    return max(0.75 * float(mpl.rcParams["font.size"]), 6.5)
+
+
+def embed_true_type(figure: Figure) -> Figure:
+    """Matplotlib chooses the kind of font when it saves, and by then `styled` has ended."""
+    vars(figure)["savefig"] = partial(_save, figure)
+    return figure
+
+
+def _save(figure: Figure, *arguments: Any, **options: Any) -> None:
+    # A file of many pages writes its fonts later still, and they must be of the kind that it drew.
+    is_page = any(isinstance(each, PdfPages) for each in arguments)
+    with mpl.rc_context({} if is_page else _TRUE_TYPE):
+        Figure.savefig(figure, *arguments, **options)
+
+
+def new_axes(width: float, height: float) -> Axes:
+    return panels(1, size=(width, height))[1][0]
 
 
 def panels(
     count: int, *, columns: int = 2, size: tuple[float, float] = (4.4, 3.3), **options: Any
 ) -> tuple[Figure, list[Axes]]:
-    """A figure of `count` panels of `size` inches each."""
+    """A figure of `count` panels of `size` inches each, or narrower if a page has no room."""
     columns = min(columns, count)
     rows = -(-count // columns)
-    figsize = (size[0] * columns, size[1] * rows)
+    figsize = (min(size[0] * columns, PAGE_WIDTH), size[1] * rows)
     figure, grid = plt.subplots(rows, columns, figsize=figsize, squeeze=False, **options)
     for unused in grid.flat[count:]:
         unused.remove()
-    return figure, list(grid.flat[:count])
+    return embed_true_type(figure), list(grid.flat[:count])
 
 
 def log_scale(ax: Axes, which: str) -> None:
@@ -95,7 +202,7 @@ def log_scale(ax: Axes, which: str) -> None:
         low, high = sorted(axis.get_view_interval())
         ratio = high / low
         if ratio < 3:
-            axis.set_major_locator(ticker.MaxNLocator(6))
+            axis.set_major_locator(ticker.MaxNLocator(5 if name == "x" else 6))
         else:
             crowded = 100 if name == "x" else 1000  # labels are wider than they are tall
             steps = (

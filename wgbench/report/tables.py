@@ -9,14 +9,14 @@ from typing import Any
 import pandas as pd
 from tabulate import tabulate
 
+from wgbench.display import PLAIN_TEXT, printable
+from wgbench.errors import InvalidValueError
 from wgbench.experiment.estimates import DISTURBED
 from wgbench.experiment.intervals import EXTERNAL, FLAGS, THROUGH_PYTHON, Time, ends, flags
 from wgbench.files import replacing, with_ending
 
 MISSING = "\N{EN DASH}"
 ENDINGS = (".csv", ".md", ".tex")
-# The HTML classes that keep Jupyter from reading text between dollar signs as mathematics.
-PLAIN_TEXT = "tex2jax_ignore mathjax_ignore"
 
 _FORMULA = re.compile(r"(?:^|(?<=;))(?=[\s\"]*[=+\-@])")
 _MARKDOWN_SPECIAL = re.compile(
@@ -41,6 +41,7 @@ _LATEX = str.maketrans(
         "\N{MULTIPLICATION SIGN}": r"$\times$",
         "\N{PLUS-MINUS SIGN}": r"$\pm$",
         "\N{DAGGER}": r"$\dagger$",
+        "\N{SUPERSCRIPT TWO}": "$^2$",
     }
 )
 
@@ -69,12 +70,16 @@ class Table:
     def markdown(self) -> str:
         return f"{escape_markdown(self.caption)}\n\n{self._tabulate('pipe', escape_markdown)}\n"
 
-    def latex(self) -> str:
+    def latex(self, label: str | None = None) -> str:
         """A `table` environment, which needs the booktabs package."""
         lines = self._tabulate("latex_raw", _latex).splitlines()
         rules = iter([r"\toprule", r"\midrule", r"\bottomrule"])
         body = "\n".join(next(rules) if line == r"\hline" else line for line in lines)
         caption = f"\\caption{{{_latex(self.caption)}}}"
+        if label is not None:
+            if not re.fullmatch(r"[\w:.+/-]+", label):
+                raise InvalidValueError(f"a label has letters, digits and :._+-/, unlike {label!r}")
+            caption += f"\n\\label{{{label}}}"
         return f"\\begin{{table}}\n\\centering\n{caption}\n{body}\n\\end{{table}}\n"
 
     def layout(self) -> dict[str, Any]:
@@ -173,11 +178,6 @@ def _defuse(value: Any) -> Any:
         return value
     # A spreadsheet may also cut cells at semicolons and tabs, and rows at line breaks.
     return _FORMULA.sub("'", printable(value))
-
-
-def printable(text: str) -> str:
-    """With an escape such as \\n in place of each control character and undecodable byte."""
-    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
 
 
 def escape_markdown(text: str) -> str:

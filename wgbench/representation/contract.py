@@ -3,13 +3,15 @@
 import math
 import threading
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
+from wgbench.display import card
 from wgbench.errors import UnsupportedError, VerificationError
+from wgbench.explanation import Explanation, Piece, Section
 from wgbench.files import PathLike
 from wgbench.graph import Graph, check_node
 from wgbench.labels import Labels
@@ -144,6 +146,17 @@ class Representation(ABC):
     def product_kernels(self) -> Any:
         """`ProductKernels` that multiply by a vector without decoding the lists, or None."""
         return None
+
+    def explain_list(self, node: int) -> list[Section]:
+        """The pieces of a node's list, read from the state. This simple form asks a query."""
+        nodes = self.successors(node).tolist()
+        text = f"{self.name} does not say how it stores one list, so this is only a query's answer."
+        if self.num_edges:
+            text += f" The graph as a whole takes {self.bits_per_edge:.3f} bits per edge."
+        pieces = [
+            Piece(f"from place {i}", "", nodes=nodes[i : i + 5]) for i in range(0, len(nodes), 5)
+        ]
+        return [Section("The list", text, pieces)]
 
     # What every method gets
 
@@ -302,6 +315,24 @@ class Representation(ABC):
             return target in self._list("successors", source)
         return bool(type(self).has_edge_kernel(self.state, self._scratch(), source, target))
 
+    def explain(self, node: int) -> Explanation:
+        """Show how a node's list is stored and found, with the bits that each piece costs.
+
+        Args:
+            node: A node's number.
+
+        Returns:
+            An `Explanation`, which a notebook draws and `print` shows as text. Its `successors`
+            are put together from its `pieces`.
+
+        Example:
+            >>> compressed = wgbench.compress(wgbench.Graph.from_edges([0, 0], [1, 5]), "bv")
+            >>> compressed.explain(0).successors.tolist()
+            [1, 5]
+        """
+        node = check_node(node, self.num_nodes)
+        return Explanation(self.spec, node, self._sections(node), self._labels_to_show())
+
     def to_graph(self) -> Graph:
         """Decode everything, by a scan.
 
@@ -394,6 +425,18 @@ class Representation(ABC):
         """The states that a query reads, for a timer to fetch into the caches."""
         return (((query == "predecessors" and self.transposed) or self).state,)
 
+    def _sections(self, node: int) -> list[Section]:
+        """A subclass with a kernel of its own has another format than its parent explains."""
+        owner: Any = next(kind for kind in type(self).__mro__ if "explain_list" in vars(kind))
+        is_its_format = getattr(owner, "successors_kernel", None) in (
+            None,
+            type(self).successors_kernel,
+        )
+        return (owner if is_its_format else Representation).explain_list(self, node)
+
+    def _labels_to_show(self) -> Callable[[list[int]], Sequence[str]] | None:
+        return None if self.labels is None else self.labels.take
+
     def _closure(self, query: str) -> Array:
         """For "successors" or "predecessors", or a "scan" or "backward scan" of them."""
         method = type(self)
@@ -436,3 +479,12 @@ class Representation(ABC):
             f"<{self.spec}: {self.num_nodes:,} nodes, {self.num_edges:,} edges, "
             f"{self.bits_per_edge:.3f} bits per edge>"
         )
+
+    def _repr_html_(self) -> str:
+        answers = "successors and predecessors" if self.both_ways else "successors only"
+        facts = [f"{self.num_nodes:,} nodes, {self.num_edges:,} edges; answers {answers}."]
+        if self.source != Representation.source:
+            facts.append(f"Built from {self.source[0]}.")
+        if text := sum(self.text_space().values()):
+            facts.append(f"The text of the URLs takes {text:,} bits more.")
+        return card(self.spec, facts, self.space(), self.num_edges)

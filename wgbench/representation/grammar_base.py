@@ -2,6 +2,7 @@
 
 from typing import Literal
 
+from wgbench.explanation import Section
 from wgbench.grammar import index
 from wgbench.grammar.construction import (
     MEMORY,
@@ -18,6 +19,7 @@ from wgbench.parameters import parameter
 from wgbench.representation.contract import MethodParameters, Representation
 from wgbench.representation.shared_work import shared
 from wgbench.representation.state import size_in_bits
+from wgbench.representation.unfolding import unfold_indexed
 
 
 class GrammarParameters(MethodParameters):
@@ -61,6 +63,9 @@ class IndexedGrammar(Representation):
 
     def new_scan_scratch(self) -> index.GrammarIndexScratch:
         return index.new_scratch(self.state, self.max_degree, for_scan=True)
+
+    def explain_list(self, node: int) -> list[Section]:
+        return unfold_indexed(self.state, node)
 
     def parts(self) -> dict[str, int]:
         sequence, starts, leaves, dictionary = self.state

@@ -12,6 +12,7 @@ import numpy as np
 
 from wgbench.bits.vectors import deliver
 from wgbench.errors import InvalidValueError
+from wgbench.explanation import Piece, Section
 from wgbench.graph import Graph, check_node, one_way_edge
 from wgbench.representation.contract import MethodParameters, Representation
 from wgbench.representation.shared_work import shared
@@ -91,6 +92,18 @@ class Undirected(Representation):
     def has_edge(self, source: int, target: int) -> bool:
         ends = (check_node(node, self.num_nodes) for node in (source, target))
         return self.half.has_edge(*sorted(ends))
+
+    def explain_list(self, node: int) -> list[Section]:
+        text = (
+            "An edge is stored once, in the list of its smaller end. So the neighbours before this "
+            "node are its predecessors there, and the list below has only the others."
+        )
+        earlier = [source for source in self.half.predecessors(node).tolist() if source != node]
+        piece = Piece("predecessors", "found by a query of their own", nodes=earlier)
+        return [Section("The earlier neighbours", text, [piece]), *self.half._sections(node)]
+
+    def _labels_to_show(self) -> Any:
+        return self.half._labels_to_show()
 
     def states_read(self, query: str) -> tuple[Any, ...]:
         return self.state, self.transposed and self.transposed.state

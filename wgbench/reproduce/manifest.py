@@ -33,6 +33,8 @@ class NotebookRun:
     figures: list[str] = field(default_factory=list)
     files: dict[str, str] = field(default_factory=dict)  # the digest of each, by relative path
     has_run: bool = True  # if not, `files` are an earlier run's, kept until they are replaced
+    # By figure: the place, the radius and the text of each point, as in `report.hover.Spot`.
+    spots: dict[str, list[Any]] = field(default_factory=dict)
 
     def claim(self, folder: Path, names: Iterable[str]) -> None:
         """Note these files as this notebook's, as they are now."""

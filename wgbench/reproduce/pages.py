@@ -88,7 +88,7 @@ def _section(run: NotebookRun, folder: Path) -> _Section:
         for table in run.tables
     ]
     figures = [
-        {"name": name, "links": found}
+        {"name": name, "links": found, "spots": run.spots.get(name, ())}
         for name in run.figures
         if (found := links(f"figures/{name}", {"PDF": "pdf", "PNG": "png"}))
     ]

@@ -185,8 +185,9 @@ class _Batch:
                 shown.update(event["rounds"])
             elif "table" in event:
                 tables[event["table"]["name"]] = event["table"]
-            elif event["figure"] not in run.figures:
-                run.figures.append(event["figure"])
+            else:
+                run.spots[event["figure"]] = event["spots"]
+                run.figures = list(run.spots)
         run.tables = list(tables.values())
 
     def _fail(self, run: NotebookRun, line: str) -> None:

@@ -1,21 +1,16 @@
 """Compiling on all cores before a batch run, whose notebooks would compile on one."""
 
-import hashlib
-import os
-import sys
 import tempfile
 import warnings
 from contextlib import suppress
-from functools import cache
 from pathlib import Path
 
 import numpy as np
 
 from wgbench import algorithms
 from wgbench.datasets import load
-from wgbench.experiment import origin
+from wgbench.experiment.precompiling import TINY_NODES, missing_mark, tiny_graph
 from wgbench.experiment.timing import measure
-from wgbench.files import PACKAGE, cache_folder
 from wgbench.formats import save
 from wgbench.graph import Graph
 from wgbench.orderings import ordering_names, reorder
@@ -24,23 +19,18 @@ from wgbench.representation.registry import compress, grid_specs, method_class, 
 from wgbench.representation.shared_work import family
 from wgbench.reproduce.processes import run_in_processes
 from wgbench.runtime import sources
+from wgbench.runtime.announcements import unannounced
 from wgbench.runtime.packages import package_digest
 
 # Longest first, so that the cores finish together. The tasks not named here are short.
 _ORDER = ("repair", "stripes", "bv", "suel", "virtual", "deflate", "orderings", "graphs", "k2")
-_NODES = 200
 
 
 def warm_up() -> None:
     """Fill the kernel cache. Whatever fails here is left for a notebook to meet and report."""
     with suppress(Exception):
-        facts = package_digest("wgbench"), str(PACKAGE), sys.version, origin.environment()
-        digest = hashlib.sha256(repr(facts).encode()).hexdigest()[:20]
-        done = cache_folder() / "kernels" / f"warm-{digest}"
-        done.parent.mkdir(parents=True, exist_ok=True)
-        if done.exists() or not os.access(done.parent, os.W_OK):
-            return
-        if not run_in_processes(compile_task, tasks(), "compiling"):
+        done = missing_mark(package_digest("wgbench"))
+        if done and not run_in_processes(compile_task, tasks(), "compiling"):
             done.touch()
 
 
@@ -51,7 +41,7 @@ def tasks() -> list[str]:
 
 
 def compile_task(name: str) -> None:
-    with warnings.catch_warnings(action="ignore"):
+    with unannounced(), warnings.catch_warnings(action="ignore"):
         if name in _OTHER_TASKS:
             _OTHER_TASKS[name]()
         else:
@@ -63,13 +53,15 @@ def _cached_methods() -> list[str]:
 
 
 def _run_methods(names: list[str]) -> None:
-    labelled = _tiny_graph()
+    labelled = tiny_graph()
     bare = Graph(labelled.indptr, labelled.indices)
     trials = [(spec, labelled) for spec in grid_specs(*names, full=True)]
     trials += [(f"{name}:both_ways=true", graph) for name in names for graph in (labelled, bare)]
     for spec, graph in trials:
         compressed = compress(graph, spec)
         measure(compressed, graph, passes=1, budget=0)
+        if spec in names:  # as the notebooks' examples do
+            compressed.explain(1)
         if compressed.product_kernels() is not None:
             _multiply(compressed)
 
@@ -82,11 +74,11 @@ def _multiply(compressed: Representation) -> None:
 
 def _run_orderings() -> None:
     for name in ordering_names():
-        reorder(_tiny_graph(), name)
+        reorder(tiny_graph(), name)
 
 
 def _run_algorithms() -> None:
-    plain = compress(_tiny_graph(), "plain")
+    plain = compress(tiny_graph(), "plain")
     algorithms.bfs(plain, 0)
     algorithms.pagerank(plain, max_iter=2, must_converge=False)
     _multiply(plain)
@@ -97,7 +89,7 @@ def _run_algorithms() -> None:
 def _make_and_read_graphs() -> None:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "tiny.graph")
-        save(load(f"synthetic:nodes={_NODES}"), path)
+        save(load(f"synthetic:nodes={TINY_NODES}"), path)
         load(path)
 
 
@@ -106,16 +98,3 @@ _OTHER_TASKS = {
     "algorithms": _run_algorithms,
     "graphs": _make_and_read_graphs,
 }
-
-
-@cache
-def _tiny_graph() -> Graph:
-    """Not the synthetic crawl, which every process would have to compile first.
-
-    It is new each time, or the orderings would find their permutations in the cache and not run.
-    """
-    pages = np.arange(_NODES).repeat(8)
-    menus = pages // 20 * 20 + np.tile(np.arange(8), _NODES)
-    anywhere = np.random.default_rng().integers(_NODES, size=len(pages))
-    urls = [f"http://host{page // 50}.example/{page:03}.html" for page in range(_NODES)]
-    return Graph.from_edges(np.tile(pages, 2), np.append(menus, anywhere), labels=urls)

@@ -121,6 +121,7 @@ def _compile_entry(list_kernel: Any, bound_type: Any) -> Any:
     # Both the cache file and the machine symbol are named after the function.
     variant = hashlib.sha256(f"{list_kernel.__module__} {bound_type}".encode()).hexdigest()[:12]
     entry.__qualname__ = f"{list_kernel.__qualname__}_{variant}"
+    vars(entry)["stands_for"] = list_kernel
     compiler = Kernel(entry, _nrt=False, no_cpython_wrapper=True)
     compiler._cache = KernelCache(entry, "", [list_kernel.__module__], [bound_type])
     compiler.compile(types.int64(*_ENTRY_ARGUMENTS))

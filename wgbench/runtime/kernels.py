@@ -13,6 +13,7 @@ from numba.core.registry import CPUDispatcher
 
 from wgbench.runtime import sources
 from wgbench.runtime.cache import KernelCache
+from wgbench.runtime.compiler import KernelCompiler, UnfinishedCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -23,6 +24,8 @@ Array: TypeAlias = Any
 # division only: Numba turns arithmetic on a signed and an unsigned word into floating point.
 unsigned: Any = np.uint64
 signed: Any = np.int64
+
+_OPTIONS = {"nopython": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
@@ -41,7 +44,7 @@ def kernel(function: Function) -> Function:
         >>> gaps(np.array([3, 4, 9])).tolist()
         [1, 5]
     """
-    return _define(Kernel, function, _nrt=True)
+    return _define(function, _nrt=True)
 
 
 def query_kernel(function: Function) -> Function:
@@ -62,7 +65,7 @@ def query_kernel(function: Function) -> Function:
         >>> degree(np.array([0, 2, 7]), 1)
         5
     """
-    return _define(Kernel, function, _nrt=False)
+    return _define(function, _nrt=False)
 
 
 def inline_kernel(function: Function) -> Function:
@@ -81,37 +84,42 @@ def inline_kernel(function: Function) -> Function:
         >>> halve(9)
         4
     """
-    return _define(_InlineKernel, function)
+    return _define(function, _nrt=False, forceinline=True)
 
 
-def _define(kind: type, function: Function, **options: bool) -> Function:
+def _define(function: Function, **options: bool) -> Function:
     sources.remember(function.__module__)
-    return cast(Function, kind(function, **options))
+    return cast(Function, Kernel(function, "", **options))
 
 
 class Kernel(CPUDispatcher):
+    """What Python calls. Compiled code calls the same function as a `_Callee`."""
+
     def __init__(self, function: Callable[..., Any], cache_as: str = "", **options: bool) -> None:
-        common = {"nopython": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-        super().__init__(function, targetoptions=common | options)
+        self._options = _OPTIONS | options
+        own = self._options | {"forceinline": False}
+        super().__init__(function, targetoptions=own, pipeline_class=KernelCompiler)
         self._cache = KernelCache(function, cache_as)
 
+    @cached_property
+    def _callee(self) -> "_Callee":
+        # Someone else's kernel may print, or use Python objects in other ways.
+        is_ours = sources.is_ours(self.py_func.__module__)
+        return _Callee(
+            self.py_func,
+            targetoptions=self._options | {"no_cpython_wrapper": True},
+            pipeline_class=UnfinishedCompiler if is_ours else KernelCompiler,
+        )
+
+    @property
+    def _numba_type_(self) -> Any:
+        return types.Dispatcher(self._callee)
+
+
+class _Callee(CPUDispatcher):
     def get_call_template(self, arguments: Any, keywords: Any) -> Any:
         # Numba would compile the function once more for each constant that a caller passes.
         return super().get_call_template(
             tuple(map(types.unliteral, arguments)),
             {name: types.unliteral(kind) for name, kind in dict(keywords).items()},
         )
-
-
-class _InlineKernel(Kernel):
-    """Compiled without the code that unpacks Python arguments, which is slow to build."""
-
-    def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__(function, "inline", _nrt=False, forceinline=True, no_cpython_wrapper=True)
-
-    @cached_property
-    def for_python(self) -> Kernel:
-        return Kernel(self.py_func, _nrt=False)
-
-    def __call__(self, *arguments: Any, **keywords: Any) -> Any:
-        return self.for_python(*arguments, **keywords)

@@ -1,8 +1,10 @@
 """WebGraph as a method of the workbench."""
 
+from wgbench.explanation import Section
 from wgbench.graph import Graph
 from wgbench.methods.bv import decode
 from wgbench.methods.bv.encode import encode
+from wgbench.methods.bv.explain import explain
 from wgbench.methods.bv.layout import FIELDS, BvParameters, BvState
 from wgbench.representation.contract import Representation
 from wgbench.representation.registry import register
@@ -51,6 +53,9 @@ class BoldiVigna(Representation):
 
     def new_scan_scratch(self) -> decode.BvWindow:
         return decode.new_window(self.state, self.max_degree)
+
+    def explain_list(self, node: int) -> list[Section]:
+        return explain(self.state, node)
 
     def parts(self) -> dict[str, int]:
         fields = dict(zip((*FIELDS, "alignment"), self.state.field_bits, strict=False))

@@ -51,7 +51,7 @@ def successors(state: DeflatedBoxes, scratch: BoxScratch, node: int, out: Array)
     count, column = 0, -1
     for box in range(packed_get(state.row_starts, row), packed_get(state.row_starts, row + 1)):
         column = _next_column(state, row, column)
-        count += _read_line(state, scratch, box, line, False, column * state.side, out[count:])
+        count += read_line(state, scratch, box, line, False, column * state.side, out[count:])
     return count
 
 
@@ -63,7 +63,7 @@ def predecessors(state: DeflatedBoxes, scratch: BoxScratch, node: int, out: Arra
     for i in range(packed_get(starts, column), packed_get(starts, column + 1)):
         box = packed_get(state.by_column, i)
         row = _row_of(state, box, row)
-        count += _read_line(state, scratch, box, line, True, row * state.side, out[count:])
+        count += read_line(state, scratch, box, line, True, row * state.side, out[count:])
     return count
 
 
@@ -78,7 +78,7 @@ def has_edge(state: DeflatedBoxes, scratch: BoxScratch, source: int, target: int
     box = packed_get(state.row_starts, row)
     for done in range(0, column, 32):
         box += popcount(get_field(state.bitmap, start + done, min(column - done, 32)))
-    count = _read_line(state, scratch, box, line, False, column * state.side, scratch.found)
+    count = read_line(state, scratch, box, line, False, column * state.side, scratch.found)
     return target in scratch.found[:count]
 
 
@@ -147,7 +147,7 @@ def _row_of(state: DeflatedBoxes, box: int, low: int) -> int:
 
 
 @query_kernel
-def _read_line(
+def read_line(
     state: DeflatedBoxes,
     scratch: BoxScratch,
     box: int,

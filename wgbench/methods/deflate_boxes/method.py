@@ -3,9 +3,11 @@
 from wgbench.bits.blocks import CodecParameters
 from wgbench.bits.decompressors import is_native
 from wgbench.bits.packed import bits_from_words
+from wgbench.explanation import Section
 from wgbench.graph import Graph
 from wgbench.methods.deflate_boxes import decode
 from wgbench.methods.deflate_boxes.encode import build_boxes
+from wgbench.methods.deflate_boxes.explain import explain
 from wgbench.methods.deflate_boxes.layout import LARGEST_BOX, DeflatedBoxes
 from wgbench.parameters import parameter
 from wgbench.representation.contract import MethodParameters, Representation
@@ -54,6 +56,9 @@ class DeflateBoxes(Representation):
             return super()._closure(query)
         # The fullest column is not known. Pages that are never touched cost nothing.
         return bind(decode.backward_scan, self.state, decode.new_row(self.state, self.num_edges))
+
+    def explain_list(self, node: int) -> list[Section]:
+        return explain(self.state, node)
 
     def parts(self) -> dict[str, int]:
         state = self.state

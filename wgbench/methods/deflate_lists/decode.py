@@ -51,6 +51,21 @@ def scan(state: DeflatedLists, scratch: ListScratch, node: int, out: Array) -> i
     return _decode_up_to(state.code, scratch, node, out)
 
 
+@query_kernel
+def stop_before(
+    state: DeflatedLists, scratch: ListScratch, node: int, out: Array
+) -> tuple[int, int, int, int]:
+    """Decode the list that a node's flags refer to.
+
+    Returns the node where decoding starts, that list's length, and where the node's flags and
+    residuals are in their buffers.
+    """
+    _open_block(state, scratch, node)
+    entry, place = scratch.place[_NEXT_NODE], scratch.place
+    count = _decode_up_to(state.code, scratch, node - 1, out)
+    return entry, count, place[_FLAG_AT], place[_RESIDUAL_AT]
+
+
 @inline_kernel
 def inflate_only(state: DeflatedLists, scratch: ListScratch, node: int, out: Array) -> int:
     """Decompress what `successors` does, and decode nothing. For benchmarks."""

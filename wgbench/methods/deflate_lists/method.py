@@ -9,9 +9,11 @@ from wgbench.bits.blocks import CodecParameters, compress_blocks
 from wgbench.bits.decompressors import is_native
 from wgbench.bits.packed import pack
 from wgbench.errors import InvalidValueError
+from wgbench.explanation import Section
 from wgbench.graph import Graph
 from wgbench.methods.deflate_lists import decode
 from wgbench.methods.deflate_lists.encode import encode_streams
+from wgbench.methods.deflate_lists.explain import explain
 from wgbench.methods.deflate_lists.layout import BlockEntries, DeflatedLists, residual_code
 from wgbench.methods.deflate_lists.pruning import predecessors, pruned
 from wgbench.parameters import parameter
@@ -100,6 +102,9 @@ class DeflateLists(Representation):
 
     def new_scratch(self) -> decode.ListScratch:
         return decode.new_scratch(self.state, self.max_degree)
+
+    def explain_list(self, node: int) -> list[Section]:
+        return explain(self.state, self.new_scratch(), node, self.num_nodes)
 
     def parts(self) -> dict[str, int]:
         residuals, flags, first_nodes, entries, _ = self.state

@@ -6,9 +6,11 @@ import numpy as np
 
 from wgbench.bits.packed import bits_from_words
 from wgbench.errors import InvalidTypeError, InvalidValueError, NodeError, UnsupportedError
+from wgbench.explanation import Section
 from wgbench.graph import Graph, check_node
 from wgbench.methods.k2 import lines, regions
 from wgbench.methods.k2.build import build_tree, compress_leaves, level_arities
+from wgbench.methods.k2.explain import explain
 from wgbench.methods.k2.tree import ARITY, GROUPS, K2State
 from wgbench.parameters import parameter
 from wgbench.representation.contract import MethodParameters, Representation
@@ -77,6 +79,9 @@ class K2Tree(Representation):
 
     def new_scratch(self) -> lines.Frontiers:
         return lines.new_frontiers(self.state, self.num_nodes)
+
+    def explain_list(self, node: int) -> list[Section]:
+        return explain(self.state, node, self.num_nodes)
 
     def parts(self) -> dict[str, int]:
         state = self.state

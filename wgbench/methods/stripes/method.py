@@ -5,6 +5,7 @@ from typing import Literal
 
 import numpy as np
 
+from wgbench.explanation import Section
 from wgbench.graph import Graph
 from wgbench.methods.stripes import decode, products
 from wgbench.methods.stripes.build import SPEED, Contexts, build_lists
@@ -12,6 +13,7 @@ from wgbench.methods.stripes.checkpoints import CHECKPOINT_SPACING, checkpoints_
 from wgbench.methods.stripes.column_index import column_index
 from wgbench.methods.stripes.cuts import tops_of
 from wgbench.methods.stripes.decode import StripesState
+from wgbench.methods.stripes.explain import explain
 from wgbench.methods.stripes.migration import from_one_height
 from wgbench.methods.stripes.spell import Rules
 from wgbench.parameters import parameter
@@ -95,6 +97,9 @@ class Stripes(Representation):
 
     def statistics(self) -> dict[str, float]:
         return {"mean_height": self.num_nodes / max(self.state.lists.offsets.low.length - 1, 1)}
+
+    def explain_list(self, node: int) -> list[Section]:
+        return explain(self.state.lists, node, self.num_nodes)
 
     def parts(self) -> dict[str, int]:
         lists, index, checkpoints, tops, _ = self.state

@@ -78,6 +78,16 @@ def scan(state: SuelYuanState, scratch: LinkScratch, node: int, out: Array) -> i
     return count
 
 
+@query_kernel
+def page_start(
+    hosts: HostTable, links: CodedLinks, scratch: LinkScratch, page: int, out: Array
+) -> int:
+    if page % hosts.k == 0:
+        return elias_fano_get(links.pointers, page // hosts.k)
+    _read_page(hosts, links, scratch, page - 1, out)
+    return scratch.place[_POSITION]
+
+
 @inline_kernel
 def _read_page(
     hosts: HostTable, links: CodedLinks, scratch: LinkScratch, wanted: int, out: Array

@@ -9,11 +9,13 @@ import numpy as np
 
 from wgbench.bits.packed import pack
 from wgbench.errors import InvalidTypeError, LabelError, UnsupportedError
+from wgbench.explanation import Section
 from wgbench.graph import Graph, check_node
 from wgbench.labels import Labels
 from wgbench.methods.suel_yuan import links
 from wgbench.methods.suel_yuan.encode_links import encode_links
 from wgbench.methods.suel_yuan.encode_strings import encode_urls
+from wgbench.methods.suel_yuan.explain import explain
 from wgbench.methods.suel_yuan.layout import (
     LINK_CLASSES,
     CodedUrls,
@@ -87,6 +89,9 @@ class SuelYuan(Representation):
 
     def new_scratch(self) -> links.LinkScratch:
         return links.new_scratch(self.max_degree)
+
+    def explain_list(self, node: int) -> list[Section]:
+        return explain(self.state, node, self.max_degree)
 
     def parts(self) -> dict[str, int]:
         hosts, coded = self.state.hosts, self.state.links
@@ -221,6 +226,9 @@ class SuelYuan(Representation):
         if graph.labels is None and self.has_text:
             return Graph(graph.indptr, graph.indices, self.urls())
         return graph
+
+    def _labels_to_show(self) -> Any:
+        return self.urls if self.has_text else super()._labels_to_show()
 
     def _order_space(self) -> dict[str, int]:
         order = self.state.order

@@ -14,9 +14,8 @@ from wgbench.methods.deflate_lists.encode import encode_streams
 from wgbench.methods.deflate_lists.layout import END, RUN, read_number, residual_code
 from wgbench.moved import forwarder
 from wgbench.papers.published_values import beside_published
-from wgbench.report.bars import add_notes, draw_bars, marked
+from wgbench.report.space_time import pareto_panels
 from wgbench.report.study import Study
-from wgbench.report.style import log_scale, look, panels
 from wgbench.representation.registry import twice
 
 __getattr__ = forwarder(__name__)
@@ -140,28 +139,5 @@ def box_figures(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def trade_off(runs: pd.DataFrame, line: str, point: str) -> Figure:
-    """A panel per graph, with a curve per value of `line`. `point` names those of the first."""
-    figure, axes = panels(runs["graph"].nunique(), size=(5.2, 3.6))
-    styles = [("-", "full"), ("--", "none"), (":", "left"), ("-.", "right")]
-    for ax, (graph, own) in zip(axes, runs.groupby("graph", sort=False), strict=True):
-        for (name, curve), (dashes, fill) in zip(
-            own.groupby(line, sort=False), styles, strict=False
-        ):
-            color, marker = look(curve["method"].iloc[0])
-            style: Any = {"color": color, "marker": marker, "linestyle": dashes, "fillstyle": fill}
-            ax.plot(
-                curve["bits_per_edge"], curve["successors_ns"], label=marked(name, curve), **style
-            )
-            draw_bars(ax, curve["bits_per_edge"], curve, "successors_ns", color=color)
-            names = curve[point] if dashes == "-" else []  # more would overlap
-            for x, y, text in zip(
-                curve["bits_per_edge"], curve["successors_ns"], names, strict=False
-            ):
-                note = f"{point} {text}"
-                ax.annotate(note, (x, y), (5, 4), textcoords="offset points", fontsize=7)
-        ax.set(xlabel="Space (bits per edge)", ylabel="Successors (ns per edge)", title=graph)
-        ax.margins(0.1)
-        log_scale(ax, "y")
-        ax.legend()
-        add_notes(ax, own, "successors_ns")
-    return figure
+    """A panel per graph, with a curve per value of `line`. The column `point` has the labels."""
+    return pareto_panels(runs, curves=line, labels=point)

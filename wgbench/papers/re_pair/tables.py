@@ -5,7 +5,9 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from string import ascii_lowercase
 
+import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from wgbench import plot
@@ -16,8 +18,9 @@ from wgbench.orderings import ordering_names, reorder
 from wgbench.orderings.renumbering import undirected
 from wgbench.papers.published_values import beside_published
 from wgbench.papers.re_pair.configurations import SMALLEST_WEBGRAPH
+from wgbench.report.sketches import Tree, draw_forest
 from wgbench.report.study import Study
-from wgbench.report.style import panels
+from wgbench.report.style import new_axes, panels
 
 PAPER = "re-pair"
 
@@ -47,6 +50,22 @@ def spell_grammar(grammar: Grammar) -> str:
         f"RB     {''.join(str(int(bit)) for bit in forest.shape)}\n"
         f"RS     {' '.join(leaves)}"
     )
+
+
+def draw_rules(grammar: Grammar) -> Axes:
+    """A tiny grammar's forest. A rule is drawn in full once, and is a leaf anywhere else."""
+    forest = lay_out(grammar, "preorder")
+    shape, rules, leaves = iter(forest.shape), iter(forest.rules), iter(forest.leaves)
+    symbols = np.append(np.arange(grammar.terminals), grammar.terminals + forest.rules)
+
+    def subtree() -> Tree:
+        if not next(shape):
+            return Tree(ascii_lowercase[symbols[next(leaves)]])
+        return Tree(ascii_lowercase[grammar.terminals + next(rules)], [subtree(), subtree()], True)
+
+    ax = new_axes(3.4, 1.9)
+    draw_forest([subtree() for _ in range(forest.roots)], ax)
+    return ax
 
 
 def grammar_sizes(frame: pd.DataFrame) -> pd.DataFrame:

@@ -1,0 +1,198 @@
+"""Drawing space against time. `wgbench.report.space_time` has the options' meanings."""
+
+from collections.abc import Iterable, Mapping
+from itertools import cycle
+from typing import Any, NamedTuple
+
+import matplotlib as mpl
+import pandas as pd
+from matplotlib.axes import Axes
+
+from wgbench.errors import InvalidValueError, unknown_name
+from wgbench.experiment.intervals import Time
+from wgbench.report.bars import add_notes, draw_bars, marked
+from wgbench.report.frontier import describe_points, frontier, graph_names, time_column, time_label
+from wgbench.report.hover import name_points
+from wgbench.report.point_labels import PointLabels
+from wgbench.report.quoted_points import draw_points, read_points
+from wgbench.report.style import LINE_STYLES, PALETTE, log_scale, look, proper_name, small_size
+from wgbench.report.variation import Variation
+
+FRONTIER, BEATEN = "Pareto frontier", "Beaten within its method"
+
+_FILLS = ("full", "none", "left", "top", "right", "bottom")
+_MARKERS = "os^vDP<>"
+_GREY, _FAINT = "#a8a8a8", 0.35
+_MOST_LONG_LABELS, _MOST_LABELS = 12, 30
+
+
+class _Label(NamedTuple):
+    rank: int  # the lowest choose their places first
+    text: str
+    x: float
+    y: float
+    color: str
+
+
+class Drawing:
+    """What the panels of a figure share: the options, and a look for each curve."""
+
+    def __init__(
+        self,
+        frame: pd.DataFrame,
+        graphs: list[str],
+        *,
+        relative_to: str | None = None,
+        curves: str | None = None,
+        names: Mapping[str, str] | None = None,
+        labels: bool | str | None = None,
+        stress: str | Iterable[str] = (),
+        extra: Any = None,
+        is_dashed: bool = False,
+    ) -> None:
+        for column in (curves, labels):
+            if isinstance(column, str) and column not in frame:
+                raise unknown_name("column", column, map(str, frame.columns))
+        self._key, self._is_pareto = curves or "method", curves is None
+        self._relative_to, self._names, self._labels = relative_to, dict(names or {}), labels
+        self._extra = None if extra is None else read_points(extra, graphs)
+        self._styles = self._choose_styles(frame, is_dashed)
+        self._stressed = self._find(frame, [stress] if isinstance(stress, str) else list(stress))
+        for key, style in self._styles.items():
+            if self._stressed and key not in self._stressed:
+                style |= {"color": _GREY, "zorder": 1.5, "linewidth": 0.7}
+
+    def draw(self, ax: Axes, rows: pd.DataFrame, query: str) -> None:
+        """The rows have a size and a time."""
+        column, (title, short_names) = time_column(query), graph_names(rows)
+        rows = rows.reset_index(drop=True).assign(described=describe_points(rows, query))
+        units = self._units(rows, column)
+        rows = rows.assign(**(Time.of(rows, column) / rows["graph"].map(units)).columns(column))
+        labels: list[_Label] = []
+        for (graph, own), dashes in zip(rows.groupby("graph", sort=False), cycle(LINE_STYLES)):
+            own = own.drop(columns="rounds", errors="ignore")  # a mixture is told of only once
+            best = frontier(own, query)
+            if self._is_pareto:
+                band: Any = {"color": "#dddddd", "linewidth": 5, "solid_joinstyle": "miter"}
+                name = FRONTIER * (graph == rows["graph"][0])
+                ax.step(
+                    best["bits_per_edge"], best[column], where="post", label=name, zorder=1, **band
+                )
+            for key, points in own.groupby(self._key, sort=False):
+                style, name = dict(self._styles[key]), self._name(key)
+                if len(short_names) > 1:
+                    style["linestyle"], name = dashes, f"{name}, {short_names[graph]}"
+                points = points.assign(is_best=points.index.isin(best.index))
+                labels += self._draw_curve(ax, points, query, name, style, len(rows))
+            labels += self._draw_extra(ax, graph, column, units[graph])
+        if any(line.get_alpha() == _FAINT for line in ax.lines):
+            ax.plot([], [], "o", color="#555555", alpha=_FAINT, label=BEATEN)
+        ax.margins(0.09 if labels else 0.05)
+        log_scale(ax, "xy")
+        unit = self._relative_to and self._name(self._relative_to, is_method=True)
+        ax.set_xlabel("Space (bits per edge)")
+        ax.set_ylabel(time_label(query, unit), parse_math=False)
+        ax.set_title(title, parse_math=False)
+        add_notes(ax, rows, column)
+        for _, text, x, y, color in sorted(labels):
+            PointLabels.of(ax).add(text, x, y, color, small_size())
+
+    def _draw_curve(
+        self, ax: Axes, points: pd.DataFrame, query: str, name: str, style: Any, crowd: int
+    ) -> list[_Label]:
+        column, variation = time_column(query), Variation(points)
+        key, is_short = points[self._key].iloc[0], crowd > _MOST_LONG_LABELS
+        given = points[self._labels].fillna("") if isinstance(self._labels, str) else None
+        points = points.assign(text=variation.labels(is_short) if given is None else given.map(str))
+        if self._is_pareto:
+            joined = frontier(points, query)
+        else:
+            joined = points.iloc[variation.order()]
+            if variation.dial is None:  # a line would suggest settings that do not exist
+                style["linestyle"] = ""
+
+        labelled = points[points["text"] != ""]
+        if self._labels is False or (self._stressed and key not in self._stressed):
+            labelled = labelled[:0]
+        elif self._labels is None and crowd > _MOST_LABELS and not self._stressed:
+            labelled = labelled[labelled["is_best"]]
+        if is_short and given is None and len(labelled) and (variation.dial or "") not in name:
+            name = f"{name}, by {variation.dial}"
+
+        bars = {"color": style["color"], "zorder": style.get("zorder", 2)}
+        if len(beaten := points.drop(joined.index)):
+            faint = style | {"linestyle": "", "alpha": _FAINT}
+            ax.plot(beaten["bits_per_edge"], beaten[column], **faint)
+            draw_bars(ax, beaten["bits_per_edge"], beaten, column, alpha=_FAINT, **bars)
+        draw_bars(ax, joined["bits_per_edge"], joined, column, **bars)
+        ax.plot(
+            joined["bits_per_edge"], joined[column], label=marked(name, points, column), **style
+        )
+        specs = points.get("spec", points["method"])
+        name_points(ax, points["bits_per_edge"], points[column], points["described"], specs)
+        ranks = 2 - labelled["is_best"].astype(int) - labelled.index.isin(joined.index)
+        places = zip(
+            ranks, labelled["text"], labelled["bits_per_edge"], labelled[column], strict=True
+        )
+        return [_Label(*place, style["color"]) for place in places]
+
+    def _draw_extra(self, ax: Axes, graph: str, column: str, unit: float) -> list[_Label]:
+        if self._extra is None:
+            return []
+        own = self._extra[self._extra["graph"] == graph]
+        if unit != 1:
+            own = own.assign(**(Time.of(own, column) / unit).columns(column))
+        for method, points in own.groupby("method", sort=False):
+            draw_points(ax, points, column, self._name(method, is_method=True))
+        named = own.dropna(subset=[column, "label"])[["label", "bits_per_edge", column]]
+        shown = named.itertuples(index=False) if self._labels is not False else ()
+        return [_Label(0, str(text), x, y, "black") for text, x, y in shown]
+
+    def _name(self, key: Any, is_method: bool = False) -> str:
+        usual = proper_name(key) if is_method or self._key == "method" else str(key)
+        return self._names.get(key, usual)
+
+    def _units(self, rows: pd.DataFrame, column: str) -> pd.Series:
+        """For each graph, the time that is drawn as 1."""
+        if self._relative_to is None:
+            return pd.Series(1.0, rows["graph"].unique())
+        units = rows[column].where(rows["spec"] == self._relative_to).groupby(rows["graph"]).max()
+        if units.isna().any():
+            raise InvalidValueError(f"a graph has no time for {self._relative_to!r}")
+        return units
+
+    def _find(self, frame: pd.DataFrame, wanted: list[str]) -> set[Any]:
+        """The curves that these words name, by their methods or as the legend does."""
+        known: dict[str, set[Any]] = {}
+        for key, method in zip(frame[self._key], frame["method"], strict=True):
+            for word in (method, str(key), self._name(key)):
+                known.setdefault(word, set()).add(key)
+        for method in () if self._extra is None else self._extra["method"]:
+            known.setdefault(method, {method})
+        for word in wanted:
+            if word not in known:
+                raise unknown_name("curve to stress", str(word), known)
+        return {key for word in wanted for key in known[word]}
+
+    def _choose_styles(self, frame: pd.DataFrame, is_dashed: bool) -> dict[Any, dict[str, Any]]:
+        """Methods keep their colours and markers, except in a figure about a single one."""
+        firsts = frame.drop_duplicates(self._key)
+        is_one_method = len(firsts) > 1 and firsts["method"].nunique() == 1
+        variants = firsts.groupby("method").cumcount()
+        styles = {}
+        for number, (key, method, variant) in enumerate(
+            zip(firsts[self._key], firsts["method"], variants, strict=True)
+        ):
+            color, marker = look(method)
+            fill = _FILLS[variant % len(_FILLS)]
+            if is_one_method:
+                color, marker = PALETTE[number % len(PALETTE)], _MARKERS[number % len(_MARKERS)]
+                fill = _FILLS[number // len(_MARKERS) % len(_FILLS)]
+            styles[key] = {
+                "color": color,
+                "marker": marker,
+                "markersize": mpl.rcParams["lines.markersize"] * (1.7 if marker == "*" else 1),
+                "fillstyle": fill,
+                "linestyle": LINE_STYLES[(number if is_dashed else variant) % len(LINE_STYLES)],
+            }
+        return styles
