@@ -1,10 +1,14 @@
 """The explorer as a user meets it: typed into and clicked, in one running notebook."""
 
+import io
 from contextlib import contextmanager
 
+from matplotlib import pyplot as plt
+from matplotlib.colors import to_hex
 from playwright.sync_api import expect
 
 import wgbench
+from wgbench.report.style import look
 
 GRAPH = "synthetic:nodes=20000"
 
@@ -65,6 +69,20 @@ def test_each_kind_of_time(explorer):
         with redrawing(explorer, "pareto"):
             press(explorer, name)
         expect(status(explorer)).to_contain_text(words)
+
+
+def test_hovering_names_a_point_and_clicking_selects_it(explorer, page):
+    shown = "button => getComputedStyle(button, '::after').content"
+    point = explorer.get_by_role("button", name="k2", exact=True)
+    assert point.evaluate(shown) == "none"
+    point.hover()
+    assert size_of(GRAPH, "k2") in point.evaluate(shown)
+    point.click()
+    expect(status(explorer)).to_contain_text(size_of(GRAPH, "k2"))
+    box = point.bounding_box()
+    middle = {"x": box["x"] + box["width"] / 2, "y": box["y"] + box["height"] / 2}
+    pixel = plt.imread(io.BytesIO(page.screenshot(clip=middle | {"width": 1, "height": 1})))[0, 0]
+    assert to_hex(pixel) == look("k2").color.lower()
 
 
 def test_a_whole_grid(explorer):

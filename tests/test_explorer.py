@@ -1,11 +1,13 @@
 """The explorer through its controls, with no browser. browser_tests/ has the real thing."""
 
+import io
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 import pytest
 from matplotlib import pyplot as plt
+from matplotlib.colors import to_hex
 from models import graph_from_lists
 
 import wgbench
@@ -13,6 +15,7 @@ from wgbench.explorer import Explorer, plots
 from wgbench.explorer.form import MethodForm
 from wgbench.explorer.matrix import MatrixView
 from wgbench.methods.plain import Plain
+from wgbench.report.style import look
 from wgbench.representation.registry import configuration, unregister
 
 
@@ -65,6 +68,18 @@ def test_a_measured_point_is_ringed_and_split_into_its_parts(explorer, small_cra
         assert pareto.lines[-1].get_xydata().tolist() == [ring]
     widths = [bar.get_width() * small_crawl.num_edges for bar in parts.patches]
     assert widths == pytest.approx(list(expected.space().values()))
+
+
+def test_a_button_lies_on_each_point_and_selects_it(explorer):
+    explorer.measure("plain", "bv")
+    picture = plt.imread(io.BytesIO(explorer.pareto.value))
+    x, y, _, text, _ = next(spot for spot in explorer.pareto.spots if spot.key == "bv")
+    pixel = picture[round(y / 100 * picture.shape[0]), round(x / 100 * picture.shape[1])]
+    assert to_hex(pixel) == look("bv").color.lower() and text.startswith("bv: ")
+    next(button for button in explorer.pointer.buttons if button.description == "plain").click()
+    assert explorer.point.value == "plain" and explorer.status.text.startswith("plain: ")
+    explorer.clear()
+    assert explorer.pointer.buttons == []
 
 
 def test_the_verdict_names_a_point_that_is_both_smaller_and_faster():

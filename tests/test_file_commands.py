@@ -51,6 +51,7 @@ def test_queries_by_label(run, tmp_path):
     assert run("compress g.csv plain g.wgb --labels")[1] == []
     assert run("query g.wgb a 'b c'")[0] == ["b c\td", "a"]
     assert run("query g.wgb 1 --labels")[0] == ["a"]
+    assert run("query g.wgb a --explain")[0] == str(wgbench.open("g.wgb").explain(0)).splitlines()
     (tmp_path / "ids.txt").write_text("2000000000 1\n")
     run("compress ids.txt plain g.wgb --labels")
     assert run("query g.wgb 2000000000 1 --by-label")[0] == ["1", ""]
@@ -62,6 +63,8 @@ def test_queries_by_label(run, tmp_path):
         ("query g.wgb 3", "out of range"),
         ("query g.wgb a", "compress with --labels"),
         ("query g.wgb 0 -p", "both_ways"),
+        ("query g.wgb 0 3 --explain", "out of range"),
+        ("query g.wgb 0 -p --explain", "no other query"),
         ("query g.csv 0", "not a saved representation"),
         ("query absent.wgb 0", "no such file"),
         ("compress g.csv k3 x.wgb", "did you mean 'k2'"),

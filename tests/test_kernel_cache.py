@@ -4,10 +4,15 @@ import os
 import shutil
 import subprocess
 import sys
+import threading
 
 import pytest
 
+import wgbench
+from wgbench.experiment import precompiling
 from wgbench.files import PACKAGE
+from wgbench.representation.registry import configuration
+from wgbench.runtime import announcements
 
 CALLEE = "from wgbench.runtime import inline_kernel\n@inline_kernel\ndef answer():\n    return {}\n"
 CALLER = """
@@ -63,3 +68,40 @@ def test_unoptimized_code_is_not_handed_to_a_normal_run(project):
 def test_kernels_run_where_no_cache_can_be_written(project):
     (project / "file").touch()
     assert answer_and_hits(project, project / "file" / "cache") == ["1", "0"]
+
+
+def test_someone_elses_inlined_kernel_can_print(capsys):
+    @wgbench.inline_kernel
+    def traced(number):
+        print("at", number)
+        return number + 1
+
+    assert wgbench.query_kernel(lambda number: traced(number))(4) == 5
+    assert capsys.readouterr().out == "at 4\n"
+
+
+@pytest.mark.parametrize(("patience", "lines"), [(0, 1), (600, 0)])
+def test_only_a_long_compilation_says_what_it_is_and_only_once(
+    patience, lines, monkeypatch, caplog
+):
+    monkeypatch.setattr(announcements, "PATIENCE", patience)
+    monkeypatch.setattr(announcements, "_wait", announcements._Wait())
+
+    @wgbench.kernel
+    def double(number):
+        return 2 * number
+
+    threads = threading.active_count()
+    assert (double(1), double(1.5)) == (2, 3) and threading.active_count() == threads
+    assert [message.count("double") for message in caplog.messages] == [1] * lines
+
+
+def test_a_sweep_compiles_its_methods_side_by_side_only_once(tmp_path, monkeypatch):
+    monkeypatch.setenv("WGBENCH_CACHE", str(tmp_path))
+    tasks = []
+    monkeypatch.setattr(precompiling, "_in_a_process", tasks.append)
+    chosen = [configuration(spec) for spec in ("repair", "bv", "repair_gmr")]
+    with wgbench.threads(2):
+        precompiling.precompile(chosen)
+        precompiling.precompile(chosen)
+    assert sorted(map(len, tasks)) == ([0, 1, 2] if precompiling.CAN_ISOLATE else [])

@@ -142,7 +142,9 @@ def query(
     if has_edge is not None and (predecessors or degree):
         raise click.UsageError("--has-edge goes with neither --predecessors nor --degree")
     if explain and (has_edge is not None or predecessors or degree):
-        raise click.UsageError("--explain shows a list of successors, and goes with no other query")
+        raise InvalidValueError(
+            "--explain shows a list of successors, and goes with no other query"
+        )
     compressed = saved.read(file)
 
     def number(word: str) -> int:

@@ -176,6 +176,7 @@ def _picture_text(picture: Picture) -> str:
 
 def _picture_html(picture: Picture) -> str:
     names, columns, caption = _window(picture)
+    caption += " The darker a cell, the further the query goes into it." * bool(picture.shades)
     box = "padding:0;width:15px;min-width:15px;text-align:center;line-height:15px;"
     upright = '<span style="writing-mode:vertical-rl;transform:rotate(180deg)">{}</span>'
     header = [cell(upright.format(c), f"{box}vertical-align:bottom;{QUIET}") for c in columns]

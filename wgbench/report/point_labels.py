@@ -1,6 +1,6 @@
 """Labels that find free places beside their points, anew each time that the figure is drawn."""
 
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import Any
 
 import numpy as np
@@ -15,9 +15,10 @@ from wgbench.runtime import Array
 
 # Places are complex numbers, and lengths are in points. A far label gets a line to its point.
 _DIRECTIONS = np.exp(1j * np.radians([45, 0, 90, 225, 180, 270, 135, 315, *range(22, 360, 45)]))
+_RING = np.exp(1j * np.linspace(0, 2 * np.pi, 13))
 _NEAR, _FAR = 5, (12, 20, 30)
 _MARKER_RADIUS, _GAP = 3.5, 1
-_THICK = 3  # a line as wide as this is a background
+_THICK = 3  # a line as wide as this is a band, which a label may cover if it must
 
 
 class PointLabels(Artist):
@@ -48,7 +49,7 @@ class PointLabels(Artist):
         labels = [label for label in self._labels if label.axes is ax]
         others = [text for text in ax.texts if text not in labels] + [ax.get_legend()]
         taken = [each.get_window_extent(renderer).extents / pixels for each in others if each]
-        room = _Room(ax.bbox.extents / pixels, taken, *_marks(ax, pixels))
+        room = _Room(ax, pixels, taken)
         for label in labels:
             point = complex(*ax.transData.transform(label.xy)) / pixels
             label.set_visible(True)
@@ -65,25 +66,28 @@ class PointLabels(Artist):
 class _Room:
     """Boxes are left, bottom, right and top."""
 
-    def __init__(self, bounds: Array, boxes: list[Array], markers: Array, lines: Array) -> None:
-        self._bounds, self._boxes, self._markers, self._lines = bounds, boxes, markers, lines
+    def __init__(self, ax: Axes, pixels: float, boxes: list[Array]) -> None:
+        self._bounds, self._boxes = ax.bbox.extents / pixels, boxes
+        self._markers, self._lines, self._bands = _marks(ax, pixels)
 
     def take(self, point: complex, size: complex) -> tuple[complex, Array] | None:
         """The offset of a label's centre, and the line that leads to it, which may be empty."""
         others = self._markers[abs(self._markers - point) > _GAP]
-        for distance in (_NEAR, *_FAR) if _distances(self._bounds, point) == 0 else ():
+        if _distances(self._bounds, point) > 0:
+            return None
+        for bands, distance in product((self._bands, self._bands[:0]), (_NEAR, *_FAR)):
             for direction in _DIRECTIONS:
                 side = np.clip(2 * np.array([direction.real, direction.imag]), -1, 1)
                 offset = distance * direction + complex(*side * (size.real, size.imag)) / 2
                 low, high = point + offset - size / 2, point + offset + size / 2
-                box = np.array([low.real, low.imag, high.real, high.imag])
+                box: Array = np.array([low.real, low.imag, high.real, high.imag])
                 leader = point + direction * np.arange(_MARKER_RADIUS, distance)
                 if distance == _NEAR:  # with no line, it must be plain which point is meant
                     leader, is_clear = leader[:0], (_distances(box, others) > _NEAR + _GAP).all()
                 else:
                     is_clear = (abs(others[:, None] - leader) > _MARKER_RADIUS - _GAP).all()
                     is_clear &= all(_distances(old, leader).min() > 0 for old in self._boxes)
-                if is_clear and self._is_free(box):
+                if is_clear and self._is_free(box) and (_distances(box, bands) > _THICK).all():
                     self._boxes.append(box)
                     self._lines = np.append(self._lines, leader)
                     return offset, leader
@@ -95,7 +99,7 @@ class _Room:
             and (box[2:] < self._bounds[2:]).all()
             and (_distances(box, self._markers) > _MARKER_RADIUS).all()
             and (_distances(box, self._lines) > _GAP).all()
-            and all(max(*box[:2] - old[2:], *old[:2] - box[2:]) > _GAP for old in self._boxes)
+            and all(max(*box[:2] - old[2:], *old[:2] - box[2:]) > 3 * _GAP for old in self._boxes)
         )
 
 
@@ -106,20 +110,29 @@ def _distances(box: Array, points: Array) -> Array:
     )
 
 
-def _marks(ax: Axes, pixels: float) -> tuple[Array, Array]:
-    """The markers, and dots along the lines and bars."""
+def _marks(ax: Axes, pixels: float) -> tuple[Array, Array, Array]:
+    """The markers, dots along the lines and bars, and dots along the bands."""
     markers, paths = [np.empty(0)], []
+    bands: list[Array] = []
     for line in ax.lines:
-        places = line.get_transform().transform(line.get_xydata()) @ (1, 1j) / pixels
-        markers += [places] * (line.get_marker() != "None")
-        paths += [places] * (line.get_linestyle() != "None" and line.get_linewidth() < _THICK)
+        places = line.get_transform().transform(line.get_path().vertices) @ (1, 1j) / pixels
+        if line.get_marker() != "None":
+            markers.append(places)
+            radius = line.get_markersize() / 2
+            paths += [place + radius * _RING for place in places if radius > _NEAR]
+        if line.get_linestyle() != "None":
+            (paths if line.get_linewidth() < _THICK else bands).append(places)
     for bars in ax.collections:
         ends = (segment for segment in getattr(bars, "get_segments", list)() if len(segment))
         paths += [ax.transData.transform(segment) @ (1, 1j) / pixels for segment in ends]
-    dots = [
+    found = np.concatenate(markers)
+    return found[np.isfinite(found)], _dots(paths), _dots(bands)
+
+
+def _dots(paths: list[Array]) -> Array:
+    stretches = [
         np.linspace(start, end, min(int(abs(end - start)), 2000) + 2)
         for path in paths
         for start, end in pairwise(path[np.isfinite(path)])
     ]
-    found = np.concatenate(markers)
-    return found[np.isfinite(found)], np.concatenate([np.empty(0), *dots])
+    return np.concatenate([np.empty(0), *stretches])

@@ -54,8 +54,8 @@ def draw_cells(graph: Graph, ax: Axes, names: Sequence[str]) -> None:
     cells = np.zeros((len(names), len(names)))
     cells[graph.edges()] = 1
     ax.pcolormesh(cells, cmap="Blues", vmin=0, vmax=1.3, edgecolors="#dddddd", linewidth=0.4)
-    for axis in (ax.xaxis, ax.yaxis):
-        axis.set_ticks(np.arange(len(names)) + 0.5, names, size="small")
+    for axis, step in [(ax.xaxis, 1 + (len(names) > 10)), (ax.yaxis, 1)]:
+        axis.set_ticks(np.arange(0, len(names), step) + 0.5, names[::step], size="small")
     ax.set(xlabel="Target", ylabel="Source", aspect=1, ylim=(len(names), 0))
     ax.tick_params(length=0)
     ax.grid(visible=False)

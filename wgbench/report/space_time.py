@@ -1,15 +1,16 @@
 """Space against time: one plot, or a panel for each graph. `wgbench.plot` offers both."""
 
-import math
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import product
 from typing import Any
 
 import matplotlib as mpl
+import numpy as np
 import pandas as pd
 from matplotlib import pyplot as plt
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.textpath import TextPath
 from matplotlib.transforms import offset_copy
 
 from wgbench.errors import InvalidValueError
@@ -18,6 +19,7 @@ from wgbench.report.space_time_drawing import BEATEN, FRONTIER, Drawing
 from wgbench.report.style import PAGE_WIDTH, embed_true_type, panels, preset_width, styled
 
 _LEGEND_LINE = 1.5  # in heights of its font
+_AROUND_A_LABEL: Any = ("legend.handlelength", "legend.handletextpad", "legend.columnspacing")
 _WIDE = 5  # inches that leave room for a legend at the side
 
 
@@ -168,18 +170,21 @@ def _entries(axes: Iterable[Axes]) -> dict[str, Any]:
 def _fit(labels: list[str], width: float) -> tuple[int, float]:
     """How many columns of a legend fit into a width, and its height. Both are in inches."""
     size = mpl.font_manager.FontProperties(size=mpl.rcParams["legend.fontsize"]).get_size() / 72
+    lengths = [
+        TextPath((0, 0), label.replace("$", "S"), size=1).get_extents().width for label in labels
+    ]
+    handle = sum(mpl.rcParams[name] for name in _AROUND_A_LABEL)
     for across in range(len(labels), 0, -1):
-        lines = math.ceil(len(labels) / across)
-        longest = sorted(map(len, labels))[-across:]
-        if size * sum(0.55 * length + 4.6 for length in longest) <= width:
+        columns = np.array_split(lengths, across)
+        if size * sum(column.max() + handle for column in columns) <= width:
             break
-    return across, _LEGEND_LINE * size * (lines + 0.5)
+    return across, _LEGEND_LINE * size * (len(columns[0]) + 0.5)
 
 
 def _add_legend(ax: Axes, width_below: float) -> float:
     """At the side, or below in that width. Returns the height that the figure needs for it."""
     entries, figure = _entries([ax]), _figure_of(ax)
-    across, height = _fit(list(entries), width_below - 0.5)
+    across, height = _fit(list(entries), width_below - 0.2)
     place: Any = {"loc": "upper left", "bbox_to_anchor": (1.01, 1)}
     if width_below:
         notes = sum(text.get_text().count("\n") + 1 for text in ax.texts if text.get_gid())

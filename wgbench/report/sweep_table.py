@@ -64,7 +64,7 @@ def table(
     spelt = rows["spec"].str.partition(":")
     rows = rows.assign(
         method=[(names or {}).get(method, proper_name(method)) for method in spelt[0]],
-        settings=spelt[2].str.replace(",", ", ").replace("", None),
+        settings=spelt[2].str.replace(",", ", ").replace("", "default"),
     )
     graphs = list(rows["graph"].unique())
     if columns is None:

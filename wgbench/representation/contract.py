@@ -428,11 +428,8 @@ class Representation(ABC):
     def _sections(self, node: int) -> list[Section]:
         """A subclass with a kernel of its own has another format than its parent explains."""
         owner: Any = next(kind for kind in type(self).__mro__ if "explain_list" in vars(kind))
-        is_its_format = getattr(owner, "successors_kernel", None) in (
-            None,
-            type(self).successors_kernel,
-        )
-        return (owner if is_its_format else Representation).explain_list(self, node)
+        kernel, own = (getattr(kind, "successors_kernel", None) for kind in (owner, type(self)))
+        return (owner if kernel in (None, own) else Representation).explain_list(self, node)
 
     def _labels_to_show(self) -> Callable[[list[int]], Sequence[str]] | None:
         return None if self.labels is None else self.labels.take

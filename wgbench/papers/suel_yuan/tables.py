@@ -148,7 +148,7 @@ def one_at_a_time(graphs: Iterable[Graph], values: Mapping[str, Iterable[Any]]) 
 
 def plot_parameters(sizes: pd.DataFrame) -> Figure:
     """A panel per parameter of `one_at_a_time`. A ring marks the default."""
-    figure, axes = panels(sizes["parameter"].nunique(), columns=4, size=(1.75, 1.7))
+    figure, axes = panels(sizes["parameter"].nunique(), columns=4, size=(1.75, 1.9))
     for ax, (name, own) in zip(axes, sizes.groupby("parameter", sort=False), strict=True):
         for graph, line in own.groupby("graph", sort=False):
             ax.plot(line["value"], line["change (%)"], marker=".", label=graph)
@@ -156,6 +156,7 @@ def plot_parameters(sizes: pd.DataFrame) -> Figure:
         ax.plot(usual["value"], usual["change (%)"], "o", color=PALETTE[6], fillstyle="none")
         ax.set_xlabel(name)
         ax.margins(0.1)
+        ax.tick_params(axis="x", labelsize="small", labelrotation=45)
     figure.supylabel("Links and URLs (% above the default)", fontsize="medium")
     figure.suptitle(", ".join(sizes["graph"].unique()), fontsize="medium")
     if sizes["graph"].nunique() > 1:
