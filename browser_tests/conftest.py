@@ -9,6 +9,7 @@ import sys
 import time
 from pathlib import Path
 
+import nbformat
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
@@ -25,6 +26,12 @@ OFFLINE = [
     "--no-proxy-server",
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ]
+EXPLAINING = """
+import wgbench
+urls = ["http://a.example/$x^2$", "http://a.example/<b>bold</b>"]
+graph = wgbench.Graph.from_edges([0, 0], [0, 1], labels=urls, name=urls[0])
+display(graph, wgbench.compress(graph, "k2"), wgbench.compress(graph, "k2").explain(0))
+"""
 PATIENCE_MS = 180_000  # a cold cache compiles every method that is measured
 
 expect.set_options(timeout=PATIENCE_MS)
@@ -32,12 +39,14 @@ expect.set_options(timeout=PATIENCE_MS)
 
 @pytest.fixture(scope="session")
 def folder(tmp_path_factory):
-    """JupyterLab's root, with the explorer's notebook set to a small graph."""
+    """JupyterLab's root, with the explorer's notebook set to a small graph, and one more cell."""
     folder = tmp_path_factory.mktemp("lab")
     text = (ROOT / "notebooks" / "12-explorer.ipynb").read_text(encoding="utf-8")
     assert text.count("datasets = []") == 1
     text = text.replace("datasets = []", "datasets = ['synthetic:nodes=20000']")
-    (folder / "explorer.ipynb").write_text(text, encoding="utf-8")
+    notebook = nbformat.reads(text, 4)
+    notebook.cells.append(nbformat.v4.new_code_cell(EXPLAINING))
+    nbformat.write(notebook, folder / "explorer.ipynb")
     return folder
 
 

@@ -1,6 +1,7 @@
 """The explorer as a user meets it: typed into and clicked, in one running notebook."""
 
 import io
+import re
 from contextlib import contextmanager
 
 from matplotlib import pyplot as plt
@@ -73,7 +74,7 @@ def test_each_kind_of_time(explorer):
 
 def test_hovering_names_a_point_and_clicking_selects_it(explorer, page):
     shown = "button => getComputedStyle(button, '::after').content"
-    point = explorer.get_by_role("button", name="k2", exact=True)
+    point = explorer.locator("button", has_text=re.compile("^k2$"))
     assert point.evaluate(shown) == "none"
     point.hover()
     assert size_of(GRAPH, "k2") in point.evaluate(shown)
@@ -130,3 +131,13 @@ def test_loading_a_file_and_going_back(explorer, folder):
     choose(explorer, "Graph", GRAPH)
     expect(explorer).to_contain_text("20,000 nodes")
     expect(explorer.get_by_role("combobox", name="Point")).to_contain_text("k2")
+
+
+def test_cards_and_explanations_show_urls_as_plain_text(page):
+    cards = page.locator(".wgbench-card")
+    expect(cards).to_have_count(3)
+    cards.last.scroll_into_view_if_needed()
+    for card in cards.all():
+        expect(card).to_contain_text("http://a.example/$x^2$")
+    expect(cards.last).to_contain_text("<b>bold</b>")
+    expect(cards.locator("a, mjx-container")).to_have_count(0)

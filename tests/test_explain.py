@@ -141,6 +141,9 @@ def test_two_flags_that_name_one_node_give_it_once(spec):
     _, flags, residuals = wgbench.compress(graph, spec).explain(1).sections
     assert [(p.code, p.nodes) for p in flags.pieces] == [("0", [3]), ("3", [12]), ("2 2", [31])]
     assert [piece.code for piece in residuals.pieces] == ["42", "0"]
+    assert "j + 1" in flags.text and "j + 1" not in str(
+        wgbench.compress(graph, spec, flags=2).explain(1)
+    )
 
 
 @specs("bv:max_ref=-1", "k2", "repair", "stripes:height=64", "deflate_lists", "suel_yuan", "plain")

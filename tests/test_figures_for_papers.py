@@ -103,11 +103,9 @@ def test_the_rest_are_grey_and_unlabelled_beside_what_is_stressed(frame):
     assert {text.xy for text in labels_of(ax)} == {(4.5, 200), (7, 90)}
 
 
-def test_a_users_points_are_marked_and_stay_off_the_frontier(frame, tmp_path):
-    pd.concat([THEIRS, THEIRS.assign(method="Small", successors_ns=None)]).to_csv(
-        tmp_path / "t.csv"
-    )
-    ax = wgbench.plot.pareto(frame, extra=tmp_path / "t.csv", relative_to="bv:max_ref=1")
+def test_a_users_points_are_marked_and_stay_off_the_frontier(frame):
+    extra = pd.concat([THEIRS, THEIRS.assign(method="Small", successors_ns=None)])
+    ax = wgbench.plot.pareto(frame, extra=extra, relative_to="bv:max_ref=1")
     assert line_of(ax, "Theirs (not measured here)").get_xydata().tolist() == [[2, 0.2]]
     assert list(line_of(ax, "Small, size only (not measured here)").get_xdata()) == [2, 2]
     assert list(line_of(ax, "Pareto frontier").get_xdata()) == [3.5, 4, 5, 9]
@@ -117,6 +115,10 @@ def test_a_users_points_are_marked_and_stay_off_the_frontier(frame, tmp_path):
     ("options", "message"),
     [
         ({"stress": "k3"}, "did you mean 'k2'"),
+        ({"names": {"bv": "A", "k2": "A"}}, "both be called 'A'"),
+        ({"query": ["scan", "build"]}, "pareto_panels"),
+        ({"labels": ["a"]}, "name of a column"),
+        ({"extra": THEIRS.assign(scan=3)}, "scan_ns"),
         ({"preset": "column"}, "one-column"),
         ({"curves": "row"}, "unknown column 'row'"),
         ({"extra": THEIRS.drop(columns="method")}, "needs a 'method'"),
@@ -124,7 +126,7 @@ def test_a_users_points_are_marked_and_stay_off_the_frontier(frame, tmp_path):
         ({"extra": THEIRS.assign(successors_ns=0)}, "above 0"),
         ({"extra": THEIRS.rename(columns={"successors_ns": "time"})}, "successors_ns"),
         ({"extra": THEIRS.assign(graph="other")}, "unknown graph"),
-        ({"extra": "missing.csv"}, "no such file"),
+        ({"extra": "theirs.csv"}, "read_csv"),
     ],
 )
 def test_a_mistake_is_named_and_leaves_no_figure(frame, options, message):
@@ -152,6 +154,25 @@ def test_a_preset_fits_its_columns_and_needs_no_colour(frame, preset, width):
             if line.get_label()[:1].isupper()
         ]
         assert len(set(looks)) >= len(looks) - 1  # the faint point in the legend is a plain disc
+
+
+def test_a_preset_makes_room_on_the_users_own_axes(frame):
+    figure, ax = plt.subplots(figsize=(3.33, 3.5))
+    assert wgbench.plot.pareto(frame, ax, preset="one-column", extra=[]) is ax
+    figure.canvas.draw()
+    assert min(figure.get_tightbbox().p0) >= 0
+
+
+def test_no_point_goes_missing_in_silence(frame):
+    with pytest.raises(wgbench.Error, match="a point has no 'row'"):
+        wgbench.plot.pareto(frame.assign(row=frame["method"][1:]), curves="row")
+    with pytest.warns(wgbench.Notice, match="typo"):
+        wgbench.plot.pareto(frame, extra=pd.concat([THEIRS, THEIRS]).assign(graph=["g", "typo"]))
+
+
+def test_in_a_crowd_the_legend_names_the_parameter_and_a_label_has_its_value(frame):
+    ax = wgbench.plot.pareto(sweep_of({f"k2:k={k}": (k, 99 / k) for k in range(2, 16)}))
+    assert legend_of(ax)[0] == "k²-tree, by k" and "7" in [t.get_text() for t in labels_of(ax)]
 
 
 def test_fonts_are_true_type_however_the_figure_was_made(frame):
@@ -220,6 +241,8 @@ def test_a_sweep_as_a_table(frame):
     cells = [[cell.strip(" \\") for cell in line.split(" & ")] for line in latex.splitlines()]
     assert ["k$^2$-tree", "k=4, rank=fast", "7.000", r"90 $\pm$ 9"] in cells
     assert r"R\&D" in latex and r"\label{tab:one}" in latex and latex.isascii()
+    raw = wgbench.table(frame, "latex", caption=r"See \cite{x}.", escape=False)
+    assert r"\caption{See \cite{x}. Query" in raw and r"max\_ref" in raw
     failed = pd.concat([frame, frame[:1].assign(graph="h", bits_per_edge=None, error="it broke")])
     assert all(words in wgbench.table(failed) for words in ("| Graph", "it broke", "On g, h."))
     apart = frame.assign(graph_digest="d", rounds=frame["method"])

@@ -414,11 +414,10 @@ def _count_targets(indices: Array, num_nodes: int) -> Array:
     return counts
 
 
-@kernel
 def _count_isolated(indptr: Array, indices: Array) -> int:
     is_used = indptr[1:] > indptr[:-1]
-    for target in indices:
-        is_used[unsigned(target)] = True
+    for start in range(0, len(indices), 1 << 20):  # NumPy copies an index to 64 bits
+        is_used[indices[start : start + (1 << 20)]] = True
     return len(is_used) - int(np.count_nonzero(is_used))
 
 

@@ -67,7 +67,7 @@ class _Room:
     """Boxes are left, bottom, right and top."""
 
     def __init__(self, ax: Axes, pixels: float, boxes: list[Array]) -> None:
-        self._bounds, self._boxes = ax.bbox.extents / pixels, boxes
+        self._bounds, self._boxes = np.array(ax.bbox.extents) / pixels, boxes
         self._markers, self._lines, self._bands = _marks(ax, pixels)
 
     def take(self, point: complex, size: complex) -> tuple[complex, Array] | None:
@@ -83,7 +83,7 @@ class _Room:
                 box: Array = np.array([low.real, low.imag, high.real, high.imag])
                 leader = point + direction * np.arange(_MARKER_RADIUS, distance)
                 if distance == _NEAR:  # with no line, it must be plain which point is meant
-                    leader, is_clear = leader[:0], (_distances(box, others) > _NEAR + _GAP).all()
+                    leader, is_clear = leader[:0], (_distances(box, others) > 1.6 * _NEAR).all()
                 else:
                     is_clear = (abs(others[:, None] - leader) > _MARKER_RADIUS - _GAP).all()
                     is_clear &= all(_distances(old, leader).min() > 0 for old in self._boxes)

@@ -1,6 +1,5 @@
 """Points that a user brings to a plot from elsewhere, such as from a paper's table."""
 
-import os
 import re
 from itertools import cycle
 from typing import Any
@@ -9,9 +8,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from wgbench.errors import InvalidValueError, unknown_name
+from wgbench.errors import InvalidValueError, notify, unknown_name
 from wgbench.experiment.intervals import ends
-from wgbench.files import reading
+from wgbench.experiment.records import COLUMNS
 from wgbench.report.bars import draw_bars
 from wgbench.report.frontier import TIME_COLUMNS
 from wgbench.report.hover import name_points
@@ -24,12 +23,13 @@ _MARKERS = "os^Dv<>ph"
 def read_points(table: Any, graphs: list[str]) -> pd.DataFrame:
     """Checked, and with the columns `graph`, `label` and `marker` and all the times."""
     try:
-        if isinstance(table, str | os.PathLike):
-            with reading(table):
-                table = pd.read_csv(table, skipinitialspace=True, dtype={"label": str})
-        points = pd.DataFrame(table).reset_index(drop=True)
+        points = pd.DataFrame([table] if _is_one_point(table) else table).reset_index(drop=True)
     except (ValueError, TypeError) as error:
-        raise InvalidValueError(f"extra must be a table or a CSV file: {error}") from error
+        raise InvalidValueError(
+            f"extra must be a table, such as pandas.read_csv gives, not {table!r:.60}"
+        ) from error
+    if points.empty:
+        points = pd.DataFrame(columns=["method", "bits_per_edge", "graph"])
     times = [name for name in TIME_COLUMNS.values() if name in points]
     for name in ["method", "bits_per_edge", *["graph"] * (len(graphs) > 1)]:
         if name not in points or points[name].isna().any():
@@ -41,15 +41,23 @@ def read_points(table: Any, graphs: list[str]) -> pd.DataFrame:
         if len(wrong := points[name][points[name].notna() & ~values.between(0, np.inf, "neither")]):
             raise InvalidValueError(f"extra {name} must be above 0, unlike {str(wrong.iloc[0])!r}")
         points[name] = values
-    for name in map(str, [] if times else points.columns):
-        if re.search("time|ns$|successors|predecessors|scan|build", name, re.IGNORECASE):
+    for name in map(str, points.columns.difference([*COLUMNS, *numbers], sort=False)):
+        if re.search(r"time|(\b|_)ns\b|successors|predecessors|scan|build", name, re.IGNORECASE):
             raise unknown_name("time of extra", name, TIME_COLUMNS.values())
     points = points.assign(graph=points.get("graph", graphs[0]), method=points["method"].map(str))
     if len(points) and not points["graph"].isin(graphs).any():
         raise unknown_name("graph of extra", str(points["graph"][0]), graphs)
+    if len(others := points["graph"][~points["graph"].isin(graphs)].unique()):
+        notify(
+            f"extra points on {', '.join(map(str, others))} are left out: no such graph is drawn"
+        )
     markers = dict(zip(points["method"].unique(), cycle(_MARKERS)))
     absent = {name: np.nan for name in [*TIME_COLUMNS.values(), "label"] if name not in points}
     return points.assign(**absent, marker=points["method"].map(markers))
+
+
+def _is_one_point(table: Any) -> bool:
+    return isinstance(table, dict) and all(map(pd.api.types.is_scalar, table.values()))
 
 
 def draw_points(ax: Axes, points: pd.DataFrame, column: str, name: str) -> None:

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.textpath import TextPath
 from matplotlib.transforms import offset_copy
 
-from wgbench.errors import InvalidValueError
+from wgbench.errors import InvalidTypeError, InvalidValueError
 from wgbench.report.frontier import measured, told_apart
 from wgbench.report.space_time_drawing import BEATEN, FRONTIER, Drawing
 from wgbench.report.style import PAGE_WIDTH, embed_true_type, panels, preset_width, styled
@@ -50,14 +50,13 @@ def pareto(
         relative_to: A spec. If it is given, times are shown as multiples of its time.
         curves: A column that names each point's curve, for a figure like those of the papers. A
             curve is joined along the one parameter that varies in it, and there is no frontier.
-        names: What the legend calls a method or a curve, such as `{"bv": "BV"}`.
+        names: What the legend calls a method or a curve, such as `{"k2": "$k^2$-tree"}`.
         labels: Whether to label the points with the parameters that vary, or a column to label
             them with. By default all are, or in a crowd those on the frontier. A label that finds
             no free place is left out.
         stress: The methods or curves to show in colour. The others are grey and have no labels.
-        extra: Your own points, which are marked as not measured here: a table or a CSV file with
-            `method`, `bits_per_edge`, and perhaps a time such as `successors_ns`, `graph` and
-            `label`.
+        extra: Your own points, which are marked as not measured here: a table with `method`,
+            `bits_per_edge`, and perhaps a time such as `successors_ns`, `graph` and `label`.
         preset: "one-column" or "two-column": the width and the type of a paper's figure, with
             lines that can be told apart in grey.
 
@@ -69,6 +68,8 @@ def pareto(
         >>> ax = wgbench.plot.pareto(frame, stress="bv", preset="one-column")
         >>> ax.figure.savefig("pareto.pdf")
     """
+    if not (isinstance(query, str) and isinstance(ax, Axes | None)):
+        raise InvalidTypeError("pareto takes one Axes and one query: for more, see pareto_panels")
     rows, width = _timed(frame, query), preset_width(preset)
     options: Any = {"relative_to": relative_to, "curves": curves, "names": names, "labels": labels}
     options |= {"stress": stress, "extra": extra, "is_dashed": preset is not None}
@@ -81,9 +82,10 @@ def pareto(
         if is_new or preset:
             embed_true_type(figure)
         if preset and not is_new:
-            _resize_type(ax)
+            _adopt(ax)
         if legend:
             height = _add_legend(ax, width if 0 < width < _WIDE else 0)
+            drawing.allow_mathematics(ax.get_legend())
             if is_new:
                 figure.set_figheight(height)
     return ax
@@ -143,6 +145,8 @@ def pareto_panels(
             across, height = _fit(list(entries), width)
             figure.legend(entries.values(), entries, loc="outside lower center", ncols=across)
             figure.set_figheight(figure.get_figheight() + height)
+        for each in [*figure.legends, axes[0].get_legend()]:
+            drawing.allow_mathematics(each)
     return figure
 
 
@@ -195,8 +199,10 @@ def _add_legend(ax: Axes, width_below: float) -> float:
     return float(max(figure.get_figheight() + height * bool(width_below), height + 0.7))
 
 
-def _resize_type(ax: Axes) -> None:
-    """Axes that were made outside a preset have sized their own text already."""
+def _adopt(ax: Axes) -> None:
+    """Axes that were made outside a preset have sized their own text, and may leave no room."""
+    if _figure_of(ax).get_layout_engine() is None:
+        _figure_of(ax).set_layout_engine("constrained")
     size = mpl.rcParams["font.size"]
     ax.tick_params(labelsize=size)
     for text in (ax.xaxis.label, ax.yaxis.label):

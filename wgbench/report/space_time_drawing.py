@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 import matplotlib as mpl
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.legend import Legend
 
-from wgbench.errors import InvalidValueError, unknown_name
+from wgbench.errors import InvalidTypeError, InvalidValueError, unknown_name
 from wgbench.experiment.intervals import Time
 from wgbench.report.bars import add_notes, draw_bars, marked
 from wgbench.report.frontier import describe_points, frontier, graph_names, time_column, time_label
@@ -20,6 +21,7 @@ from wgbench.report.variation import Variation
 
 FRONTIER, BEATEN = "Pareto frontier", "Beaten within its method"
 
+_OPTIONS = ("relative_to", "curves", "names", "labels", "stress", "extra")
 _FILLS = ("full", "none", "left", "top", "right", "bottom")
 _MARKERS = "os^vDP<>"
 _GREY, _FAINT = "#a8a8a8", 0.35
@@ -46,18 +48,30 @@ class Drawing:
         curves: str | None = None,
         names: Mapping[str, str] | None = None,
         labels: bool | str | None = None,
-        stress: str | Iterable[str] = (),
+        stress: str | Iterable[str] | None = (),
         extra: Any = None,
         is_dashed: bool = False,
+        **unknown: Any,
     ) -> None:
+        for option in unknown:
+            raise unknown_name("option", option, _OPTIONS)
         for column in (curves, labels):
             if isinstance(column, str) and column not in frame:
                 raise unknown_name("column", column, map(str, frame.columns))
+        if not isinstance(labels, bool | str | None):
+            raise InvalidTypeError("labels is True, False, or the name of a column with the texts")
+        if curves and frame[curves][frame["bits_per_edge"].notna()].isna().any():
+            raise InvalidValueError(f"a point has no {curves!r}: name its curve, or leave it out")
         self._key, self._is_pareto = curves or "method", curves is None
         self._relative_to, self._names, self._labels = relative_to, dict(names or {}), labels
         self._extra = None if extra is None else read_points(extra, graphs)
         self._styles = self._choose_styles(frame, is_dashed)
-        self._stressed = self._find(frame, [stress] if isinstance(stress, str) else list(stress))
+        legend = [self._name(key) for key in self._styles]
+        if repeated := [name for name in legend if legend.count(name) > 1]:
+            raise InvalidValueError(f"two curves would both be called {repeated[0]!r}")
+        self._stressed = self._find(
+            frame, [stress] if isinstance(stress, str) else list(stress or ())
+        )
         for key, style in self._styles.items():
             if self._stressed and key not in self._stressed:
                 style |= {"color": _GREY, "zorder": 1.5, "linewidth": 0.7}
@@ -81,7 +95,8 @@ class Drawing:
             for key, points in own.groupby(self._key, sort=False):
                 style, name = dict(self._styles[key]), self._name(key)
                 if len(short_names) > 1:
-                    style["linestyle"], name = dashes, f"{name}, {short_names[graph]}"
+                    style["linestyle"] = dashes
+                    name = ", ".join(dict.fromkeys([name, short_names[graph]]))
                 points = points.assign(is_best=points.index.isin(best.index))
                 labels += self._draw_curve(ax, points, query, name, style, len(rows))
             labels += self._draw_extra(ax, graph, column, units[graph])
@@ -96,6 +111,11 @@ class Drawing:
         add_notes(ax, rows, column)
         for _, text, x, y, color in sorted(labels):
             PointLabels.of(ax).add(text, x, y, color, small_size())
+
+    def allow_mathematics(self, legend: Legend | None) -> None:
+        """Only in the names that the user gave, since a file's name may have dollar signs too."""
+        for text in legend.texts if legend else ():
+            text.set_parse_math(text.get_text().startswith(tuple(self._names.values())))
 
     def _draw_curve(
         self, ax: Axes, points: pd.DataFrame, query: str, name: str, style: Any, crowd: int
@@ -116,7 +136,13 @@ class Drawing:
             labelled = labelled[:0]
         elif self._labels is None and crowd > _MOST_LABELS and not self._stressed:
             labelled = labelled[labelled["is_best"]]
-        if is_short and given is None and len(labelled) and (variation.dial or "") not in name:
+        if (
+            is_short
+            and given is None
+            and len(labelled)
+            and variation.dial
+            and f"by {variation.dial}" not in name
+        ):
             name = f"{name}, by {variation.dial}"
 
         bars = {"color": style["color"], "zorder": style.get("zorder", 2)}
@@ -150,7 +176,7 @@ class Drawing:
 
     def _name(self, key: Any, is_method: bool = False) -> str:
         usual = proper_name(key) if is_method or self._key == "method" else str(key)
-        return self._names.get(key, usual)
+        return self._names.get(key, self._names.get(usual, usual))
 
     def _units(self, rows: pd.DataFrame, column: str) -> pd.Series:
         """For each graph, the time that is drawn as 1."""
@@ -158,7 +184,8 @@ class Drawing:
             return pd.Series(1.0, rows["graph"].unique())
         units = rows[column].where(rows["spec"] == self._relative_to).groupby(rows["graph"]).max()
         if units.isna().any():
-            raise InvalidValueError(f"a graph has no time for {self._relative_to!r}")
+            graph = units.index[units.isna()][0]
+            raise InvalidValueError(f"{graph} has no time for {self._relative_to!r} in {column}")
         return units
 
     def _find(self, frame: pd.DataFrame, wanted: list[str]) -> set[Any]:
@@ -176,7 +203,7 @@ class Drawing:
 
     def _choose_styles(self, frame: pd.DataFrame, is_dashed: bool) -> dict[Any, dict[str, Any]]:
         """Methods keep their colours and markers, except in a figure about a single one."""
-        firsts = frame.drop_duplicates(self._key)
+        firsts = frame.dropna(subset=self._key).drop_duplicates(self._key)
         is_one_method = len(firsts) > 1 and firsts["method"].nunique() == 1
         variants = firsts.groupby("method").cumcount()
         styles = {}

@@ -125,6 +125,7 @@ def restyle(
     Example:
         >>> wgbench.plot.restyle("mine", name="My method", color="black", marker="X")
     """
+    method = next((key for key, proper in _NAMES.items() if proper == method), method)
     usual = look(method)
     new = Look(usual.color if color is None else color, usual.marker if marker is None else marker)
     try:
@@ -201,14 +202,15 @@ def log_scale(ax: Axes, which: str) -> None:
         axis = getattr(ax, f"{name}axis")
         low, high = sorted(axis.get_view_interval())
         ratio = high / low
+        is_narrow = name == "x" and ax.bbox.width < 1.6 * ax.figure.dpi
         if ratio < 3:
-            axis.set_major_locator(ticker.MaxNLocator(5 if name == "x" else 6))
+            axis.set_major_locator(ticker.MaxNLocator(2 if is_narrow else 5 if name == "x" else 6))
         else:
             crowded = 100 if name == "x" else 1000  # labels are wider than they are tall
             steps = (
                 (1, 1.5, 2, 3, 4, 6, 8) if ratio < 30 else (1, 2, 5) if ratio < crowded else (1,)
             )
-            axis.set_major_locator(ticker.LogLocator(subs=steps))
+            axis.set_major_locator(ticker.LogLocator(subs=steps[::3] if is_narrow else steps))
         axis.set_major_formatter(ticker.FuncFormatter(lambda value, _: _tick_label(value)))
         axis.set_minor_locator(ticker.NullLocator())
 

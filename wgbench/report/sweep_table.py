@@ -31,6 +31,7 @@ def table(
     names: Mapping[str, str] | None = None,
     caption: str | None = None,
     label: str | None = None,
+    escape: bool = True,
 ) -> str:
     """Write a sweep as a table for a paper. Each time has its interval, and no digit beyond it.
 
@@ -42,6 +43,7 @@ def table(
         names: What to call a method, such as `{"bv": "BV"}`.
         caption: By default it names the graphs. The units and any warnings are added to it.
         label: For LaTeX's `\\\\ref`.
+        escape: If it is false, your names and caption are LaTeX, and go in as they are.
 
     Returns:
         The text.
@@ -87,4 +89,5 @@ def table(
     }
     shown = with_intervals(rows, {name: _HEADINGS.get(name, name) for name in chosen})
     result = Table(shown, " ".join(note for note, applies in notes.items() if note and applies))
-    return result.latex(label) if format == "latex" else result.markdown()
+    verbatim = [] if escape else [caption or "", *(names or {}).values()]
+    return result.latex(label, verbatim) if format == "latex" else result.markdown()

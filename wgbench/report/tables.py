@@ -3,6 +3,7 @@
 import html
 import numbers
 import re
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -70,8 +71,8 @@ class Table:
     def markdown(self) -> str:
         return f"{escape_markdown(self.caption)}\n\n{self._tabulate('pipe', escape_markdown)}\n"
 
-    def latex(self, label: str | None = None) -> str:
-        """A `table` environment, which needs the booktabs package."""
+    def latex(self, label: str | None = None, verbatim: Iterable[str] = ()) -> str:
+        """A `table` environment, which needs the booktabs package. `verbatim` is not escaped."""
         lines = self._tabulate("latex_raw", _latex).splitlines()
         rules = iter([r"\toprule", r"\midrule", r"\bottomrule"])
         body = "\n".join(next(rules) if line == r"\hline" else line for line in lines)
@@ -80,7 +81,10 @@ class Table:
             if not re.fullmatch(r"[\w:.+/-]+", label):
                 raise InvalidValueError(f"a label has letters, digits and :._+-/, unlike {label!r}")
             caption += f"\n\\label{{{label}}}"
-        return f"\\begin{{table}}\n\\centering\n{caption}\n{body}\n\\end{{table}}\n"
+        content = f"{caption}\n{body}"
+        for text in verbatim:
+            content = content.replace(_latex(text), text)
+        return f"\\begin{{table}}\n\\centering\n{content}\n\\end{{table}}\n"
 
     def layout(self) -> dict[str, Any]:
         """The table as it is shown, in plain strings that are not yet escaped."""

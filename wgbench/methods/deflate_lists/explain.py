@@ -7,6 +7,7 @@ import numpy as np
 from wgbench.bits.packed import last_at_most, packed_get
 from wgbench.display import plural
 from wgbench.explanation import Picture, Piece, Section
+from wgbench.explanation.pieces import spell_nodes
 from wgbench.methods.deflate_lists.decode import ListScratch, stop_before
 from wgbench.methods.deflate_lists.layout import (
     ABSENT,
@@ -22,7 +23,9 @@ from wgbench.runtime import Array
 _FLAGS = ("here too", "not here", "the next node is here", "the node after next is here")
 
 
-def explain(state: DeflatedLists, scratch: ListScratch, node: int, num_nodes: int) -> list[Section]:
+def explain(
+    state: DeflatedLists, scratch: ListScratch, node: int, num_nodes: int, kinds: int
+) -> list[Section]:
     out = np.empty_like(scratch.nodes)
     entry, count, flag_at, residual_at = stop_before(state, scratch, node, out)
     previous, flags = out[:count].tolist(), scratch.flags.buffer[flag_at:][:count].tolist()
@@ -34,7 +37,7 @@ def explain(state: DeflatedLists, scratch: ListScratch, node: int, num_nodes: in
     if count:
         text = (
             f"There is a byte for each successor j of node {node - 1}. It is 0 if this list has j "
-            "too, else 2 if it has j + 1, else 3 if it has j + 2, and else 1."
+            f"too, {'else 2 if it has j + 1, else 3 if it has j + 2, ' * (kinds == 4)}and else 1."
         )
         own = {v: "c" for piece in copies for v in piece.nodes}
         own |= {v: "r" for piece in residuals for v in piece.nodes}
@@ -73,9 +76,10 @@ def _flag_pieces(previous: list[int], flags: list[int]) -> list[Piece]:
         earlier = [node for node, _ in pairs]
         nodes = set() if flag == ABSENT else {node + max(flag - 1, 0) for node in earlier} - named
         named |= nodes
-        name = f"{earlier[0]} to {earlier[-1]}" if len(earlier) > 1 else str(earlier[0])
+        is_repeat = flag != ABSENT and len(nodes) < len(earlier)
+        name, meaning = spell_nodes(earlier), _FLAGS[flag] + "; one was named already" * is_repeat
         code = " ".join([str(flag)] * len(earlier))
-        pieces.append(Piece(f"for {name}", _FLAGS[flag], 8 * len(earlier), code, sorted(nodes)))
+        pieces.append(Piece(f"for {name}", meaning, 8 * len(earlier), code, sorted(nodes)))
     return pieces
 
 

@@ -104,7 +104,7 @@ class DeflateLists(Representation):
         return decode.new_scratch(self.state, self.max_degree)
 
     def explain_list(self, node: int) -> list[Section]:
-        return explain(self.state, self.new_scratch(), node, self.num_nodes)
+        return explain(self.state, self.new_scratch(), node, self.num_nodes, self.params.flags)
 
     def parts(self) -> dict[str, int]:
         residuals, flags, first_nodes, entries, _ = self.state

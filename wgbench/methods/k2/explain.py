@@ -10,7 +10,7 @@ from wgbench.methods.k2.tree import K2State
 from wgbench.succinct.dac import dac_get
 from wgbench.succinct.rank import ones_before
 
-_WIDEST_PICTURE = 16
+_WIDEST_PICTURE = _LONGEST_GROUP = 16
 
 
 class Group(NamedTuple):
@@ -76,6 +76,8 @@ def explain(state: K2State, node: int, num_nodes: int) -> list[Section]:
 
 def _bracketed(group: Group) -> str:
     bits, crossed = group.bits, group.crossed
+    if len(bits) > _LONGEST_GROUP:  # the other rows' bits would push the row's out of sight
+        return f"[{bits[crossed]}]"
     return f"{bits[: crossed.start]}[{bits[crossed]}]{bits[crossed.stop :]}"
 
 
@@ -104,6 +106,7 @@ def _picture(
         for column in range(group.left, group.left + side)
     )
     cells = {str(row): dict.fromkeys(descend(state, row, columns)[1], "1") for row in rows}
-    caption = "The matrix." if size >= num_nodes else "The square with most of the row's edges."
+    part = "with most of the row's edges" if successors else "where the row meets the diagonal"
+    caption = "The matrix." if size >= num_nodes else f"The square {part}."
     shades = {place: depth / len(inner) for place, depth in depths.items()}
     return Picture(caption, cells, str(node), columns, shades)

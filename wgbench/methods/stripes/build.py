@@ -68,7 +68,7 @@ def build_lists(
         spelt = spell_stripes(
             columns, patterns, starts, entries, entry_starts, own, origins, rules, prices
         )
-        return _Spelling(*spelt, entries, np.diff(entry_starts), np.diff(starts).max())
+        return _Spelling(*spelt, entries.copy(), np.diff(entry_starts), np.diff(starts).max())
 
     def spell_all(ranges: list[tuple[int, int]], prices: Array) -> list[_Spelling]:
         return parallel_map(lambda bounds: spell_range(*bounds, prices), ranges)

@@ -49,8 +49,9 @@ def explain(lists: StripeLists, node: int, num_nodes: int) -> list[Section]:
     text = (
         f"{sharers} stripe {stripe:,}, which starts at bit {first_bit:,} of the stream. The "
         f"lists are merged into {plural(len(patterns), 'column')}. A column's pattern says which "
-        "rows point to it, and is told as a change to an earlier pattern. A query decodes all "
-        "the columns, and keeps those that have its row."
+        "rows point to it, and is told as a change to an earlier pattern. To flip a row is to add "
+        "it or to take it out. The dictionary lists the far columns that nearby stripes share. A "
+        "query decodes all the columns, and keeps those that have its row."
     )
     cells = {
         str(row): {column: "1" for column, bits in patterns.items() if bits >> row - origin & 1}
@@ -65,7 +66,7 @@ def _gap(token: int, column: int, previous: int, origin: int) -> str:
     if t.GAPS[token, t.IN_DICTIONARY]:
         return "from the dictionary"
     if t.GAPS[token, t.FROM_COLUMN]:
-        return f"{column - previous:+}"
+        return f"{column - previous:+} from {previous}"
     return f"{column - origin:+} from the first row"
 
 

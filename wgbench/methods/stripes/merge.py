@@ -51,9 +51,10 @@ def _merge_runs(
 @kernel
 def merge_rows(indptr: Array, indices: Array, tops: Array) -> tuple[Array, Array, Array]:
     """The columns and patterns of the stripes between `tops`, and where each stripe starts."""
-    count, ends = len(tops) - 1, np.minimum(tops, len(indptr) - 1)
-    widest = 0
+    count, ends = len(tops) - 1, np.empty(len(tops), np.int64)
+    ends[0], widest = min(tops[0], len(indptr) - 1), 0
     for stripe in range(count):
+        ends[stripe + 1] = min(tops[stripe + 1], len(indptr) - 1)
         widest = max(widest, indptr[ends[stripe + 1]] - indptr[ends[stripe]])
     keys, values = np.empty(2 * widest, np.int32), np.empty(2 * widest, np.int64)
     bounds = np.zeros(TALLEST + 1, np.int64)
@@ -113,4 +114,4 @@ def far_targets(
                 entries[size] = keys[i]
                 size += 1
         entry_starts[group + 1] = size
-    return entries[: entry_starts[-1]].copy(), entry_starts
+    return entries[: entry_starts[-1]], entry_starts

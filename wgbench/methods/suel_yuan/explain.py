@@ -50,7 +50,7 @@ class _PageWalk(Walk):
                 width = links.golomb_width(pages, count)
                 gap = (self.read(read_unary) << width | self.read(read_bits, width)) + 1
                 target += gap
-                yield target, f"a gap of {gap}, in a Golomb code"
+                yield target, f"a gap of {gap}, as a quotient and a remainder"
 
     def local_frequent(self, count: int) -> _Links:
         for _ in range(count):
@@ -87,7 +87,7 @@ def explain(state: SuelYuanState, node: int, max_degree: int) -> list[Section]:
     for name, text, read, count in zip(LINK_CLASSES, _CLASS_TEXTS, readers, counts, strict=True):
         for target, meaning in read(count):
             found = packed_get(state.order.node_of_page, target) if is_renumbered else target
-            walk.note(name, meaning, [found])
+            walk.note(name, meaning + f": page {target}, or node {found}" * is_renumbered, [found])
         if count:
             classes.append(Section(f"{name.capitalize()} links", text, walk.pieces[-count:]))
 
