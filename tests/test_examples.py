@@ -16,6 +16,7 @@ from matplotlib import pyplot as plt
 import wgbench
 from wgbench.cli import main
 from wgbench.files import PACKAGE, checkout
+from wgbench.report import style
 from wgbench.representation import registry
 
 pytestmark = pytest.mark.xdist_group("examples")
@@ -36,10 +37,12 @@ HOOKS |= {"explain_list", "parts", "product_kernels", "states_read", "statistics
 
 @pytest.fixture(autouse=True)
 def playground(tmp_path, monkeypatch):
-    """An empty folder. Methods that an example registers are forgotten after it."""
+    """An empty folder. Methods that an example registers or restyles are forgotten after it."""
     monkeypatch.chdir(tmp_path)
     wgbench.method_names()
     monkeypatch.setattr(registry, "_methods", dict(registry._methods))
+    for name in ("_LOOKS", "_NAMES"):
+        monkeypatch.setattr(style, name, dict(getattr(style, name)))
     yield
     plt.close("all")
 

@@ -102,7 +102,7 @@ def test_the_example_is_timed_in_the_same_rounds_and_is_marked(graph, arrays, tm
     own = frame[:2]
     plots = wgbench.plot.pareto(own), wgbench.plot.orderings(frame)
     for ax in plots:
-        assert {"plain", "arrays (external)"} <= set(ax.get_legend_handles_labels()[1])
+        assert {"Plain arrays", "arrays (external)"} <= set(ax.get_legend_handles_labels()[1])
     assert wgbench.plot.space(own).get_yticklabels()[1].get_text() == "arrays (external)"
     for columns in (["spec", "bits_per_edge"], ["spec", "scan_ns"]):
         table = Table(with_intervals(own, columns), "")

@@ -55,7 +55,8 @@ def table(
         <BLANKLINE>
         | Method       |   Bits per edge |
         |:-------------|----------------:|
-        | Plain arrays |            35.2 |
+        | Plain arrays |           35.20 |
+        <BLANKLINE>
     """
     if format not in ("markdown", "latex"):
         raise unknown_name("table format", str(format), ["markdown", "latex"])
