@@ -202,6 +202,13 @@ def test_each_graph_has_a_panel_and_they_share_a_legend(frame):
         wgbench.plot.pareto_panels(both, extra=THEIRS)
 
 
+def test_a_curve_that_is_labelled_in_only_one_panel_is_in_the_legend_once():
+    crowd = {f"bv:window={window}": (40 - window, 10 + window) for window in range(35)}
+    beaten = sweep_of(crowd | {"stripes": (1, 1)}, "h")
+    legend = legend_of(wgbench.plot.pareto_panels(pd.concat([sweep_of(crowd), beaten])))
+    assert [name for name in legend if "WebGraph" in name] == ["WebGraph, by window"]
+
+
 def test_the_curves_of_one_method_differ_in_colour_and_follow_their_dial(frame):
     rows = frame[frame["method"] == "bv"].assign(row=["a", "b", "b", "a"])[::-1]
     a, b = (line_of(wgbench.plot.pareto(rows, curves="row"), name) for name in "ab")

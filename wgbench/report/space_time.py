@@ -1,5 +1,6 @@
 """Space against time: one plot, or a panel for each graph. `wgbench.plot` offers both."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import product
 from typing import Any
@@ -168,6 +169,11 @@ def _entries(axes: Iterable[Axes]) -> dict[str, Any]:
     for ax in axes:
         handles, labels = ax.get_legend_handles_labels()
         found |= dict(zip(labels, handles, strict=True))
+    # A curve's name has its dial only in the panels that label its points.
+    for label, handle in [*found.items()]:
+        twin = found.get(plain := re.sub(r", by \w+", "", label), handle)
+        if twin is not handle and twin.get_color() == handle.get_color():
+            del found[plain]
     return dict(sorted(found.items(), key=lambda entry: entry[0] in (FRONTIER, BEATEN)))
 
 
