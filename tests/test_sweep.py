@@ -16,8 +16,9 @@ from models import graph_from_lists
 from probes import is_gone, notes, python_environment, wait_until
 
 import wgbench
+from wgbench import files
 from wgbench.errors import FormatError
-from wgbench.experiment import origin, scratch
+from wgbench.experiment import origin
 from wgbench.experiment.isolation import CAN_ISOLATE
 from wgbench.experiment.records import COLUMNS, RecordStore
 from wgbench.experiment.sweeps import to_frame
@@ -280,10 +281,10 @@ def test_sizes_alone_take_no_rounds_and_leave_their_builds(log, store):
 
 
 def test_scratch_files_go_and_so_do_those_of_a_killed_run(tmp_path, monkeypatch):
-    monkeypatch.setattr(scratch, "cache_folder", lambda: tmp_path)
-    dead = subprocess.Popen([sys.executable, "-c", ""])
-    dead.wait()
-    (tmp_path / "scratch" / f"{origin.machine()['machine']}-{dead.pid}-x").mkdir(parents=True)
+    monkeypatch.setattr(files, "cache_folder", lambda: tmp_path)
+    name = "from wgbench.files import owner_prefix; print(owner_prefix(), end='')"
+    dead = subprocess.check_output([sys.executable, "-c", name], text=True)
+    (tmp_path / "scratch" / f"{dead}x").mkdir(parents=True)
     sweep("plain")
     assert list((tmp_path / "scratch").iterdir()) == []
 

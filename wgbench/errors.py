@@ -56,6 +56,10 @@ class DownloadError(Error, OSError):
     """A file could not be downloaded whole."""
 
 
+class BudgetError(Error, MemoryError):
+    """The work needs more memory than WGBENCH_MEMORY allows."""
+
+
 class UnsupportedError(Error, NotImplementedError):
     """The representation cannot answer this kind of query."""
 

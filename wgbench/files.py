@@ -1,12 +1,16 @@
 """Where wgbench keeps things, and how it writes them without leaving half a file."""
 
+import hashlib
 import os
+import platform
 import re
+import shutil
 import sys
 import tempfile
 import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
 
 import platformdirs
@@ -64,9 +68,10 @@ def reading(path: object) -> Iterator[None]:
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a temporary path that takes the place of `path` only if the block succeeds."""
-    temporary = path.parent / f".{uuid.uuid4().hex}.part"
+    temporary = path.parent / f".{owner_prefix()}{uuid.uuid4().hex}.part"
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
+        remove_orphans(path.parent, ".", ".part")
         yield temporary
         temporary.replace(path)
     except Error:
@@ -76,6 +81,38 @@ def replacing(path: Path) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             temporary.unlink()
+
+
+def owner_prefix() -> str:
+    """For the name of a scratch file or folder, so that it can be removed if this process dies."""
+    return f"{_host()}-{os.getpid()}-"
+
+
+def remove_orphans(folder: Path, start: str = "", end: str = "") -> None:
+    """Remove what processes of this machine have left: names of start, owner's prefix and end."""
+    for path in folder.glob(f"{start}{_host()}-*-*{end}"):
+        import psutil  # there is seldom anything to ask it about
+
+        with suppress(OSError, ValueError):
+            if not psutil.pid_exists(int(path.name.split("-")[1])):
+                shutil.rmtree(path) if path.is_dir() else path.unlink()
+
+
+def scratch_home() -> Path:
+    """In the cache folder if that is writable, since the temporary one may be memory."""
+    folder = cache_folder() / "scratch"
+    with suppress(OSError):
+        folder.mkdir(parents=True, exist_ok=True)
+    return folder if os.access(folder, os.W_OK) else Path(tempfile.gettempdir())
+
+
+@cache
+def _host() -> str:
+    """Containers may share a name and a folder, but each numbers its processes apart."""
+    name = platform.node()
+    with suppress(OSError):
+        name += str(Path("/proc/self/ns/pid").readlink())
+    return hashlib.sha256(os.fsencode(name)).hexdigest()[:12]
 
 
 def without_folders(text: str, folders: Iterable[Path] = ()) -> str:

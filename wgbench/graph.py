@@ -2,6 +2,7 @@
 
 import operator
 from collections.abc import Iterable
+from contextlib import AbstractContextManager
 from functools import cached_property
 from typing import Any
 
@@ -11,10 +12,13 @@ from numpy.typing import NDArray
 from wgbench.display import card, shortened
 from wgbench.errors import InvalidTypeError, InvalidValueError, NodeError
 from wgbench.labels import Labels
-from wgbench.runtime import Array, kernel, query_kernel, unsigned
+from wgbench.runtime import Array, query_kernel, unsigned
 from wgbench.runtime.arrays import digest_arrays, read_only
+from wgbench.runtime.budget import within_budget
+from wgbench.transposition import count_targets, reversed_lists
 
 MAX_NODES = 2**31 - 1
+_WORK_PER_NODE, _WORK_PER_EDGE = 64, 48  # bytes; a generous bound for work that can use disk
 
 
 class Graph:
@@ -103,12 +107,15 @@ class Graph:
             num_nodes = max(int(sources.max()), int(targets.max()), 0) + 1 if len(sources) else 0
         num_nodes = check_node_count(num_nodes)
 
-        keys = _nodes(sources, num_nodes).astype(np.int64)
-        keys <<= 32
-        keys |= _nodes(targets, num_nodes)
-        if (keys[1:] < keys[:-1]).any():  # most files are in order already
-            keys.sort()
-        return cls(*_lists_from_sorted_keys(keys, num_nodes), packed, name=name)
+        with working_on(num_nodes, len(sources)):
+            keys = _nodes(sources, num_nodes).astype(np.int64)
+            keys <<= 32
+            keys |= _nodes(targets, num_nodes)
+            if (keys[1:] < keys[:-1]).any():  # most files are in order already
+                keys.sort()  # in place, and in long sweeps, which suits a mapped file too
+            indptr, indices = np.zeros(num_nodes + 1, np.int64), np.empty(len(keys), np.int32)
+            _lists_from_sorted_keys(keys, indptr, indices)
+            return cls(indptr, indices[: indptr[-1]], packed, name=name)
 
     @staticmethod
     def from_scipy(matrix: Any, *, name: str = "graph", **options: Any) -> "Graph":
@@ -276,7 +283,7 @@ class Graph:
             >>> wgbench.Graph.from_edges([0, 0], [1, 2]).indegrees().tolist()
             [0, 1, 1]
         """
-        return _count_targets(self.indices, self.num_nodes)
+        return count_targets(self.indices, self.num_nodes)
 
     def transpose(self) -> "Graph":
         """Reverse every edge.
@@ -288,12 +295,12 @@ class Graph:
             >>> wgbench.Graph.from_edges([0, 1], [2, 2]).transpose().successors(2).tolist()
             [0, 1]
         """
-        indptr = np.concatenate([[0], np.cumsum(self.indegrees())])
-        indices = _reverse_lists(self.indptr, self.indices, indptr[:-1].copy())
         name = self.name.removesuffix(" (transposed)")
         if name == self.name:
             name += " (transposed)"
-        return Graph(indptr, indices, self.labels, name=name, synthetic=self.synthetic)
+        with working_on(self.num_nodes, self.num_edges):
+            lists = reversed_lists(self.indptr, self.indices, self.num_nodes)
+            return Graph(*lists, self.labels, name=name, synthetic=self.synthetic)
 
     @cached_property
     def num_isolated(self) -> int:
@@ -326,6 +333,11 @@ class Graph:
             parts["labels"] = 8 * (self.labels.data.nbytes + self.labels.offsets.nbytes)
         facts += ["Synthetic data is not a real crawl."] * self.synthetic
         return card(f"Graph: {self.name}", facts, parts, self.num_edges)
+
+
+def working_on(num_nodes: int, num_edges: int) -> AbstractContextManager[None]:
+    """A block in which NumPy keeps to the memory budget, for work on a graph of this size."""
+    return within_budget(_WORK_PER_NODE * num_nodes + _WORK_PER_EDGE * num_edges)
 
 
 def one_way_edge(graph: Graph) -> tuple[int, int] | None:
@@ -391,27 +403,16 @@ def first_unsorted_list(indptr: Array, indices: Array) -> int:
     return -1
 
 
-@kernel
-def _lists_from_sorted_keys(keys: Array, num_nodes: int) -> tuple[Array, Array]:
-    indptr = np.zeros(num_nodes + 1, np.int64)
-    indices = np.empty(len(keys), np.int32)
+@query_kernel
+def _lists_from_sorted_keys(keys: Array, indptr: Array, indices: Array) -> None:
     count = 0
     for i in range(len(keys)):
         if i == 0 or keys[i] != keys[i - 1]:
             indptr[(keys[i] >> 32) + 1] += 1
             indices[count] = keys[i] & 0xFFFFFFFF
             count += 1
-    for node in range(num_nodes):
+    for node in range(len(indptr) - 1):
         indptr[node + 1] += indptr[node]
-    return indptr, indices[:count]
-
-
-@kernel
-def _count_targets(indices: Array, num_nodes: int) -> Array:
-    counts = np.zeros(num_nodes, np.int64)
-    for target in indices:
-        counts[unsigned(target)] += 1
-    return counts
 
 
 def _count_isolated(indptr: Array, indices: Array) -> int:
@@ -419,14 +420,3 @@ def _count_isolated(indptr: Array, indices: Array) -> int:
     for start in range(0, len(indices), 1 << 20):  # NumPy copies an index to 64 bits
         is_used[indices[start : start + (1 << 20)]] = True
     return len(is_used) - int(np.count_nonzero(is_used))
-
-
-@kernel
-def _reverse_lists(indptr: Array, indices: Array, next_free: Array) -> Array:
-    sources = np.empty(len(indices), np.int32)
-    for node in range(len(indptr) - 1):
-        for i in range(indptr[node], indptr[node + 1]):
-            target = unsigned(indices[unsigned(i)])
-            sources[unsigned(next_free[target])] = node
-            next_free[target] += 1
-    return sources

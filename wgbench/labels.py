@@ -7,7 +7,7 @@ from typing import Any, overload
 import numpy as np
 
 from wgbench.errors import InvalidTypeError, InvalidValueError, LabelError, NodeError
-from wgbench.runtime import Array, kernel
+from wgbench.runtime import Array, kernel, query_kernel
 from wgbench.runtime.arrays import digest_arrays, read_only
 
 # Crawls hold URLs that are not valid UTF-8; this carries their bytes through a `str` unharmed.
@@ -80,7 +80,10 @@ class Labels(Sequence[str]):
             >>> list(wgbench.Labels.from_lines(b"a\\nb\\n"))
             ['a', 'b']
         """
-        return cls(*_split_lines(np.frombuffer(text, np.uint8)))
+        letters = np.frombuffer(text, np.uint8)
+        data, offsets = np.empty_like(letters), np.zeros(_count_line_ends(letters) + 2, np.int64)
+        lines = _split_lines(letters, data, offsets)
+        return cls(data[: offsets[lines]], offsets[: lines + 1])
 
     def to_lines(self) -> bytes:
         """Write each label on a line. A label with a line break in it is an error.
@@ -184,13 +187,16 @@ def decode_label(text: bytes) -> str:
     return text.decode("utf-8", _ERRORS)
 
 
-@kernel
-def _split_lines(text: Array) -> tuple[Array, Array]:
-    lines = 1
+@query_kernel
+def _count_line_ends(text: Array) -> int:
+    count = 0
     for byte in text:
-        lines += byte == _NEWLINE
-    data = np.empty(len(text), np.uint8)
-    offsets = np.zeros(lines + 1, np.int64)
+        count += byte == _NEWLINE
+    return count
+
+
+@query_kernel
+def _split_lines(text: Array, data: Array, offsets: Array) -> int:
     size = line = 0
     for byte in text:
         if byte == _NEWLINE:
@@ -204,7 +210,7 @@ def _split_lines(text: Array) -> tuple[Array, Array]:
     if size > offsets[line]:
         line += 1
         offsets[line] = size
-    return data[:size], offsets[: line + 1]
+    return line
 
 
 @kernel

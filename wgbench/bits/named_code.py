@@ -8,7 +8,7 @@ import numpy as np
 from wgbench.bits import codes
 from wgbench.bits.stream import new_stream
 from wgbench.errors import FormatError, InvalidValueError, unknown_name
-from wgbench.runtime import Array, kernel, query_kernel
+from wgbench.runtime import Array, query_kernel
 
 # Name: (kind, the largest k, or 0 for a code that takes none)
 _FAMILIES = {
@@ -59,21 +59,28 @@ class Code:
 
     def lengths(self, values: Array) -> Array:
         """The length in bits of each value's code word."""
-        return _lengths(self._naturals(values), self.kind, self.k)
+        numbers = self._naturals(values)
+        _to_lengths(numbers, self.kind, self.k)
+        return numbers
 
     def encode(self, values: Array) -> tuple[bytes, int]:
         """The code words one after another, and their length in bits."""
+        stream, bits = self.encode_to_array(values)
+        return stream.tobytes(), bits
+
+    def encode_to_array(self, values: Array) -> tuple[Array, int]:
+        """As `encode`, with the bytes in an array."""
         bits = int(self.lengths(values).sum())
         stream = new_stream(bits)
         _write_all(stream, self._naturals(values), self.kind, self.k)
-        return stream[: (bits + 7) // 8].tobytes(), bits
+        return stream[: (bits + 7) // 8], bits
 
     def decode(self, data: bytes, count: int) -> Array:
         """The first `count` values in `data`."""
         if count < 0:
             raise InvalidValueError(f"count must not be negative, but is {count}")
         values = np.empty(min(count, 8 * len(data)), np.int64)
-        stream = np.frombuffer(data + bytes(32), np.uint8)
+        stream = np.pad(np.frombuffer(data, np.uint8), (0, 32))
         found = _read_all(stream, 8 * len(data), values, self.kind, self.k)
         if found < count:
             raise FormatError(f"expected {count} {self} code words, found {found}")
@@ -97,12 +104,10 @@ class Code:
         return array.astype(np.int64)
 
 
-@kernel
-def _lengths(values: Array, kind: int, k: int) -> Array:
-    lengths = np.empty(len(values), np.int64)
+@query_kernel
+def _to_lengths(values: Array, kind: int, k: int) -> None:
     for i in range(len(values)):
-        lengths[i] = codes.code_length(values[i], kind, k)
-    return lengths
+        values[i] = codes.code_length(values[i], kind, k)
 
 
 @query_kernel

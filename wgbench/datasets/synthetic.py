@@ -14,7 +14,7 @@ from wgbench.bits.random import random_below, random_fraction, random_state
 from wgbench.bits.sorting import insertion_sort
 from wgbench.datasets.synthetic_urls import make_urls
 from wgbench.errors import InvalidValueError
-from wgbench.graph import MAX_NODES, Graph
+from wgbench.graph import MAX_NODES, Graph, working_on
 from wgbench.parameters import Parameters, join_spec, parameter
 from wgbench.runtime import Array, inline_kernel, kernel, query_kernel
 
@@ -44,9 +44,16 @@ def synthetic_crawl(**options: Any) -> Graph:
         raise InvalidValueError(
             f"{params.nodes} nodes cannot have a mean degree of {params.degree}"
         )
-    state = random_state(params.seed)
+    edges = round(params.nodes * params.degree)
+    with working_on(params.nodes, edges):
+        return _crawl(params, edges)
+
+
+def _crawl(params: CrawlParameters, edges: int) -> Graph:
+    state, weights = random_state(params.seed), np.zeros(params.nodes)
     hosts, directories = _lay_out(state, params.nodes)
-    degrees = _scale(_degree_weights(state, directories), round(params.nodes * params.degree))
+    _weigh_degrees(state, directories, weights)
+    degrees = _scale(weights, edges)
     indptr = np.concatenate([[0], np.cumsum(degrees)])
     indices = np.empty(indptr[-1], np.int32)
     linked_from = np.full(params.nodes, -1, np.int32)
@@ -86,9 +93,8 @@ def _lay_out(state: Array, nodes: int) -> tuple[Array, Array]:
     return hosts[: host + 1], directories[: directory + 1]
 
 
-@kernel
-def _degree_weights(state: Array, directories: Array) -> Array:
-    weights = np.zeros(directories[-1], np.float64)
+@query_kernel
+def _weigh_degrees(state: Array, directories: Array, weights: Array) -> None:
     for directory in range(len(directories) - 1):
         usual = _pareto(state, 1, _LARGEST_WEIGHT / 10, _DEGREE_TAIL)
         for page in range(directories[directory], directories[directory + 1]):
@@ -99,7 +105,6 @@ def _degree_weights(state: Array, directories: Array) -> Array:
                 weights[page] = usual
             if not is_index and random_fraction(state) < _DEAD_END:
                 weights[page] = 0
-    return weights
 
 
 def _scale(weights: Array, edges: int) -> Array:

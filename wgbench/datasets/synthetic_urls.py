@@ -17,13 +17,14 @@ _LONGEST_URL = 80
 
 
 def make_urls(state: Array, hosts: Array, directories: Array) -> Labels:
-    return Labels(*_spell(state, hosts, directories))
+    offsets = np.zeros(directories[-1] + 1, np.int64)
+    data = np.empty(_LONGEST_URL * directories[-1], np.uint8)  # pages never touched cost nothing
+    _spell(state, hosts, directories, data, offsets)
+    return Labels(data[: offsets[-1]], offsets)
 
 
 @kernel
-def _spell(state: Array, hosts: Array, directories: Array) -> tuple[Array, Array]:
-    offsets = np.zeros(directories[-1] + 1, np.int64)
-    data = np.empty(_LONGEST_URL * directories[-1], np.uint8)  # pages never touched cost nothing
+def _spell(state: Array, hosts: Array, directories: Array, data: Array, offsets: Array) -> None:
     prefix = np.empty(_LONGEST_URL, np.uint8)
     size = 0
     for host in range(len(hosts) - 1):
@@ -41,7 +42,6 @@ def _spell(state: Array, hosts: Array, directories: Array) -> tuple[Array, Array
                     size = _word(state, data, size, page - start, end - start, 2)
                     size = _append(data, size, _EXTENSION)
                 offsets[page + 1] = size
-    return data[:size], offsets
 
 
 @inline_kernel

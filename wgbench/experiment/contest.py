@@ -10,7 +10,6 @@ from typing import Any, NamedTuple
 from wgbench.errors import Error, FormatError, RunError
 from wgbench.experiment.external import External, Subject
 from wgbench.experiment.isolation import CAN_ISOLATE, Isolated, ProcessDiedError
-from wgbench.experiment.memory import memory_budget
 from wgbench.experiment.programs import Program, on_one_core, proven_program
 from wgbench.experiment.rounds import Entrant, Protocol, Rounds
 from wgbench.experiment.samples import Samples
@@ -26,6 +25,7 @@ from wgbench.graph import Graph
 from wgbench.representation import saved
 from wgbench.representation.contract import Representation
 from wgbench.representation.registry import compress
+from wgbench.runtime.budget import memory_budget
 
 _NOBODY = -1
 

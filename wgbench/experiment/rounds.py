@@ -13,9 +13,9 @@ from typing import NamedTuple
 import numpy as np
 
 from wgbench.experiment.estimates import Estimate, Reading, estimate
-from wgbench.experiment.memory import memory_budget
 from wgbench.experiment.slices import Series, Work
 from wgbench.parameters import Parameters, parameter
+from wgbench.runtime.budget import memory_budget
 
 _SLICE_NS = 6e5  # on a shared machine, the neighbours empty a cache within a few milliseconds
 _FEWEST_ROUNDS = 4  # in all, so that there is an interval

@@ -11,7 +11,6 @@ from wgbench.datasets import is_synthetic, load, locate
 from wgbench.errors import InvalidValueError
 from wgbench.experiment.course import Request, Sweep, failure_line
 from wgbench.experiment.external import External
-from wgbench.experiment.memory import memory_budget
 from wgbench.experiment.records import COLUMNS, Record, RecordStore
 from wgbench.experiment.rounds import Protocol
 from wgbench.experiment.runners import LocalRunner, Runner, Source
@@ -22,6 +21,7 @@ from wgbench.graph import Graph
 from wgbench.orderings.registry import ORIGINAL, ordering
 from wgbench.representation.registry import grid_specs
 from wgbench.runtime.announcements import unannounced
+from wgbench.runtime.budget import memory_budget
 
 __all__ = ["failure_line", "sweep", "sweep_records", "to_frame"]
 

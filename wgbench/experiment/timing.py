@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 
 from wgbench.errors import InvalidTypeError
 from wgbench.experiment.estimates import Estimate, are_disturbed
-from wgbench.experiment.memory import memory_budget
 from wgbench.experiment.rounds import Entrant, Protocol, time_together
 from wgbench.experiment.samples import Samples
 from wgbench.experiment.slices import Work
@@ -18,6 +17,7 @@ from wgbench.experiment.workloads import QUERIES, new_copy, query_works, size_in
 from wgbench.graph import Graph
 from wgbench.moved import forwarder
 from wgbench.representation.contract import Representation
+from wgbench.runtime.budget import memory_budget
 
 __getattr__ = forwarder(__name__)
 

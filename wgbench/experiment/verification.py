@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from wgbench.errors import InvalidTypeError, VerificationError
-from wgbench.graph import Graph
+from wgbench.graph import Graph, working_on
 from wgbench.representation.batch import CursorPool, pieces
 from wgbench.representation.contract import Representation
 from wgbench.representation.cursors import Cursor, successors
-from wgbench.representation.shared_work import shared_transpose
+from wgbench.representation.row_ranges import EDGES_PER_RANGE
 from wgbench.runtime import Array, query_kernel
 from wgbench.runtime.threads import parallel_map
 
@@ -42,15 +42,19 @@ def verify(
     counts = (compressed.num_nodes, compressed.num_edges)
     if counts != (graph.num_nodes, graph.num_edges):
         raise VerificationError(f"{compressed!r} was not built from {graph!r}")
-    nodes = np.random.default_rng(seed).permutation(graph.num_nodes)[:sample]
+    count = len(range(graph.num_nodes)[:sample])
+    with working_on(*counts):
+        nodes = np.random.default_rng(seed).choice(graph.num_nodes, count, replace=False)
+        _check(compressed, graph, nodes)
+
+
+def _check(compressed: Representation, graph: Graph, nodes: Array) -> None:
     checks = [
         ("scan", compressed.scanner, graph, np.arange(graph.num_nodes)),
         ("successors", compressed.cursor, graph, nodes),
     ]
     if compressed.both_ways:
-        checks.append(
-            ("predecessors", compressed.transposed_cursor, shared_transpose(graph), nodes)
-        )
+        checks.append(("predecessors", compressed.transposed_cursor, _into(nodes, graph), nodes))
     for query, new_cursor, truth, asked in checks:
         compare = partial(_compare, CursorPool(new_cursor), truth)
         for node in parallel_map(compare, (asked[piece] for piece in pieces(len(asked)))):
@@ -58,6 +62,20 @@ def verify(
                 raise VerificationError(
                     f"{compressed.spec} on {graph.name}: wrong answer to {query} at node {node}"
                 )
+
+
+def _into(nodes: Array, graph: Graph) -> Graph:
+    """The edges that point to some nodes, reversed. It shares no code with a method's transpose."""
+    is_asked = np.zeros(graph.num_nodes, bool)
+    is_asked[nodes] = True
+    size = EDGES_PER_RANGE
+    found = parallel_map(
+        lambda at: at + np.flatnonzero(is_asked[graph.indices[at : at + size]]),
+        range(0, graph.num_edges + 1, size),
+    )
+    edges = np.concatenate(found)
+    sources = np.searchsorted(graph.indptr, edges, "right") - 1
+    return Graph.from_edges(graph.indices[edges], sources, graph.num_nodes)
 
 
 def _compare(cursors: CursorPool, truth: Graph, nodes: Array) -> int:

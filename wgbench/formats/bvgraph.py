@@ -4,10 +4,13 @@ The stream is described in `wgbench.methods.bv`. The offsets file holds the n + 
 the lists' bit positions. Reading never needs it, but one that is there must agree with the stream.
 """
 
-import gzip
 import operator
-from collections.abc import Mapping
+import os
+import re
+import zlib
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -24,18 +27,22 @@ from wgbench.formats.bvgraph_properties import (
     parse_properties,
     refused_by_rust,
 )
-from wgbench.formats.inputs import File
-from wgbench.graph import Graph
+from wgbench.formats.inputs import PIECE_BYTES, File
+from wgbench.graph import Graph, working_on
 from wgbench.labels import Labels
 from wgbench.methods.bv.decode import decode_all
 from wgbench.methods.bv.encode import encode
 from wgbench.methods.bv.layout import BvParameters, Layout
 from wgbench.methods.bv.survey import FAULTS, SPARE_BYTES, survey
 from wgbench.runtime import Array
+from wgbench.runtime.arrays import read_only
 from wgbench.runtime.threads import parallel_map
 
 SUFFIXES = (".graph", ".properties", ".offsets")
 _LABEL_ENDINGS = (".urls", ".urls.gz")
+_LABELS_PER_WRITE = 1 << 16
+_HEAD_BYTES = 256
+_GZIP = 16 + zlib.MAX_WBITS
 
 
 def read(path: Path) -> Graph:
@@ -51,18 +58,15 @@ def read(path: Path) -> Graph:
 def read_members(base: Path, members: Mapping[str, File], name: str) -> Graph:
     """From its files, by their endings."""
     # Each file is read once, so the cache is keyed by the very bytes that were decoded.
-    files = {}
-    for ending, member in members.items():
-        with reading(member), member.open("rb") as file:
-            files[ending] = file.read()
-    if text.is_web_page(files[".graph"]):
+    files = {ending: _contents(member) for ending, member in members.items()}
+    if text.is_web_page(files[".graph"][:_HEAD_BYTES].tobytes()):
         raise FormatError(f"{base}.graph is an HTML page, not a graph: download it again")
-    properties = parse_properties(with_ending(base, ".properties"), files[".properties"])
-    if properties.num_edges < graph_cache.MIN_EDGES:
-        return _decode(base, name, files, properties)
-    return graph_cache.cached(
-        with_ending(base, ".graph"), files, lambda: _decode(base, name, files, properties)
-    )
+    properties = parse_properties(with_ending(base, ".properties"), files[".properties"].tobytes())
+    decode = partial(_decode, base, name, files, properties)
+    with working_on(properties.num_nodes, properties.num_edges):
+        if properties.num_edges < graph_cache.MIN_EDGES:
+            return decode()
+        return graph_cache.cached(with_ending(base, ".graph"), files, decode)
 
 
 def write(graph: Graph, path: Path, **options: Any) -> None:
@@ -72,18 +76,17 @@ def write(graph: Graph, path: Path, **options: Any) -> None:
     base = path.with_suffix("")
     stream, offsets, field_bits, _ = encode(graph, params)
     properties = format_properties(graph, params, field_bits)
-    contents = {
-        ".graph": stream[: (offsets[-1] + 7) // 8].data,
-        ".offsets": Code("gamma").encode(np.diff(offsets, prepend=0))[0],
-        ".properties": properties.encode(),
+    contents: dict[str, Iterable[Any]] = {
+        ".graph": [stream[: (offsets[-1] + 7) // 8]],
+        ".offsets": [Code("gamma").encode_to_array(np.diff(offsets, prepend=0))[0]],
+        ".properties": [properties.encode()],
     }
     # A list of URLs that is already there would be read back as this graph's. It is replaced
     # when the graph has its own, and otherwise is not ours to delete.
     present = [ending for ending in _LABEL_ENDINGS if with_ending(base, ending).exists()]
     if graph.labels is not None:
-        lines = graph.labels.to_lines()
         for ending in present or [".urls.gz"]:
-            contents[ending] = gzip.compress(lines, 6, mtime=0) if ending != ".urls" else lines
+            contents[ending] = _label_lines(graph.labels, is_gzip=ending != ".urls")
     elif present:
         raise InvalidValueError(
             f"{with_ending(base, present[0])} would be taken for the labels of a graph that has "
@@ -91,14 +94,33 @@ def write(graph: Graph, path: Path, **options: Any) -> None:
         )
     with ExitStack() as files:
         for ending, content in contents.items():
-            files.enter_context(replacing(with_ending(base, ending))).write_bytes(content)
+            with files.enter_context(replacing(with_ending(base, ending))).open("wb") as file:
+                file.writelines(content)
     if refused := refused_by_rust(params):
         notify(f"{path}: Java WebGraph reads this, but webgraph-rs refuses {', '.join(refused)}")
 
 
-def _decode(base: Path, name: str, files: dict[str, bytes], properties: Properties) -> Graph:
+def _label_lines(labels: Labels, is_gzip: bool) -> Iterator[bytes]:
+    packer = zlib.compressobj(6, wbits=_GZIP)
+    for first in range(0, len(labels), _LABELS_PER_WRITE):
+        lines = labels[first : first + _LABELS_PER_WRITE].to_lines()
+        yield packer.compress(lines) if is_gzip else lines
+    yield packer.flush() if is_gzip else b""
+
+
+def _contents(member: File) -> Array:
+    with reading(member), member.open("rb") as file:
+        data = np.empty(file.seek(0, os.SEEK_END), np.uint8)
+        file.seek(0)
+        size = 0
+        while count := file.readinto(data.data[size : size + PIECE_BYTES]):
+            size += count
+    return data[:size]
+
+
+def _decode(base: Path, name: str, files: dict[str, Array], properties: Properties) -> Graph:
     path = with_ending(base, ".graph")
-    stream = np.frombuffer(files[".graph"] + bytes(SPARE_BYTES), np.uint8)
+    stream = read_only(np.pad(files[".graph"], (0, SPARE_BYTES)))
     layout, indptr, offsets = _survey_any_reading(path, stream, properties)
     if ".offsets" in files:
         _check_offsets(with_ending(base, ".offsets"), files[".offsets"], offsets, properties)
@@ -149,7 +171,7 @@ def _survey(
     return indptr, offsets
 
 
-def _check_offsets(path: Path, data: bytes, offsets: Array, properties: Properties) -> None:
+def _check_offsets(path: Path, data: Array, offsets: Array, properties: Properties) -> None:
     try:
         stored = Code(properties.offset_code).decode(data, len(offsets)).cumsum()
         agrees = np.array_equal(stored, offsets)
@@ -159,18 +181,19 @@ def _check_offsets(path: Path, data: bytes, offsets: Array, properties: Properti
         raise FormatError(f"{path} is stale or damaged: it does not match the .graph; delete it")
 
 
-def _read_labels(base: Path, files: dict[str, bytes], num_nodes: int) -> Labels | None:
+def _read_labels(base: Path, files: dict[str, Array], num_nodes: int) -> Labels | None:
     ending = next((ending for ending in _LABEL_ENDINGS if ending in files), None)
     if ending is None:
         return None
     path = with_ending(base, ending)
-    lines = text.unpacked(path, files[ending])
-    if ending == ".urls" and (b" \n" in lines or b" \r" in lines):  # left by an editor
-        lines = b"\n".join(url.rstrip() for url in lines.split(b"\n"))
+    lines = text.unpacked_array(path, files[ending])
+    if ending == ".urls" and re.search(rb" [\n\r]", lines):  # left by an editor
+        lines = b"\n".join(url.rstrip() for url in bytes(lines).split(b"\n"))
     labels = Labels.from_lines(lines)
     if len(labels) != num_nodes:
         # Only now, because a crawl's own URLs may be empty or hold a carriage return.
-        labels = Labels.from_lines(b"\n".join(url for url in lines.splitlines() if url.strip()))
+        urls = (url for url in bytes(lines).splitlines() if url.strip())
+        labels = Labels.from_lines(b"\n".join(urls))
     if len(labels) != num_nodes:
         raise FormatError(f"{path} has {len(labels)} URLs, but the graph has {num_nodes} nodes")
     return labels

@@ -14,17 +14,19 @@ from pathlib import Path
 import xxhash
 
 from wgbench.errors import Error
-from wgbench.files import cache_folder
+from wgbench.files import cache_folder, remove_orphans
 from wgbench.graph import Graph
 from wgbench.representation import container
 from wgbench.representation.saved import label_arrays, stored_labels
+from wgbench.runtime import Array
+from wgbench.runtime.budget import is_in_force
 from wgbench.runtime.sources import source_digest
 
 MIN_EDGES = 2**24  # a smaller graph decodes in less time than wgbench takes to import
 _KEPT_DAYS = 30
 
 
-def cached(source: Path, files: Mapping[str, bytes], decode: Callable[[], Graph]) -> Graph:
+def cached(source: Path, files: Mapping[str, Array], decode: Callable[[], Graph]) -> Graph:
     """The graph that `decode` makes of `files`, which are the contents of `source`."""
     place = xxhash.xxh3_64_hexdigest(os.fsencode(source.absolute()))
     entry = cache_folder() / "graphs" / f"{place}.safetensors"
@@ -34,8 +36,10 @@ def cached(source: Path, files: Mapping[str, bytes], decode: Callable[[], Graph]
         if (graph := _load(entry, origin)) is not None:
             return graph
     graph = decode()
-    with suppress(OSError):
+    with suppress(OSError, Error):
         _store(entry, origin, graph)
+        if is_in_force():  # which frees its memory and its scratch files
+            return _load(entry, origin) or graph
     return graph
 
 
@@ -59,6 +63,7 @@ def _store(entry: Path, origin: dict[str, str], graph: Graph) -> None:
     if graph.labels is not None:
         arrays |= label_arrays(graph.labels)
     entry.parent.mkdir(parents=True, exist_ok=True)
+    remove_orphans(entry.parent, ".", ".part")  # before the free space is judged
     _remove_unused(entry.parent)
     if shutil.disk_usage(entry.parent).free < 2 * sum(array.nbytes for array in arrays.values()):
         return  # a cache must not be what fills the disk

@@ -86,8 +86,26 @@ class Spool:
         return self._copy.read(max(end - start, 0))
 
 
+class _Held:
+    """Bytes that are all there already, with what a window uses of a spool."""
+
+    def __init__(self, data: Any) -> None:
+        self._data = memoryview(data)
+
+    def reach(self, end: int) -> int:
+        return min(end, len(self._data))
+
+    def read(self, start: int, end: int) -> memoryview:
+        return self._data[start:end]
+
+
+def as_file(data: Any) -> Any:
+    """As `io.BytesIO`, which would copy an array."""
+    return io.BufferedReader(_Window(_Held(data), 0, len(data)))
+
+
 class _Window(io.RawIOBase):
-    def __init__(self, spool: Spool, start: int, end: int) -> None:
+    def __init__(self, spool: Spool | _Held, start: int, end: int) -> None:
         self._spool, self._start, self._end, self._position = spool, start, end, start
 
     def readable(self) -> bool:

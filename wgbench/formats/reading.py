@@ -1,5 +1,7 @@
 """From whatever a user names to a graph: find its files, tell their format, and call its reader."""
 
+import math
+import os
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
@@ -14,6 +16,9 @@ from wgbench.formats.options import ReadOptions
 from wgbench.formats.recognition import format_of
 from wgbench.graph import Graph
 from wgbench.representation import saved
+from wgbench.runtime.budget import within_budget
+
+_WORK_PER_BYTE = 64  # of a file, which may be compressed
 
 
 def read_graph(path: Any, format: str | None = None, **given: Any) -> Graph:
@@ -28,11 +33,21 @@ def read_graph(path: Any, format: str | None = None, **given: Any) -> Graph:
         options = ReadOptions.parse(what, given, READERS[format].options)
         origin = EdgeSource(found.title, found.name, notices=[*found.notices])
         try:
-            if "node_file" in READERS[format].options:
-                origin.nodes = _node_table(found, origin, options, cleanup)
-            return _read(found, format, origin, options)
+            with within_budget(_most_work(found)):
+                if "node_file" in READERS[format].options:
+                    origin.nodes = _node_table(found, origin, options, cleanup)
+                return _read(found, format, origin, options)
         except MemoryError as error:
             raise FormatError(f"{found.title}: the graph does not fit in memory") from error
+
+
+def _most_work(found: Bundle) -> float:
+    """The bytes that reading may take. Nothing is known of a pipe or of an archive's member."""
+    paths = [*found.files, *found.node_files]
+    if not all(isinstance(path, Path) for path in paths):
+        return math.inf
+    named = [Path(f"{path}{ending}") for path in paths for ending in ("", ".graph", ".urls")]
+    return _WORK_PER_BYTE * sum(path.stat().st_size for path in named if os.path.isfile(path))  # noqa: PTH113
 
 
 def _read(found: Bundle, format: str, origin: EdgeSource, options: ReadOptions) -> Graph:

@@ -7,7 +7,6 @@ through as it is, since it can only matter in names; `wgbench.formats.names` dec
 import bz2
 import codecs
 import gzip
-import io
 import lzma
 import re
 import zlib
@@ -20,7 +19,9 @@ import numpy as np
 
 from wgbench.errors import Error, FormatError
 from wgbench.files import reading, replacing
-from wgbench.formats.inputs import File, Parts
+from wgbench.formats.inputs import File, Parts, as_file
+from wgbench.runtime import Array
+from wgbench.runtime.budget import keeper
 
 LONGEST_LINE = 1 << 28  # bytes: a list of 25 million numbers, or of some million URLs
 BLOCK_BYTES = 1 << 22
@@ -94,12 +95,18 @@ def blocks(path: File, encoding: str | None = None, size: int = 0) -> Iterator[B
 
 def unpacked(path: File, data: bytes) -> bytes:
     """The contents of `path`, decompressed and with no byte-order mark. Line ends are kept."""
-    whole, meter = io.BytesIO(), _LineMeter()
-    for piece in _decoded(path, io.BytesIO(data), None):
+    return unpacked_array(path, data).tobytes()
+
+
+def unpacked_array(path: File, data: Array) -> Array:
+    """The same in an array, which the memory budget can put in a file."""
+    pieces, meter, keep = [], _LineMeter(), keeper()
+    for piece in _decoded(path, as_file(data), None):
         if fault := meter.fault(piece):
             raise UnreadableTextError(f"{path}: {fault[1]}")
-        whole.write(piece)
-    return whole.getvalue().removesuffix(_END_OF_FILE)
+        pieces.append(keep(np.frombuffer(piece, np.uint8)))
+    whole = np.concatenate(pieces)
+    return whole[:-1] if whole[-1:].tobytes() == _END_OF_FILE else whole
 
 
 def head(path: File, encoding: str | None = None) -> bytes:

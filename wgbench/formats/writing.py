@@ -7,7 +7,7 @@ from wgbench.errors import FormatError, InvalidTypeError, InvalidValueError, not
 from wgbench.files import PathLike, as_path
 from wgbench.formats import bvgraph, text
 from wgbench.formats.catalogue import BY_SUFFIX, FORMATS, WRITTEN
-from wgbench.graph import Graph
+from wgbench.graph import Graph, working_on
 
 FIXED_SUFFIXES = {"bvgraph": ".graph", "npz": ".npz"}
 
@@ -46,6 +46,13 @@ def save(
     format = output_format(path, format)
     if labels and graph.labels is None:
         raise InvalidValueError("the graph has no labels to save")
+    with working_on(graph.num_nodes, graph.num_edges):
+        _write(graph, path, format, labels, options)
+
+
+def _write(
+    graph: Graph, path: Path, format: str, labels: bool | None, options: dict[str, Any]
+) -> None:
     if format == "bvgraph":
         if labels is False:
             graph = Graph(graph.indptr, graph.indices, name=graph.name, synthetic=graph.synthetic)

@@ -66,6 +66,7 @@ class BinRel(Representation):
     """
 
     name = "binrel"
+    build_memory = 9
     Params = BinRelParameters
     grid = ("", "sequence=gmr,sample=16", "sequence=gmr,sample=16,fast=access")
     full_grid = (

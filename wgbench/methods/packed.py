@@ -32,6 +32,7 @@ class Packed(Representation):
     """
 
     name = "packed"
+    build_memory = 0
     successors_kernel = _successors
 
     @staticmethod

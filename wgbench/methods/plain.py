@@ -32,6 +32,7 @@ class Plain(Representation):
     """
 
     name = "plain"
+    build_memory = 0
     successors_kernel = _successors
 
     @staticmethod

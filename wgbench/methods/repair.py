@@ -12,8 +12,7 @@ from wgbench.grammar.construction import by_first_use
 from wgbench.grammar.forest import lay_out, named_by_position, preorder_children, subtree_end
 from wgbench.graph import Graph
 from wgbench.parameters import parameter
-from wgbench.representation.contract import Representation
-from wgbench.representation.grammar_base import GrammarParameters, graph_grammar
+from wgbench.representation.grammar_base import GrammarMethod, GrammarParameters, graph_grammar
 from wgbench.representation.pair_products import pair_kernels
 from wgbench.representation.products import ProductKernels
 from wgbench.representation.registry import register
@@ -128,7 +127,7 @@ def _rule(state: RePairState, symbol: int) -> Rule:
 
 
 @register
-class RePair(Representation):
+class RePair(GrammarMethod):
     """Re-Pair: each list is a few symbols of one grammar.
 
     A pair of neighbours that occurs in many lists gets a symbol of its own, again and again. A

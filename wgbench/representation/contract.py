@@ -13,7 +13,7 @@ from wgbench.display import card
 from wgbench.errors import UnsupportedError, VerificationError
 from wgbench.explanation import Explanation, Piece, Section
 from wgbench.files import PathLike
-from wgbench.graph import Graph, check_node
+from wgbench.graph import Graph, check_node, working_on
 from wgbench.labels import Labels
 from wgbench.parameters import Parameters, join_spec, parameter
 from wgbench.representation import batch
@@ -73,6 +73,9 @@ class Representation(ABC):
     full_grid: ClassVar[Sequence[str]] = ()  # further settings that --full adds
     # One function per change of the state's layout, for older files: docs/saved-representations.md
     migrations: ClassVar[Sequence[Any]] = ()
+    # About the most that a build holds, in bytes for each edge and node. 0 says that it takes its
+    # large arrays from NumPy, outside kernels, where the memory budget can put them in files.
+    build_memory: ClassVar[float] = 16
 
     successors_kernel: ClassVar[Any]
     predecessors_kernel: ClassVar[Any] = None
@@ -115,6 +118,11 @@ class Representation(ABC):
     def has_own_predecessors(cls, params: Any) -> bool:
         """Whether `predecessors_kernel` works on the state that these parameters build."""
         return cls.predecessors_kernel is not None
+
+    @classmethod
+    def memory_needed(cls, graph: Graph, params: Any) -> float:
+        """The bytes of memory that a build cannot do without, roughly."""
+        return cls.build_memory * (graph.num_edges + graph.num_nodes)
 
     def new_scratch(self) -> Any:
         """Working memory for one query. Nothing decoded may survive in it to the next."""
@@ -163,20 +171,19 @@ class Representation(ABC):
     @classmethod
     def from_graph(cls, graph: Graph, params: MethodParameters) -> Self:
         """Build the state and wrap it. `wgbench.compress` calls this."""
-        degrees = [graph.outdegrees()]
-        transposed = None
+        longest, transposed = graph.outdegrees().max(initial=0), None
         if cls.has_own_predecessors(params):
-            degrees.append(graph.indegrees())
+            longest = graph.indegrees().max(initial=longest)
         elif params.both_ways:
             one_way = cls.Params.parse(cls.name, params.as_dict() | {"both_ways": False})
             transposed = cls.from_graph(shared_transpose(graph), one_way)
-            degrees.append(np.array([transposed.max_degree]))
+            longest = max(longest, transposed.max_degree)
         return cls(
             cls.build(graph, params),
             params,
             num_nodes=graph.num_nodes,
             num_edges=graph.num_edges,
-            max_degree=max(int(some.max(initial=0)) for some in degrees),
+            max_degree=int(longest),
             transposed=transposed,
             labels=graph.labels,
         )
@@ -344,7 +351,8 @@ class Representation(ABC):
             >>> wgbench.compress(graph, "bv").to_graph() == graph
             True
         """
-        return Graph(*batch.decode_all(self), self.labels)
+        with working_on(self.num_nodes, self.num_edges):
+            return Graph(*batch.decode_all(self), self.labels)
 
     def operator(self) -> "LinearOperator":
         """Stand in for the adjacency matrix A in SciPy's solvers, such as `svds` and `gmres`.

@@ -51,7 +51,16 @@ def graph_grammar(graph: Graph, lists: str, params: GrammarParameters) -> Gramma
     return shared(graph, ("re-pair", lists, algorithm, memory), build)
 
 
-class IndexedGrammar(Representation):
+class GrammarMethod(Representation):
+    """A method that starts from `graph_grammar`, which is what takes the most memory."""
+
+    @classmethod
+    def memory_needed(cls, graph: Graph, params: GrammarParameters) -> float:
+        is_exact = pick_algorithm(params.algorithm, graph.num_edges) == "exact"
+        return (40 if is_exact else 12 + params.memory) * (graph.num_edges + graph.num_nodes)
+
+
+class IndexedGrammar(GrammarMethod):
     """A method whose state is a `GrammarIndex`."""
 
     successors_kernel = index.successors

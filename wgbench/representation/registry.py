@@ -5,16 +5,18 @@ import logging
 import pkgutil
 import threading
 import typing
+from contextlib import nullcontext
 from functools import cache
 from typing import Any, NamedTuple, TypeVar
 
 from wgbench.errors import InvalidTypeError, InvalidValueError, unknown_name
 from wgbench.files import PACKAGE
-from wgbench.graph import Graph
+from wgbench.graph import Graph, working_on
 from wgbench.parameters import format_value, join_spec, split_spec
 from wgbench.representation.contract import MethodParameters, Representation
 from wgbench.representation.undirected import Undirected
 from wgbench.runtime import packages, sources
+from wgbench.runtime.budget import check_fits
 
 Method = TypeVar("Method", bound=type[Representation])
 
@@ -51,10 +53,14 @@ class Configuration(NamedTuple):
             raise InvalidTypeError(
                 f"expected a wgbench.Graph, not {type(graph).__name__}; see wgbench.load"
             )
-        if self.is_undirected:
-            compressed = Undirected.of(self.method, graph, self.params)
-        else:
-            compressed = self.method.from_graph(graph, self.params)
+        needed = self.method.memory_needed(graph, self.params)
+        check_fits(f"{self.spec} on {graph.name}", needed)
+        # Files would only slow down a method that needs its memory anyway.
+        with nullcontext() if needed else working_on(graph.num_nodes, graph.num_edges):
+            if self.is_undirected:
+                compressed = Undirected.of(self.method, graph, self.params)
+            else:
+                compressed = self.method.from_graph(graph, self.params)
         compressed.source = graph.name, graph.synthetic
         return compressed
 

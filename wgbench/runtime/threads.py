@@ -8,6 +8,7 @@ from contextvars import ContextVar
 from typing import TypeVar
 
 from wgbench.errors import InvalidValueError
+from wgbench.runtime.budget import affordable_threads, bounded
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -53,8 +54,8 @@ def threads(count: int) -> Iterator[None]:
 
 def parallel_map(function: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
     """`map` on all threads. Cut the work by the data and not by the thread count."""
-    work = list(items)
-    workers = min(thread_count(), len(work))
+    work, function = list(items), bounded(function)
+    workers = affordable_threads(min(thread_count(), len(work)))
     if workers <= 1:
         return [function(item) for item in work]
 

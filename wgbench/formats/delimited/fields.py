@@ -6,7 +6,7 @@ rows is cut by Arrow's string kernels, and by a pattern if it has quotes as well
 
 import itertools
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -22,6 +22,7 @@ from wgbench.formats.options import WHITESPACE
 from wgbench.formats.text import Block, shown
 from wgbench.moved import forwarder
 from wgbench.runtime import Array
+from wgbench.runtime.budget import affordable_threads, keeper
 from wgbench.runtime.threads import parallel_map, thread_count
 
 __getattr__ = forwarder(__name__)
@@ -72,9 +73,11 @@ class FileColumns:
 
     def __init__(self, path: File, blocks: Iterable[Block], dialect: Dialect) -> None:
         self.parts: list[Rows] = []
-        pending = (block for block in blocks if block.lines)
-        while batch := list(itertools.islice(pending, 2 * thread_count())):
-            self.parts += parallel_map(lambda block: _rows(path, block, dialect), batch)
+        pending, keep = (block for block in blocks if block.lines), keeper()
+        while batch := list(itertools.islice(pending, 2 * affordable_threads(thread_count()))):
+            for rows in parallel_map(lambda block: _rows(path, block, dialect), batch):
+                columns = [_kept(column, keep) for column in rows.columns]
+                self.parts.append(rows._replace(columns=columns, lines=keep(rows.lines)))
         self.num_rows = sum(len(part.lines) for part in self.parts)
 
     def column(self, index: int) -> list[Any]:
@@ -93,6 +96,12 @@ class FileColumns:
                 break
             row -= len(part.lines)
         return f"line {part.lines[row]}"
+
+
+def _kept(column: Any, keep: Callable[[Array], Array]) -> Any:
+    """The same column, with its bytes where the memory budget can reach them."""
+    buffers = [own and pa.py_buffer(keep(np.frombuffer(own, np.uint8))) for own in column.buffers()]
+    return pa.Array.from_buffers(column.type, len(column), buffers, offset=column.offset)
 
 
 def lines_of(block: Block) -> Any:

@@ -22,6 +22,7 @@ class BoldiVigna(Representation):
     """
 
     name = "bv"
+    build_memory = 0
     Params = BvParameters
     grid = ("window=0", "window=1,max_ref=1", "max_ref=1", "", "max_ref=10", "max_ref=100")
     full_grid = (

@@ -30,6 +30,7 @@ class DeflateBoxes(Representation):
     """
 
     name = "deflate_boxes"
+    build_memory = 7
     Params = DeflateBoxesParameters
     grid = ("", "box=256", "codec=zstd,box=256")
     full_grid = ("box=512", "box=2048", "box=4096", "codec=zstd")

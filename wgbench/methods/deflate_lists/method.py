@@ -51,6 +51,7 @@ class DeflateLists(Representation):
     """
 
     name = "deflate_lists"
+    build_memory = 3
     Params = DeflateListsParameters
     grid = ("", "flags=2,byte_code=a", "block=1024", "codec=zstd,block=256")
     full_grid = (

@@ -13,7 +13,7 @@ from wgbench.bits.packed import new_words, set_bit
 from wgbench.graph import Graph
 from wgbench.methods.k2.tree import ARITY, GROUPS, ONES_BEFORE, SIDE, START, K2State, divide
 from wgbench.representation.row_ranges import EDGES_PER_RANGE, row_ranges
-from wgbench.runtime import Array, kernel, query_kernel, unsigned
+from wgbench.runtime import Array, query_kernel, unsigned
 from wgbench.runtime.arrays import read_only
 from wgbench.runtime.threads import parallel_map, thread_count
 from wgbench.succinct.dac import dac
@@ -74,11 +74,16 @@ def build_tree(graph: Graph, arities: list[int], *, fast_rank: bool) -> K2State:
 
 def _coarsen(indptr: Array, indices: Array, k: int) -> Lists:
     """The graph with an edge (u // k, v // k) for each edge (u, v)."""
-    parts = parallel_map(
-        lambda rows: _merge_bands(indptr[rows[0] : rows[1] + 1], indices, k),
-        row_ranges(indptr, k),
-    )
-    degrees = np.concatenate([[0], *(np.diff(starts) for starts, _ in parts)])
+
+    def merge(rows: tuple[int, int]) -> tuple[Array, Array]:
+        starts = indptr[rows[0] : rows[1] + 1]
+        band_starts = np.zeros(-(-(len(starts) - 1) // k) + 1, np.int64)
+        columns, earlier = np.empty((2, starts[-1] - starts[0]), np.int32)
+        _merge_bands(starts, indices, k, band_starts, columns, earlier)
+        return np.diff(band_starts), columns[: band_starts[-1]].copy()
+
+    parts = parallel_map(merge, row_ranges(indptr, k))
+    degrees = np.concatenate([[0], *(degrees for degrees, _ in parts)])
     columns = np.concatenate([indices[:0], *(columns for _, columns in parts)])
     return read_only(degrees.cumsum()), read_only(columns)
 
@@ -109,14 +114,12 @@ def _ranks(words: Array, positions: Array) -> Array:
     return positions
 
 
-@kernel
-def _merge_bands(indptr: Array, indices: Array, k: int) -> Lists:
+@query_kernel
+def _merge_bands(
+    indptr: Array, indices: Array, k: int, band_starts: Array, columns: Array, earlier: Array
+) -> None:
     rows = len(indptr) - 1
-    bands = (rows + k - 1) // k
-    band_starts = np.zeros(bands + 1, np.int64)
-    columns = np.empty(indptr[-1] - indptr[0], np.int32)
-    earlier = np.empty(len(columns), np.int32)
-    for band in range(bands):
+    for band in range(len(band_starts) - 1):
         start = end = band_starts[band]
         for row in range(band * k, min(band * k + k, rows)):
             if indptr[row] == indptr[row + 1]:
@@ -138,7 +141,6 @@ def _merge_bands(indptr: Array, indices: Array, k: int) -> Lists:
                 columns[unsigned(end)] = earlier[unsigned(i)]
                 end += 1
         band_starts[band + 1] = end
-    return band_starts, columns[: band_starts[-1]].copy()
 
 
 @query_kernel

@@ -44,6 +44,7 @@ class K2Tree(Representation):
     """
 
     name = "k2"
+    build_memory = 0
     Params = K2Parameters
     grid = (
         "",

@@ -34,6 +34,7 @@ class MatrixBlocks(Representation):
     """
 
     name = "matrix_blocks"
+    build_memory = 3
     Params = MatrixBlocksParameters
     grid = ("max_host=16", "max_host=64", "", "max_host=1024")
     full_grid = ("max_host=4096", "max_host=16384", "max_host=65536", "hosts=matrix")

@@ -6,7 +6,7 @@ import numpy as np
 
 from wgbench.methods.stripes import tokens as t
 from wgbench.methods.stripes.tokens import BASES, BITS, EDITS, GAPS, split_step
-from wgbench.runtime import Array, kernel
+from wgbench.runtime import Array, query_kernel
 
 GAP_NEXT, BASE_NEXT, EDIT_NEXT = KINDS = range(3)
 FIRST_GENERAL = 1  # context 0 is the start of a stripe, and then each kind has one
@@ -58,14 +58,21 @@ def _is_common(uses: Array) -> Array:
     return (uses >= _FUSED_USES) & (uses > cutoff)
 
 
-@kernel
 def to_ids(steps: Array, starts: Array, rows: Array, pieces: Array) -> tuple[Array, Array]:
     """The ids that write some stripes' steps, and where each stripe's ids start."""
-    ids, id_starts, size = np.empty(3 * len(steps), np.uint16), np.zeros_like(starts), 0
+    ids, id_starts = np.empty(3 * len(steps), np.uint16), np.zeros_like(starts)
+    _to_ids(steps, starts, rows, pieces, ids, id_starts)
+    return ids[: id_starts[-1]].copy(), id_starts
+
+
+@query_kernel
+def _to_ids(
+    steps: Array, starts: Array, rows: Array, pieces: Array, ids: Array, id_starts: Array
+) -> None:
+    size = 0
     for stripe in range(len(starts) - 1):
         for step in steps[starts[stripe] : starts[stripe + 1]]:
             for piece in pieces[rows[step]]:
                 ids[size] = piece
                 size += piece >= 0
         id_starts[stripe + 1] = size
-    return ids[:size].copy(), id_starts

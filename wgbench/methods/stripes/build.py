@@ -17,7 +17,7 @@ from wgbench.methods.stripes.merge import GROUP, far_targets, merge_rows
 from wgbench.methods.stripes.prices import learn_prices
 from wgbench.methods.stripes.spell import Rules, spell_stripes
 from wgbench.representation.row_ranges import row_ranges
-from wgbench.runtime import Array, kernel, query_kernel, unsigned
+from wgbench.runtime import Array, query_kernel, unsigned
 from wgbench.runtime.threads import parallel_map
 from wgbench.succinct.elias_fano import elias_fano
 
@@ -84,9 +84,9 @@ def build_lists(
     for part in parts:
         _count_steps(part.steps, uses)
     alphabet = fuse_steps(uses)
-    ids = [to_ids(part.steps, part.starts, alphabet.rows, alphabet.pieces) for part in parts]
+    ids = parallel_map(lambda p: to_ids(p.steps, p.starts, alphabet.rows, alphabet.pieces), parts)
     # A step is taken by the query of each row in its stripe.
-    lengths = np.concatenate([np.zeros(0, int), *(np.diff(starts) for _, starts in ids)])
+    lengths = np.concatenate([np.zeros(0, int), *parallel_map(lambda own: np.diff(own[1]), ids)])
     height = int(lengths @ np.diff(tops)) / max(int(lengths.sum()), 1)
     step_price = speed * (min(height, _TALL) if rules.height else height)
     alphabet, own = learn_contexts(alphabet, ids, _CONTEXT_ROUNDS[contexts], step_price)
@@ -94,18 +94,16 @@ def build_lists(
     code = train_code(alphabet, counts, own, step_price)
 
     stream = new_words(int((counts * ((code.words & 63) + alphabet.raw_bits)).sum()))
-    offsets = [np.zeros(1, np.int64)]
+    offsets, first = np.zeros(stripes + 1, np.int64), 0
     for part in parts:
-        position = offsets[-1][-1]
-        offsets.append(
-            _write(part.steps, part.raw, part.starts, alphabet, code.words, stream, position)
-        )
+        _write(part.steps, part.raw, part.starts, alphabet, code.words, stream, offsets[first:])
+        first += len(part.starts) - 1
     # The decoder reads an entry at every step, starting one before its group's first.
     entries = np.concatenate([[0], *(part.entries for part in parts)])
     entry_starts = np.concatenate([[0], *(part.entry_counts for part in parts)]).cumsum()
     return StripeLists(
         stream=stream,
-        offsets=elias_fano(np.concatenate(offsets)),
+        offsets=elias_fano(offsets),
         automaton=code.entries,
         start=code.start,
         dictionary=pack(entries, entry_bits),
@@ -122,7 +120,7 @@ def _count_steps(steps: Array, uses: Array) -> None:
         uses[unsigned(step)] += 1
 
 
-@kernel
+@query_kernel
 def _write(
     steps: Array,
     raw: Array,
@@ -130,11 +128,11 @@ def _write(
     alphabet: Alphabet,
     words: Array,
     stream: Array,
-    position: int,
-) -> Array:
-    """Append some stripes to the stream, and return where each ends."""
-    ends = np.empty(len(starts) - 1, np.int64)
-    for stripe in range(len(ends)):
+    offsets: Array,
+) -> None:
+    """Append some stripes to the stream from `offsets[0]`, and note there where each ends."""
+    position = offsets[0]
+    for stripe in range(len(starts) - 1):
         context = 0
         for i in range(starts[stripe], starts[stripe + 1]):
             bits = raw[i]
@@ -147,5 +145,4 @@ def _write(
                     position += width
                     bits >>= width
                     context = alphabet.next_context[context, piece]
-        ends[stripe] = position
-    return ends
+        offsets[stripe + 1] = position

@@ -55,22 +55,26 @@ def choose_cuts(
 
     def best_of(tops: Array) -> Array:
         columns, patterns, starts = merge_rows(indptr, indices, tops)
-        pieces = _Pieces(_keys(columns, starts, tops), patterns, starts, tops, diagonal(tops))
+        keys = np.empty(starts[-1], np.int64)
+        _set_keys(columns, starts, tops, keys)
+        pieces = _Pieces(keys, patterns, starts, tops, diagonal(tops))
         room = starts[-1] + 2 * _LEAD
         spare = [_Stripe(np.full(room, -1), np.zeros(room, np.int64)) for _ in range(2)]
         lowest, is_cut = np.full(len(tops), np.inf), np.zeros(len(tops), bool)
         _search(pieces, speed, spare[0], spare[1], lowest, np.zeros_like(tops), is_cut)
         return tops[is_cut]
 
+    def moved(tops: Array) -> Array:
+        return best_of(np.unique((tops + np.array([[-unit], [0], [unit]])).clip(tops[0], tops[-1])))
+
     rows, unit = len(indptr) - 1, _FIRST_UNIT
-    ranges = [np.arange(first, end + unit, unit) for first, end in row_ranges(indptr, TALLEST)]
-    while True:
-        ranges = parallel_map(best_of, ranges)
-        if unit == 1 or rows >= _UNITS_PER_STRIPE * unit * sum(len(own) - 1 for own in ranges):
-            return np.concatenate([[0], *(own[1:] for own in ranges)]), unit
+    ranges = parallel_map(
+        lambda own: best_of(np.arange(own[0], own[1] + unit, unit)), row_ranges(indptr, TALLEST)
+    )
+    while unit > 1 and rows < _UNITS_PER_STRIPE * unit * sum(len(own) - 1 for own in ranges):
         unit //= 2
-        moves = np.array([[-unit], [0], [unit]])
-        ranges = [np.unique((own + moves).clip(own[0], own[-1])) for own in ranges]
+        ranges = parallel_map(moved, ranges)
+    return np.concatenate([[0], *(own[1:] for own in ranges)]), unit
 
 
 @query_kernel
@@ -107,9 +111,8 @@ def _search(
 
 
 @kernel
-def _keys(columns: Array, starts: Array, tops: Array) -> Array:
+def _set_keys(columns: Array, starts: Array, tops: Array, keys: Array) -> None:
     """Twice each column, plus one if a piece shortly before has it too."""
-    keys = np.empty(starts[-1], np.int64)
     last_columns, last_rows = np.full((2, _SLOTS), -1, np.int32)
     for piece in range(len(tops) - 1):
         for i in range(starts[piece], starts[piece + 1]):
@@ -118,7 +121,6 @@ def _keys(columns: Array, starts: Array, tops: Array) -> Array:
             is_known = (last_columns[slot] == column) & (tops[piece] - last_rows[slot] < _NEAR_ROWS)
             keys[unsigned(i)] = 2 * column + is_known
             last_columns[slot], last_rows[slot] = column, tops[piece]
-    return keys
 
 
 @query_kernel

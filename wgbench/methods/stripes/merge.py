@@ -5,12 +5,14 @@ import numpy as np
 from wgbench.bits.stream import bit_length
 from wgbench.methods.stripes.cuts import TALLEST
 from wgbench.moved import forwarder
-from wgbench.runtime import Array, kernel, query_kernel, unsigned
+from wgbench.runtime import Array, query_kernel, unsigned
 
 __getattr__ = forwarder(__name__)
 
 GROUP = 32  # stripes that share a dictionary
 _SKIP_BITS = 2  # what a dictionary reference costs beyond a gap's token, roughly
+
+Pairs = tuple[Array, Array]  # columns, and a number for each
 
 
 @query_kernel
@@ -48,54 +50,73 @@ def _merge_runs(
     return bounds[0], bounds[runs]
 
 
-@kernel
+def _new_pairs(count: int) -> Pairs:
+    return np.empty(count, np.int32), np.empty(count, np.int64)
+
+
 def merge_rows(indptr: Array, indices: Array, tops: Array) -> tuple[Array, Array, Array]:
     """The columns and patterns of the stripes between `tops`, and where each stripe starts."""
-    count, ends = len(tops) - 1, np.empty(len(tops), np.int64)
-    ends[0], widest = min(tops[0], len(indptr) - 1), 0
-    for stripe in range(count):
-        ends[stripe + 1] = min(tops[stripe + 1], len(indptr) - 1)
-        widest = max(widest, indptr[ends[stripe + 1]] - indptr[ends[stripe]])
-    keys, values = np.empty(2 * widest, np.int32), np.empty(2 * widest, np.int64)
-    bounds = np.zeros(TALLEST + 1, np.int64)
-    edges = indptr[ends[-1]] - indptr[ends[0]]
-    columns, patterns = np.empty(edges, np.int32), np.empty(edges, np.int64)
-    starts = np.zeros(count + 1, np.int64)
+    tops = np.minimum(tops, len(indptr) - 1)
+    edges = np.diff(indptr[tops])
+    merged, starts = _new_pairs(edges.sum()), np.zeros(len(tops), np.int64)
+    work, bounds = _new_pairs(2 * edges.max(initial=0)), np.zeros(TALLEST + 1, np.int64)
+    _merge_rows(indptr, indices, tops, work, bounds, merged, starts)
+    return *merged, starts
 
-    for stripe in range(count):
+
+@query_kernel
+def _merge_rows(
+    indptr: Array,
+    indices: Array,
+    tops: Array,
+    work: Pairs,
+    bounds: Array,
+    merged: Pairs,
+    starts: Array,
+) -> None:
+    (keys, values), (columns, patterns) = work, merged
+    for stripe in range(len(tops) - 1):
         top = tops[stripe]
         runs = bounds[0] = 0
-        for row in range(top, ends[stripe + 1]):
+        for row in range(top, tops[stripe + 1]):
             for i in range(indptr[row], indptr[row + 1]):
                 keys[unsigned(i - indptr[top])] = indices[unsigned(i)]
                 values[unsigned(i - indptr[top])] = 1 << (row - top)
             if indptr[row + 1] > indptr[row]:
                 runs += 1
                 bounds[runs] = indptr[row + 1] - indptr[top]
-        start, end = _merge_runs(keys, values, bounds, runs, widest)
+        start, end = _merge_runs(keys, values, bounds, runs, len(keys) // 2)
         size = starts[stripe]
         for i in range(end - start):
             columns[unsigned(size + i)] = keys[unsigned(start + i)]
             patterns[unsigned(size + i)] = values[unsigned(start + i)]
         starts[stripe + 1] = size + end - start
-    return columns, patterns, starts
 
 
-@kernel
 def far_targets(
     columns: Array, starts: Array, origins: Array, entry_bits: int
 ) -> tuple[Array, Array]:
     """For each group, the columns whose gaps cost more in all than an entry does, and its start."""
-    count = len(starts) - 1
-    groups = (count + GROUP - 1) // GROUP
-    widest = 0
-    for first in range(0, count, GROUP):
-        widest = max(widest, starts[min(first + GROUP, count)] - starts[first])
-    keys, savings = np.empty(2 * widest, np.int32), np.empty(2 * widest, np.int64)
-    bounds = np.zeros(GROUP + 1, np.int64)
-    entries, entry_starts = np.empty(starts[-1], np.int32), np.zeros(groups + 1, np.int64)
+    sizes = np.diff(starts[:-1:GROUP], append=starts[-1])
+    entries, entry_starts = np.empty(starts[-1], np.int32), np.zeros(len(sizes) + 1, np.int64)
+    work, bounds = _new_pairs(2 * sizes.max(initial=0)), np.zeros(GROUP + 1, np.int64)
+    _far_targets(columns, starts, origins, entry_bits, work, bounds, entries, entry_starts)
+    return entries[: entry_starts[-1]], entry_starts
 
-    for group in range(groups):
+
+@query_kernel
+def _far_targets(
+    columns: Array,
+    starts: Array,
+    origins: Array,
+    entry_bits: int,
+    work: Pairs,
+    bounds: Array,
+    entries: Array,
+    entry_starts: Array,
+) -> None:
+    (keys, savings), count = work, len(starts) - 1
+    for group in range(len(entry_starts) - 1):
         size = runs = bounds[0] = 0
         for stripe in range(group * GROUP, min(group * GROUP + GROUP, count)):
             previous, origin = -1, origins[stripe]
@@ -107,11 +128,10 @@ def far_targets(
                 previous = column
             runs += 1
             bounds[runs] = size
-        start, end = _merge_runs(keys, savings, bounds, runs, widest)
+        start, end = _merge_runs(keys, savings, bounds, runs, len(keys) // 2)
         size = entry_starts[group]
         for i in range(start, end):
             if savings[i] > entry_bits:
                 entries[size] = keys[i]
                 size += 1
         entry_starts[group + 1] = size
-    return entries[: entry_starts[-1]], entry_starts

@@ -51,6 +51,7 @@ class Stripes(Representation):
     """
 
     name = "stripes"
+    build_memory = 0
     Params = StripesParameters
     grid = ("speed=2", "speed=0.4", "", "speed=0.015", "speed=0")
     full_grid = (*(f"height={h}" for h in (8, 16, 32, 64)), *(f"{idea}=false" for idea in IDEAS))

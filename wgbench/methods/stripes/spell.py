@@ -11,8 +11,7 @@ from wgbench.methods.stripes.merge import GROUP
 from wgbench.methods.stripes.prices import START, base_id, edit_id
 from wgbench.methods.stripes.tokens import BASES, BITS, EDITS, GAPS, LEAST, bucket, make_step
 from wgbench.moved import forwarder
-from wgbench.runtime import Array, inline_kernel, kernel, query_kernel, unsigned
-from wgbench.runtime.arrays import with_room
+from wgbench.runtime import Array, inline_kernel, query_kernel, unsigned
 
 __getattr__ = forwarder(__name__)
 
@@ -48,7 +47,6 @@ class Place(NamedTuple):
     token: int  # the previous one
 
 
-@kernel
 def spell_stripes(
     columns: Array,
     patterns: Array,
@@ -63,19 +61,36 @@ def spell_stripes(
     """The steps of some stripes, each step's raw bits, and where each stripe's steps start."""
     history = np.zeros(t.HISTORY, np.int64)
     candidates = np.zeros((_MOST_CANDIDATES, 3), np.int64)
-    steps, raw = np.empty(2 * starts[-1], np.int32), np.empty(2 * starts[-1], np.int64)
-    step_starts = np.zeros(len(starts), np.int64)
+    # At most a step for each edge, and a few more for each column.
+    most = int(np.bitwise_count(patterns[: starts[-1]].view(np.uint64)).sum()) + 5 * starts[-1]
+    steps, raw, step_starts = np.empty(most, np.int32), np.empty(most, np.int64), 0 * starts
+    _spell_stripes(
+        Speller(rules, prices, history, candidates),
+        (columns, patterns, starts),
+        (entries, entry_starts),
+        tops,
+        origins,
+        (steps, raw, step_starts),
+    )
+    return steps[: step_starts[-1]].copy(), raw[: step_starts[-1]].copy(), step_starts
+
+
+@query_kernel
+def _spell_stripes(
+    speller: Speller,
+    stripes: tuple[Array, Array, Array],
+    dictionaries: tuple[Array, Array],
+    tops: Array,
+    origins: Array,
+    out: tuple[Array, Array, Array],
+) -> None:
+    (columns, patterns, starts), (entries, entry_starts) = stripes, dictionaries
+    (rules, prices, history, candidates), (steps, raw, step_starts) = speller, out
     for stripe in range(len(starts) - 1):
         start, end, size = starts[stripe], starts[stripe + 1], step_starts[stripe]
-        most = size + end - start
-        for i in range(start, end):
-            most += popcount(patterns[i]) + 4
-        if most > len(steps):
-            steps, raw = with_room(steps, most), with_room(raw, most)
+        own_rules = Rules(tops[stripe + 1] - tops[stripe], *rules[1:])
         step_starts[stripe + 1] = size + _spell_stripe(
-            Speller(
-                Rules(tops[stripe + 1] - tops[stripe], *rules[1:]), prices, history, candidates
-            ),
+            Speller(own_rules, prices, history, candidates),
             columns[start:end],
             patterns[start:end],
             entries[entry_starts[stripe // GROUP] : entry_starts[stripe // GROUP + 1]],
@@ -83,7 +98,6 @@ def spell_stripes(
             steps[size:],
             raw[size:],
         )
-    return steps[: step_starts[-1]].copy(), raw[: step_starts[-1]].copy(), step_starts
 
 
 @query_kernel

@@ -55,6 +55,7 @@ class SuelYuan(Representation):
     """
 
     name = "suel_yuan"
+    build_memory = 10
     Params = SuelYuanParameters
     grid = ("", "local_divisor=0", "k=4,local_divisor=0")
     full_grid = ("k=1", "k=4", "k=40", "gaps=false", "urls=false")

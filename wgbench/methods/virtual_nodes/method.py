@@ -56,6 +56,7 @@ class VirtualNodes(Representation):
     """
 
     name = "virtual_nodes"
+    build_memory = 13
     Params = VirtualNodesParameters
     grid = ("passes=0", "passes=1", "passes=3", "")
     full_grid = ("passes=2", "passes=5", "passes=30", "cluster=16", "min_saving=1", "min_saving=64")
