@@ -89,7 +89,7 @@ def test_arrays_in_files_behave_as_any_others_and_outlive_the_block(tighten, tmp
 
 def test_memory_is_used_first_and_is_given_back(tighten, monkeypatch):
     tighten("1GiB")
-    monkeypatch.setattr(budget, "own_memory", lambda: (512 << 20) - 2_500_000)
+    monkeypatch.setattr(budget, "own_memory", lambda: (640 << 20) - 2_500_000)
     held = allocator.accounts()[allocator.HELD]
     with budget.within_budget(10**9):
         arrays = [np.ones(10**6, np.uint8) for _ in range(3)]
@@ -136,6 +136,16 @@ def test_a_bvgraph_is_written_and_read_the_same(graph, tighten, tmp_path, monkey
     monkeypatch.setattr(graph_cache, "cache_folder", lambda: tmp_path)
     cached = wgbench.load(tmp_path / "tight" / "g")
     assert np.array_equal(cached.indices, graph.indices) and not is_in_scratch_file(cached.indices)
+
+
+def test_untidy_urls_are_mended_a_block_at_a_time(small_crawl, tighten, tmp_path, monkeypatch):
+    wgbench.save(small_crawl, tmp_path / "g.graph", labels=False)
+    ends = ["\n", " \r\n", "\n\n", "\t\n"]
+    lines = (url + ends[i % len(ends)] for i, url in enumerate(small_crawl.labels))
+    (tmp_path / "g.urls").write_bytes("".join(lines).encode())
+    tighten()
+    monkeypatch.setattr(text, "BLOCK_BYTES", 500)
+    assert wgbench.load(tmp_path / "g").labels == small_crawl.labels
 
 
 def test_shuffled_part_files_with_repeats_are_sorted_on_disk(graph, tighten, tmp_path, monkeypatch):

@@ -9,6 +9,7 @@ from tabulate import tabulate
 import wgbench
 from wgbench.cli.read_options import read_options
 from wgbench.datasets import is_synthetic, locate
+from wgbench.graph import working_on
 from wgbench.representation import saved
 
 
@@ -18,7 +19,9 @@ from wgbench.representation import saved
 @read_options
 def info(graph: tuple[str, ...], as_json: bool, **options: Any) -> None:
     """Describe GRAPH: a dataset's name, synthetic[:nodes=...], a file, its parts, or -."""
-    facts = graph_facts(wgbench.load(graph[0] if len(graph) == 1 else graph, **options))
+    loaded = wgbench.load(graph[0] if len(graph) == 1 else graph, **options)
+    with working_on(loaded.num_nodes, loaded.num_edges):
+        facts = graph_facts(loaded)
     if not is_synthetic(graph[0]) and (path := locate(graph[0])).is_file() and saved.is_saved(path):
         compressed = saved.read(path)
         facts["spec"] = compressed.spec

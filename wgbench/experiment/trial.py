@@ -105,6 +105,6 @@ def _statistics(compressed: Representation) -> dict[str, Any]:
 def describe_failure(error: BaseException) -> str:
     """The cause, on one line."""
     text = " ".join(str(error).split())
-    if isinstance(error, MemoryError):
+    if isinstance(error, MemoryError) and not isinstance(error, Error):
         return f"out of memory: {text}".rstrip(": ")
     return text if isinstance(error, Error) else f"{type(error).__name__}: {text}".rstrip(": ")

@@ -8,9 +8,8 @@ import operator
 import os
 import re
 import zlib
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -36,12 +35,14 @@ from wgbench.methods.bv.layout import BvParameters, Layout
 from wgbench.methods.bv.survey import FAULTS, SPARE_BYTES, survey
 from wgbench.runtime import Array
 from wgbench.runtime.arrays import read_only
+from wgbench.runtime.budget import keeper
 from wgbench.runtime.threads import parallel_map
 
 SUFFIXES = (".graph", ".properties", ".offsets")
 _LABEL_ENDINGS = (".urls", ".urls.gz")
 _LABELS_PER_WRITE = 1 << 16
 _HEAD_BYTES = 256
+_LINE_END = re.compile(b"\n")
 _GZIP = 16 + zlib.MAX_WBITS
 
 
@@ -62,11 +63,12 @@ def read_members(base: Path, members: Mapping[str, File], name: str) -> Graph:
     if text.is_web_page(files[".graph"][:_HEAD_BYTES].tobytes()):
         raise FormatError(f"{base}.graph is an HTML page, not a graph: download it again")
     properties = parse_properties(with_ending(base, ".properties"), files[".properties"].tobytes())
-    decode = partial(_decode, base, name, files, properties)
     with working_on(properties.num_nodes, properties.num_edges):
         if properties.num_edges < graph_cache.MIN_EDGES:
-            return decode()
-        return graph_cache.cached(with_ending(base, ".graph"), files, decode)
+            return _decode(base, name, files, properties)
+        return graph_cache.cached(
+            with_ending(base, ".graph"), files, lambda: _decode(base, name, files, properties)
+        )
 
 
 def write(graph: Graph, path: Path, **options: Any) -> None:
@@ -188,12 +190,26 @@ def _read_labels(base: Path, files: dict[str, Array], num_nodes: int) -> Labels 
     path = with_ending(base, ending)
     lines = text.unpacked_array(path, files[ending])
     if ending == ".urls" and re.search(rb" [\n\r]", lines):  # left by an editor
-        lines = b"\n".join(url.rstrip() for url in bytes(lines).split(b"\n"))
+        lines = _mended(lines, lambda part: b"\n".join(map(bytes.rstrip, part.split(b"\n"))))
     labels = Labels.from_lines(lines)
     if len(labels) != num_nodes:
         # Only now, because a crawl's own URLs may be empty or hold a carriage return.
-        urls = (url for url in bytes(lines).splitlines() if url.strip())
-        labels = Labels.from_lines(b"\n".join(urls))
+        labels = Labels.from_lines(_mended(lines, _without_blank_lines))
     if len(labels) != num_nodes:
         raise FormatError(f"{path} has {len(labels)} URLs, but the graph has {num_nodes} nodes")
     return labels
+
+
+def _mended(lines: Array, mend: Callable[[bytes], bytes]) -> Array:
+    """Some megabytes of whole lines at a time, since Python takes many bytes for each line."""
+    parts, keep, start = [lines[:0]], keeper(), 0
+    while start < len(lines):
+        line_end = _LINE_END.search(lines, start + text.BLOCK_BYTES)
+        end = line_end.end() if line_end else len(lines)
+        parts.append(keep(np.frombuffer(mend(lines[start:end].tobytes()), np.uint8)))
+        start = end
+    return np.concatenate(parts)
+
+
+def _without_blank_lines(lines: bytes) -> bytes:
+    return b"".join(url + b"\n" for url in lines.splitlines() if url.strip())

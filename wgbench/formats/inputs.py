@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from wgbench.errors import FileAccessError
+from wgbench.files import scratch_home
 
 PIECE_BYTES = 1 << 20
 
@@ -60,8 +61,8 @@ class Spool:
     """Bytes that arrive once, and can then be read again from any place."""
 
     def __init__(self, pieces: Iterator[bytes]) -> None:
-        self._pieces, self._size = pieces, 0
-        self._copy = tempfile.SpooledTemporaryFile(PIECE_BYTES)  # noqa: SIM115
+        self._pieces, self._size, self._folder = pieces, 0, str(scratch_home())
+        self._copy = tempfile.SpooledTemporaryFile(PIECE_BYTES, dir=self._folder)  # noqa: SIM115
 
     def open(self, start: int = 0, end: int = sys.maxsize) -> Any:
         return io.BufferedReader(_Window(self, start, end))
@@ -76,8 +77,8 @@ class Spool:
                 self._copy.seek(self._size)
                 self._size += self._copy.write(piece)
             except OSError as error:
-                folder = tempfile.gettempdir()
-                raise FileAccessError(f"cannot copy the input to {folder}: {error}") from error
+                problem = f"cannot copy the input to {self._folder}: {error}"
+                raise FileAccessError(problem) from error
         return min(end, self._size)
 
     def read(self, start: int, end: int) -> bytes:

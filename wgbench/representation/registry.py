@@ -54,6 +54,8 @@ class Configuration(NamedTuple):
                 f"expected a wgbench.Graph, not {type(graph).__name__}; see wgbench.load"
             )
         needed = self.method.memory_needed(graph, self.params)
+        if needed and self.params.both_ways:  # the transposed graph, and the first of two results
+            needed += 1.5 * (graph.indptr.nbytes + graph.indices.nbytes)
         check_fits(f"{self.spec} on {graph.name}", needed)
         # Files would only slow down a method that needs its memory anyway.
         with nullcontext() if needed else working_on(graph.num_nodes, graph.num_edges):

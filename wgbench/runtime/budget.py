@@ -20,10 +20,10 @@ from wgbench.runtime.shelf import Shelf
 
 LARGE = 16 << 20  # bytes. Less than this is not worth a file, nor a word about the budget
 
-_FOR_COMPILING = 384 << 20
+_FOR_COMPILING = 256 << 20
 _THREADS_SHARE, _PER_THREAD = 8, 48 << 20  # an eighth of the budget is for threads' small arrays
 _DEFAULT_SHARE = 3
-_SIZE = re.compile(r"\s*(\d+\.?\d*)\s*(?:([kmgt])(i?))?b?\s*", re.IGNORECASE)
+_SIZE = re.compile(r"\s*(\d{1,30}(?:\.\d*)?|\.\d+)\s*(?:([kmgt])(i?))?b?\s*", re.IGNORECASE)
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 _in_force: ContextVar[int | None] = ContextVar("budget", default=None)
@@ -75,7 +75,7 @@ def within_budget(most: float) -> Iterator[None]:
         yield
         return
     budget = memory_budget()
-    room = _left() - (_FOR_COMPILING + budget // _THREADS_SHARE) * bool(_setting())
+    room = _left() - budget // _THREADS_SHARE * bool(_setting())
     if most > room and _setting() and sys.platform != "linux":
         notify("WGBENCH_MEMORY may be exceeded, since only on Linux are arrays moved to disk")
     if most <= room or sys.platform != "linux":
@@ -142,7 +142,7 @@ def _setting() -> str:
 
 def _left() -> int:
     """A budget that was set is for the whole process. The default is of what is still free."""
-    return memory_budget() - (own_memory() if _setting() else 0)
+    return memory_budget() - (own_memory() + _FOR_COMPILING if _setting() else 0)
 
 
 @contextmanager

@@ -76,8 +76,9 @@ class FileColumns:
         pending, keep = (block for block in blocks if block.lines), keeper()
         while batch := list(itertools.islice(pending, 2 * affordable_threads(thread_count()))):
             for rows in parallel_map(lambda block: _rows(path, block, dialect), batch):
-                columns = [_kept(column, keep) for column in rows.columns]
-                self.parts.append(rows._replace(columns=columns, lines=keep(rows.lines)))
+                *columns, respelt = (x and _kept(x, keep) for x in [*rows.columns, rows.respelt])
+                lines = keep(rows.lines)
+                self.parts.append(rows._replace(columns=columns, lines=lines, respelt=respelt))
         self.num_rows = sum(len(part.lines) for part in self.parts)
 
     def column(self, index: int) -> list[Any]:

@@ -1,6 +1,7 @@
 """What was lost or merged while a table was read as edges. Nothing is lost in silence."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -13,6 +14,11 @@ from wgbench.formats.delimited.sniffing import Sniffed
 from wgbench.formats.names import as_arrow
 from wgbench.formats.options import ReadOptions
 from wgbench.formats.text import shown
+from wgbench.runtime import Array
+from wgbench.runtime.budget import keeper
+
+# For each of some spellings, its node and its number of uses; and a function that gives the i-th.
+_Spellings = tuple[Array, Array, Callable[[int], bytes]]
 
 
 def oddities(
@@ -61,23 +67,36 @@ def _merged_spellings(table: FileColumns, ends: Ends) -> Iterator[str]:
     chunks = [part.respelt for part in table.parts if part.respelt]
     if not chunks:
         return
-    spellings, counts = pc.value_counts(pa.chunked_array(chunks)).flatten()
-    is_quoted = spellings[0].as_buffer()[0] == ord('"')
+    is_quoted = chunks[0][0].as_buffer()[0] == ord('"')
     if is_quoted != (ends.labels is not None):
         return
-    if ends.labels is None:
-        nodes = spellings.cast(pa.int64()).to_numpy()
-    else:
-        names = pc.binary_slice(spellings.view(pa.binary()), 1, -1).cast(pa.large_binary())
-        nodes = pc.index_in(names, as_arrow(ends.labels)).fill_null(-1).to_numpy()
-    used, uses = np.unique(
-        np.concatenate([c[np.isin(c, nodes)] for c in ends[:2]]), return_counts=True
-    )
-    is_merged = np.isin(nodes, used)
-    is_merged[is_merged] = (
-        uses[np.searchsorted(used, nodes[is_merged])] > counts.to_numpy()[is_merged]
-    )
-    if is_merged.any():
-        example = shown(spellings[int(np.argmax(is_merged))].as_buffer().to_pybytes())
-        remedy = "quotes=False" if is_quoted else "ids='names'"
-        yield f"{example} was merged with another spelling of it; {remedy} keeps them apart"
+    uses = np.concatenate(ends[:2])
+    uses.sort()
+    for nodes, counts, spell in _padded(chunks) if ends.labels is None else _quoted(chunks, ends):
+        is_merged = np.searchsorted(uses, nodes, "right") - np.searchsorted(uses, nodes) > counts
+        if is_merged.any():
+            example = shown(spell(int(np.argmax(is_merged))))
+            remedy = "quotes=False" if is_quoted else "ids='names'"
+            yield f"{example} was merged with another spelling of it; {remedy} keeps them apart"
+            return
+
+
+def _quoted(chunks: list[Any], ends: Ends) -> Iterator[_Spellings]:
+    assert ends.labels is not None
+    spellings, counts = pc.value_counts(pa.chunked_array(chunks)).flatten()
+    names = pc.binary_slice(spellings.view(pa.binary()), 1, -1).cast(pa.large_binary())
+    nodes = pc.index_in(names, as_arrow(ends.labels)).fill_null(-1).to_numpy()
+    yield nodes, counts.to_numpy(), lambda i: spellings[i].as_buffer().to_pybytes()
+
+
+def _padded(chunks: list[Any]) -> Iterator[_Spellings]:
+    """One width at a time. Every id of a large file may be padded, so NumPy does the counting."""
+    keep = keeper()
+    values = np.concatenate([keep(chunk.cast(pa.int64()).to_numpy()) for chunk in chunks])
+    widths = np.concatenate([keep(pc.binary_length(chunk).to_numpy()) for chunk in chunks])
+
+    def of_width(width: int) -> _Spellings:
+        nodes, counts = np.unique(values[widths == width], return_counts=True)
+        return nodes, counts, lambda i: b"%0*d" % (width, nodes[i])
+
+    return map(of_width, np.unique(widths).tolist())
