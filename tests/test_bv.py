@@ -134,3 +134,13 @@ def test_aligned_lists_across_ranges_of_rows_and_not_in_a_bvgraph_file(tmp_path)
     wgbench.verify(wgbench.compress(graph, "bv:aligned=true"), graph)
     with pytest.raises(wgbench.Error, match="cannot be aligned"):
         wgbench.save(graph, tmp_path / "g.graph", aligned=True)
+
+
+def test_compiled_code_can_decode_a_whole_stream(small_crawl):
+    from wgbench.methods.bv.decode import decode_all
+
+    compressed = wgbench.compress(small_crawl, "bv")
+    whole = wgbench.kernel(lambda stream, layout, ends, n: decode_all(stream, layout, ends, n))
+    state = compressed.state
+    found = whole(state.stream, state.layout, small_crawl.indptr, compressed.max_degree)
+    assert np.array_equal(found, small_crawl.indices)

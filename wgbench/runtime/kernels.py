@@ -10,6 +10,7 @@ from typing import Any, TypeAlias, TypeVar, cast
 import numpy as np
 from numba.core import types
 from numba.core.registry import CPUDispatcher
+from numba.extending import register_jitable
 
 from wgbench.runtime import sources
 from wgbench.runtime.cache import KernelCache
@@ -85,6 +86,15 @@ def inline_kernel(function: Function) -> Function:
         4
     """
     return _define(function, _nrt=False, forceinline=True)
+
+
+def allocating_kernel(function: Function) -> Function:
+    """For code that makes a kernel's arrays. It is compiled only where compiled code calls it.
+
+    Called from Python it stays Python, so that its arrays come under the memory budget.
+    """
+    sources.remember(function.__module__)
+    return cast(Function, register_jitable(function))
 
 
 def _define(function: Function, **options: bool) -> Function:

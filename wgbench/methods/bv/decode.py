@@ -10,6 +10,7 @@ from wgbench.bits.stream import peek, to_signed
 from wgbench.bits.vectors import LANES, SENTINEL, copy_below, copy_run, deliver, fill_consecutive
 from wgbench.methods.bv.layout import BvState, Layout, code_parameter, offset_shift, rounded_up
 from wgbench.runtime import Array, inline_kernel, query_kernel, unsigned
+from wgbench.runtime.kernels import allocating_kernel
 from wgbench.succinct.elias_fano import (
     elias_fano_find,
     elias_fano_find_before,
@@ -261,6 +262,7 @@ def outdegree(state: BvState, scratch: BvScratch, node: int) -> int:
     ]
 
 
+@allocating_kernel
 def decode_all(stream: Array, layout: Layout, indptr: Array, max_degree: int) -> Array:
     """Every list, one after another. References are read from the result itself."""
     indices = np.empty(indptr[-1] + LANES, np.int32)

@@ -6,6 +6,7 @@ from wgbench.bits.stream import bit_length
 from wgbench.methods.stripes.cuts import TALLEST
 from wgbench.moved import forwarder
 from wgbench.runtime import Array, query_kernel, unsigned
+from wgbench.runtime.kernels import allocating_kernel
 
 __getattr__ = forwarder(__name__)
 
@@ -50,18 +51,20 @@ def _merge_runs(
     return bounds[0], bounds[runs]
 
 
+@allocating_kernel
 def _new_pairs(count: int) -> Pairs:
     return np.empty(count, np.int32), np.empty(count, np.int64)
 
 
+@allocating_kernel
 def merge_rows(indptr: Array, indices: Array, tops: Array) -> tuple[Array, Array, Array]:
     """The columns and patterns of the stripes between `tops`, and where each stripe starts."""
     tops = np.minimum(tops, len(indptr) - 1)
     edges = np.diff(indptr[tops])
     merged, starts = _new_pairs(edges.sum()), np.zeros(len(tops), np.int64)
-    work, bounds = _new_pairs(2 * edges.max(initial=0)), np.zeros(TALLEST + 1, np.int64)
+    work, bounds = _new_pairs(2 * np.append(edges, 0).max()), np.zeros(TALLEST + 1, np.int64)
     _merge_rows(indptr, indices, tops, work, bounds, merged, starts)
-    return *merged, starts
+    return merged[0], merged[1], starts
 
 
 @query_kernel
@@ -93,13 +96,14 @@ def _merge_rows(
         starts[stripe + 1] = size + end - start
 
 
+@allocating_kernel
 def far_targets(
     columns: Array, starts: Array, origins: Array, entry_bits: int
 ) -> tuple[Array, Array]:
     """For each group, the columns whose gaps cost more in all than an entry does, and its start."""
-    sizes = np.diff(starts[:-1:GROUP], append=starts[-1])
+    sizes = np.diff(np.append(starts[:-1:GROUP], starts[-1]))
     entries, entry_starts = np.empty(starts[-1], np.int32), np.zeros(len(sizes) + 1, np.int64)
-    work, bounds = _new_pairs(2 * sizes.max(initial=0)), np.zeros(GROUP + 1, np.int64)
+    work, bounds = _new_pairs(2 * np.append(sizes, 0).max()), np.zeros(GROUP + 1, np.int64)
     _far_targets(columns, starts, origins, entry_bits, work, bounds, entries, entry_starts)
     return entries[: entry_starts[-1]], entry_starts
 

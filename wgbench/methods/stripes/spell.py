@@ -12,6 +12,7 @@ from wgbench.methods.stripes.prices import START, base_id, edit_id
 from wgbench.methods.stripes.tokens import BASES, BITS, EDITS, GAPS, LEAST, bucket, make_step
 from wgbench.moved import forwarder
 from wgbench.runtime import Array, inline_kernel, query_kernel, unsigned
+from wgbench.runtime.kernels import allocating_kernel
 
 __getattr__ = forwarder(__name__)
 
@@ -47,6 +48,7 @@ class Place(NamedTuple):
     token: int  # the previous one
 
 
+@allocating_kernel
 def spell_stripes(
     columns: Array,
     patterns: Array,
@@ -61,8 +63,7 @@ def spell_stripes(
     """The steps of some stripes, each step's raw bits, and where each stripe's steps start."""
     history = np.zeros(t.HISTORY, np.int64)
     candidates = np.zeros((_MOST_CANDIDATES, 3), np.int64)
-    # At most a step for each edge, and a few more for each column.
-    most = int(np.bitwise_count(patterns[: starts[-1]].view(np.uint64)).sum()) + 5 * starts[-1]
+    most = _most_steps(patterns[: starts[-1]])
     steps, raw, step_starts = np.empty(most, np.int32), np.empty(most, np.int64), 0 * starts
     _spell_stripes(
         Speller(rules, prices, history, candidates),
@@ -73,6 +74,15 @@ def spell_stripes(
         (steps, raw, step_starts),
     )
     return steps[: step_starts[-1]].copy(), raw[: step_starts[-1]].copy(), step_starts
+
+
+@query_kernel
+def _most_steps(patterns: Array) -> int:
+    """One for each edge, and a few more for each column."""
+    most = 0
+    for pattern in patterns:
+        most += popcount(pattern) + 5
+    return most
 
 
 @query_kernel
