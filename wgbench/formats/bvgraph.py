@@ -6,9 +6,7 @@ the lists' bit positions. Reading never needs it, but one that is there must agr
 
 import operator
 import os
-import re
-import zlib
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
@@ -18,7 +16,7 @@ import numpy as np
 from wgbench.bits.named_code import Code
 from wgbench.errors import FormatError, InvalidValueError, notify
 from wgbench.files import reading, replacing, with_ending
-from wgbench.formats import graph_cache, text
+from wgbench.formats import graph_cache, text, url_lists
 from wgbench.formats.bvgraph_properties import (
     Properties,
     check_writable,
@@ -35,21 +33,15 @@ from wgbench.methods.bv.layout import BvParameters, Layout
 from wgbench.methods.bv.survey import FAULTS, SPARE_BYTES, survey
 from wgbench.runtime import Array
 from wgbench.runtime.arrays import read_only
-from wgbench.runtime.budget import keeper
 from wgbench.runtime.threads import parallel_map
 
 SUFFIXES = (".graph", ".properties", ".offsets")
-_LABEL_ENDINGS = (".urls", ".urls.gz")
-_LABELS_PER_WRITE = 1 << 16
-_HEAD_BYTES = 256
-_LINE_END = re.compile(b"\n")
-_GZIP = 16 + zlib.MAX_WBITS
 
 
 def read(path: Path) -> Graph:
     """Read a BVGraph, given its basename or one of its files."""
     base = path.with_suffix("") if path.suffix in SUFFIXES else path
-    present = [end for end in (".offsets", *_LABEL_ENDINGS) if with_ending(base, end).exists()]
+    present = [end for end in (".offsets", *url_lists.ENDINGS) if with_ending(base, end).exists()]
     members: dict[str, File] = {
         e: with_ending(base, e) for e in (".graph", ".properties", *present)
     }
@@ -60,7 +52,7 @@ def read_members(base: Path, members: Mapping[str, File], name: str) -> Graph:
     """From its files, by their endings."""
     # Each file is read once, so the cache is keyed by the very bytes that were decoded.
     files = {ending: _contents(member) for ending, member in members.items()}
-    if text.is_web_page(files[".graph"][:_HEAD_BYTES].tobytes()):
+    if text.is_web_page(files[".graph"][: text.HEAD_BYTES].tobytes()):
         raise FormatError(f"{base}.graph is an HTML page, not a graph: download it again")
     properties = parse_properties(with_ending(base, ".properties"), files[".properties"].tobytes())
     with working_on(properties.num_nodes, properties.num_edges):
@@ -85,10 +77,10 @@ def write(graph: Graph, path: Path, **options: Any) -> None:
     }
     # A list of URLs that is already there would be read back as this graph's. It is replaced
     # when the graph has its own, and otherwise is not ours to delete.
-    present = [ending for ending in _LABEL_ENDINGS if with_ending(base, ending).exists()]
+    present = [ending for ending in url_lists.ENDINGS if with_ending(base, ending).exists()]
     if graph.labels is not None:
-        for ending in present or [".urls.gz"]:
-            contents[ending] = _label_lines(graph.labels, is_gzip=ending != ".urls")
+        for ending in present or [url_lists.GZIPPED]:
+            contents[ending] = url_lists.pieces(graph.labels, ending)
     elif present:
         raise InvalidValueError(
             f"{with_ending(base, present[0])} would be taken for the labels of a graph that has "
@@ -100,14 +92,6 @@ def write(graph: Graph, path: Path, **options: Any) -> None:
                 file.writelines(content)
     if refused := refused_by_rust(params):
         notify(f"{path}: Java WebGraph reads this, but webgraph-rs refuses {', '.join(refused)}")
-
-
-def _label_lines(labels: Labels, is_gzip: bool) -> Iterator[bytes]:
-    packer = zlib.compressobj(6, wbits=_GZIP)
-    for first in range(0, len(labels), _LABELS_PER_WRITE):
-        lines = labels[first : first + _LABELS_PER_WRITE].to_lines()
-        yield packer.compress(lines) if is_gzip else lines
-    yield packer.flush() if is_gzip else b""
 
 
 def _contents(member: File) -> Array:
@@ -184,32 +168,7 @@ def _check_offsets(path: Path, data: Array, offsets: Array, properties: Properti
 
 
 def _read_labels(base: Path, files: dict[str, Array], num_nodes: int) -> Labels | None:
-    ending = next((ending for ending in _LABEL_ENDINGS if ending in files), None)
+    ending = next((ending for ending in url_lists.ENDINGS if ending in files), None)
     if ending is None:
         return None
-    path = with_ending(base, ending)
-    lines = text.unpacked_array(path, files[ending])
-    if ending == ".urls" and re.search(rb" [\n\r]", lines):  # left by an editor
-        lines = _mended(lines, lambda part: b"\n".join(map(bytes.rstrip, part.split(b"\n"))))
-    labels = Labels.from_lines(lines)
-    if len(labels) != num_nodes:
-        # Only now, because a crawl's own URLs may be empty or hold a carriage return.
-        labels = Labels.from_lines(_mended(lines, _without_blank_lines))
-    if len(labels) != num_nodes:
-        raise FormatError(f"{path} has {len(labels)} URLs, but the graph has {num_nodes} nodes")
-    return labels
-
-
-def _mended(lines: Array, mend: Callable[[bytes], bytes]) -> Array:
-    """Some megabytes of whole lines at a time, since Python takes many bytes for each line."""
-    parts, keep, start = [lines[:0]], keeper(), 0
-    while start < len(lines):
-        line_end = _LINE_END.search(lines, start + text.BLOCK_BYTES)
-        end = line_end.end() if line_end else len(lines)
-        parts.append(keep(np.frombuffer(mend(lines[start:end].tobytes()), np.uint8)))
-        start = end
-    return np.concatenate(parts)
-
-
-def _without_blank_lines(lines: bytes) -> bytes:
-    return b"".join(url + b"\n" for url in lines.splitlines() if url.strip())
+    return url_lists.parse(with_ending(base, ending), files[ending], num_nodes)

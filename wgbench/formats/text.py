@@ -23,6 +23,7 @@ from wgbench.formats.inputs import File, Parts, as_file
 from wgbench.runtime import Array
 from wgbench.runtime.budget import keeper
 
+HEAD_BYTES = 256  # enough to tell a web page by
 LONGEST_LINE = 1 << 28  # bytes: a list of 25 million numbers, or of some million URLs
 BLOCK_BYTES = 1 << 22
 COMPRESSIONS = {
@@ -127,7 +128,7 @@ def binary_head(path: File) -> bytes:
 
 def is_web_page(data: bytes) -> bool:
     start = rb"(?i)(\xef\xbb\xbf)?\s*<(!doctype|!--|\?xml|(html|head|body|title|h1)[\s>])"
-    return re.match(start, data[:256]) is not None
+    return re.match(start, data[:HEAD_BYTES]) is not None
 
 
 def plain_name(path: File) -> Path:
