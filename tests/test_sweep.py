@@ -289,6 +289,17 @@ def test_scratch_files_go_and_so_do_those_of_a_killed_run(tmp_path, monkeypatch)
     assert list((tmp_path / "scratch").iterdir()) == []
 
 
+def test_what_another_container_left_goes_only_once_it_is_old(tmp_path):
+    old, recent, other = (tmp_path / f".{host}-1-x.part" for host in ("a" * 12, "b" * 12, "mine"))
+    for path in (old, recent, other):
+        path.touch()
+    for path in (old, other):
+        os.utime(path, (0, 0))
+    with files.replacing(tmp_path / "new") as temporary:
+        temporary.touch()
+    assert [path.exists() for path in (old, recent, other)] == [False, True, True]
+
+
 def test_numbas_settings_are_part_of_the_origin(monkeypatch):
     usual = origin.environment()
     for name, value in {"OPT": 0, "CPU_NAME": "generic"}.items():

@@ -7,6 +7,7 @@ import re
 import shutil
 import sys
 import tempfile
+import time
 import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
@@ -19,6 +20,8 @@ from wgbench.errors import Error, FileAccessError, InvalidTypeError, MissingFile
 
 PathLike = str | os.PathLike[str]
 PACKAGE = Path(__file__).resolve().parent
+
+_ABANDONED = 2 * 24 * 3600  # seconds without a change
 
 
 def checkout() -> Path | None:
@@ -89,12 +92,15 @@ def owner_prefix() -> str:
 
 
 def remove_orphans(folder: Path, start: str = "", end: str = "") -> None:
-    """Remove what processes of this machine have left: names of start, owner's prefix and end."""
-    for path in folder.glob(f"{start}{_host()}-*-*{end}"):
+    """Remove what dead processes have left: names of start, owner's prefix and end."""
+    for path in folder.glob(f"{start}{'[0-9a-f]' * len(_host())}-*-*{end}"):
         import psutil  # there is seldom anything to ask it about
 
         with suppress(OSError, ValueError):
-            if not psutil.pid_exists(int(path.name.split("-")[1])):
+            host, process = path.name.removeprefix(start).split("-")[:2]
+            is_gone = not psutil.pid_exists(int(process))
+            # Another machine or container cannot be asked whether its process lives.
+            if is_gone if host == _host() else time.time() - path.stat().st_mtime > _ABANDONED:
                 shutil.rmtree(path) if path.is_dir() else path.unlink()
 
 
