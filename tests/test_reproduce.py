@@ -11,13 +11,16 @@ import warnings
 import zipfile
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
 from unittest import mock
 from urllib.parse import unquote
 
 import nbformat
+import numpy as np
 import pandas as pd
 import pytest
 from bs4 import BeautifulSoup
+from PIL import Image
 
 import wgbench
 from wgbench.cli import main
@@ -106,6 +109,59 @@ def test_an_installed_wheel_runs_every_notebook_in_an_empty_folder(tmp_path):
     verdicts = set(pd.read_csv(output / "tables" / "scorecard.csv")["verdict"])
     assert "holds on synthetic data" in verdicts
     assert not verdicts & {"reproduced", "differs", "holds on another crawl"}
+    check_published_copy(output, tmp_path / "published", [tmp_path, sys.prefix])
+
+
+def check_published_copy(run, copy, paths):
+    assert main(["publish", str(run), str(copy)]) == 0
+    files = {path.relative_to(copy) for path in copy.rglob("*.*")}
+    kept = [*run.glob("*/*.csv"), *run.glob("*/*.png"), *run.glob("*/*.ipynb"), run / "index.html"]
+    assert files == {path.relative_to(run) for path in kept} | {Path("records/records.jsonl.gz")}
+    assert [
+        p for p in files for path in paths if os.fsencode(path) in (copy / p).read_bytes()
+    ] == []
+    assert list(RecordStore(copy / "records")) == list(RecordStore(run / "records"))
+    assert len(offline_page(copy / "index.html")("img")) == len(list(run.glob("figures/*.png")))
+    for path in run.glob("tables/*.csv"):
+        assert (copy / "tables" / path.name).read_bytes() == path.read_bytes()
+    for path in run.glob("figures/*.png"):
+        pictures = [Image.open(folder / "figures" / path.name) for folder in (run, copy)]
+        first, second = (np.asarray(picture.convert("RGB"), int) for picture in pictures)
+        assert abs(first - second).max() < 48 and abs(first - second).mean() < 1, path.name
+    for path in run.glob("notebooks/*.ipynb"):
+        first, second = (
+            nbformat.read(folder / "notebooks" / path.name, 4) for folder in (run, copy)
+        )
+        nbformat.validate(second)
+        assert str(first).count("image/png") == str(second).count("image/png") > 0
+        changed = [
+            b.source for a, b in zip(first.cells, second.cells, strict=True) if a.source != b.source
+        ]
+        assert changed == [f'datasets = ["{TINY}"]\nfull = False']
+
+
+def test_publishing_overwrites_nothing_and_can_leave_the_notebooks_out(
+    own_notebooks, tmp_path, capsys
+):
+    run, copy = tmp_path / "run", tmp_path / "copy"
+    assert main(["publish", str(run), str(copy)]) == 1
+    assert "has no run.json" in capsys.readouterr().err
+    wgbench.save(wgbench.load(TINY), source := tmp_path / "mine" / "g.graph")
+    own_notebooks("print(datasets, output); study.sweep(['plain'])")
+    assert reproduction.reproduce([str(source)], run) == []
+    assert main(["publish", str(run), str(run)]) == 1
+    assert "not empty" in capsys.readouterr().err
+
+    assert main(["publish", str(run), str(copy)]) == 0
+    assert str(tmp_path) not in (copy / "notebooks/00-own.ipynb").read_text()
+    bare = tmp_path / "bare"
+    assert main(["publish", str(run), str(bare), "--no-notebooks"]) == 0
+    assert sorted(path.name for path in bare.iterdir()) == ["index.html", "records"]
+    bundle = bare / "records/records.jsonl.gz"
+    assert pd.read_json(bundle, lines=True)["spec"].tolist() == ["plain"]
+    bundle.write_bytes(bundle.read_bytes()[:-20])
+    with pytest.raises(wgbench.Error, match="damaged"):
+        list(RecordStore(bundle.parent))
 
 
 @pytest.fixture

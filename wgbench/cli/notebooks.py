@@ -1,4 +1,4 @@
-"""`wgbench reproduce`, `report` and `lab`."""
+"""`wgbench reproduce`, `report`, `publish` and `lab`."""
 
 import shutil
 import sys
@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from wgbench.cli.read_options import read_options, split_off
-from wgbench.datasets import DEFAULT_CRAWL, default_dataset
+from wgbench.datasets import DEFAULT_CRAWL, default_dataset, is_still_to_fetch
 from wgbench.errors import RunError
 from wgbench.files import checkout, data_folder, notebook_folder, replacing
 
@@ -49,6 +49,8 @@ class _GreedyOptions(click.Command):
 )
 @click.option("--download", is_flag=True, help="First get the crawls and URLs that are missing.")
 @click.option("--scheduler", metavar="ADDRESS", help="Run the sweeps on this Dask scheduler.")
+@click.option("--plan", is_flag=True, help="Only print what is to do, and what it should take.")
+@click.option("--no-disk-check", is_flag=True, help="Start even if the disk seems too small.")
 @read_options
 def reproduce(
     datasets: tuple[str, ...],
@@ -57,31 +59,35 @@ def reproduce(
     notebooks: tuple[str, ...],
     download: bool,
     scheduler: str | None,
+    plan: bool = False,
+    no_disk_check: bool = False,
     **options: Any,
 ) -> None:
     """Run the notebooks, and collect their tables and figures in an index.html."""
-    from wgbench.reproduce import reproduction
+    from wgbench.reproduce import outlook, reproduction
 
-    if download:
-        from wgbench.datasets.download import fetch_missing
-
-        reproduction.select_notebooks(notebooks)  # a misspelt one should not wait for a download
-        fetch_missing(datasets or [DEFAULT_CRAWL], progress=sys.stderr.isatty())
     if not datasets:
-        datasets = (default_dataset(),)
+        datasets = (DEFAULT_CRAWL if download else default_dataset(),)
         if datasets != (DEFAULT_CRAWL,):
             click.echo(
                 f"{DEFAULT_CRAWL} is not in {data_folder()}, so this run is on synthetic data.\n"
                 "To get the real crawl, run again with --download."
             )
-    failures = reproduction.reproduce(
-        datasets,
-        output,
-        full=full,
-        only=notebooks,
-        scheduler=scheduler,
-        read_options=split_off(options),
-    )
+    settings: Any = {"full": full, "only": notebooks, "scheduler": scheduler}
+    settings |= {"read_options": split_off(options)}
+    if plan:
+        click.echo(outlook.describe(reproduction.plan(datasets, output, **settings), output))
+        return
+    if download:
+        from wgbench.datasets.download import fetch_missing
+
+        # A misspelt name or a small disk should not wait for a download.
+        reproduction.select_notebooks(notebooks)
+        if not no_disk_check and (missing := list(filter(is_still_to_fetch, datasets))):
+            parts = reproduction.plan(missing, output, **settings | {"read_options": None})
+            outlook.check_disk(parts, output)
+        fetch_missing(datasets, progress=sys.stderr.isatty())
+    failures = reproduction.reproduce(datasets, output, check_disk=not no_disk_check, **settings)
     click.echo(f"Results for {', '.join(datasets)} are in {output}: open {output / 'index.html'}")
     for failure in failures:
         click.echo(failure, err=True)
@@ -99,6 +105,18 @@ def report(folder: Path) -> None:
 
     rewrite_index(folder)
     click.echo(f"Wrote {folder / 'index.html'}")
+
+
+@click.command()
+@click.argument("run", type=click.Path(file_okay=False, path_type=Path))
+@click.argument("destination", type=click.Path(file_okay=False, path_type=Path))
+@click.option("--no-notebooks", is_flag=True, help="Leave the executed notebooks out.")
+def publish(run: Path, destination: Path, no_notebooks: bool) -> None:
+    """Copy what a reader needs of the folder RUN to a new one, with no local paths."""
+    from wgbench.reproduce import publishing
+
+    publishing.publish(run, destination, notebooks=not no_notebooks)
+    click.echo(f"Wrote {destination / 'index.html'}")
 
 
 @click.command(context_settings={"ignore_unknown_options": True})
@@ -121,4 +139,4 @@ def lab(jupyter_options: tuple[str, ...]) -> None:
     labapp.main([str(folder), *jupyter_options])
 
 
-COMMANDS = (reproduce, report, lab)
+COMMANDS = (reproduce, report, publish, lab)

@@ -93,6 +93,11 @@ def is_stream(source: PathLike) -> bool:
     )
 
 
+def is_still_to_fetch(name: str) -> bool:
+    """Whether it is a crawl of the catalogue that is not at hand."""
+    return name in CATALOGUE and not any(map(is_graph_file, (Path(name), data_folder() / name)))
+
+
 def available() -> list[str]:
     """The names of the BVGraphs in the data folder."""
     return sorted(path.stem for path in data_folder().glob("*.graph"))

@@ -36,24 +36,31 @@ class CrawlParameters(Parameters):
     degree: float = parameter(10.0, "mean outdegree", low=0)
     seed: int = parameter(0, "the same seed gives the same crawl", low=0)
 
+    @property
+    def spec(self) -> str:
+        return join_spec("synthetic", self.changed())
+
+    @property
+    def edges(self) -> int:
+        if self.degree > self.nodes > 0:
+            raise InvalidValueError(
+                f"{self.nodes} nodes cannot have a mean degree of {self.degree}"
+            )
+        return round(self.nodes * self.degree)
+
 
 def synthetic_crawl(**options: Any) -> Graph:
     """A crawl of `nodes` pages with round(nodes * degree) links."""
     params = CrawlParameters.parse("synthetic", options)
-    if params.degree > params.nodes > 0:
-        raise InvalidValueError(
-            f"{params.nodes} nodes cannot have a mean degree of {params.degree}"
-        )
-    edges = round(params.nodes * params.degree)
-    with working_on(params.nodes, edges):
-        return _crawl(params, edges)
+    with working_on(params.nodes, params.edges):
+        return _crawl(params)
 
 
-def _crawl(params: CrawlParameters, edges: int) -> Graph:
+def _crawl(params: CrawlParameters) -> Graph:
     state, weights = random_state(params.seed), np.zeros(params.nodes)
     hosts, directories = _lay_out(state, params.nodes)
     _weigh_degrees(state, directories, weights)
-    degrees = _scale(weights, edges)
+    degrees = _scale(weights, params.edges)
     indptr = np.concatenate([[0], np.cumsum(degrees)])
     indices = np.empty(indptr[-1], np.int32)
     linked_from = np.full(params.nodes, -1, np.int32)
@@ -62,7 +69,7 @@ def _crawl(params: CrawlParameters, edges: int) -> Graph:
         indptr,
         indices,
         make_urls(state, hosts, directories),
-        name=join_spec("synthetic", params.changed()),
+        name=params.spec,
         synthetic=True,
     )
 

@@ -75,7 +75,7 @@ class ClusterRunner(Runner):
         self._timings: list[_Timing] = []
         self._sent: dict[int, tuple[Graph, Any]] = {}  # graphs that exist only in memory, by id
         self._futures: dict[str, Any] = {}  # by topic
-        self.environments = _environments(client)
+        self.environments = environments(client)
 
     def build(self, source: Source, graph: Graph, ordering: Ordering, jobs: list[Job]) -> None:
         for job in jobs:
@@ -236,7 +236,7 @@ def _topic() -> str:
     return f"wgbench-{uuid.uuid4().hex}"
 
 
-def _environments(client: Any) -> list[Record]:
+def environments(client: Any) -> list[Record]:
     try:
         answers = []
         if not client.nthreads():

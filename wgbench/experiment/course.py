@@ -10,13 +10,12 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from tqdm.auto import tqdm
-
 from wgbench.errors import Error, FileAccessError
 from wgbench.experiment.contest import Build
 from wgbench.experiment.estimates import DISTURBED
 from wgbench.experiment.external import External, Subject
 from wgbench.experiment.origin import has_known_source
+from wgbench.experiment.progress import Bar, Kind, Step, is_followed, tell
 from wgbench.experiment.records import Record, RecordStore, graph_fields, new_record, size_in_bytes
 from wgbench.experiment.rounds import Protocol
 from wgbench.experiment.runners import Contest, Job, Runner, Source
@@ -31,10 +30,6 @@ _WORTH_A_WARNING = 1  # second of budget in all: a briefer sweep is not expected
 class Request(NamedTuple):
     source: Source
     pairs: Sequence[tuple[Ordering, str | External]]  # each ordering and spec gets a row
-
-
-class _Progress(tqdm):
-    monitor_interval = 0  # no thread of its own, which would wake while something is timed
 
 
 @dataclass
@@ -89,7 +84,8 @@ class Sweep:
         """The bar. A row counts once for its build and once for its times."""
         total = sum(len(request.pairs) for request in requests) * (1 + self._timed)
         layout = "{l_bar}{bar}| [{elapsed}<{remaining}{postfix}]"
-        self._bar = _Progress(total=total, disable=not is_shown, leave=False, bar_format=layout)
+        is_hidden = not is_shown or is_followed()
+        self._bar = Bar(total=total, disable=is_hidden, leave=False, bar_format=layout)
         return self._bar
 
     def add(self, request: Request, load: Callable[[Source], Graph]) -> None:
@@ -204,6 +200,8 @@ class Sweep:
 
     def _receive_build(self, entry: _Entry, results: Record) -> None:
         self._bar.set_postfix_str(entry.configuration.spec, refresh=False)
+        step = Step(Kind.BUILD, *(entry.wanted[name] for name in ("dataset", "ordering", "spec")))
+        tell(step)
         if "error" in results:
             self._fail(entry.rows, results["error"])
             return
@@ -220,6 +218,7 @@ class Sweep:
             nonlocal done
             self._bar.set_postfix_str(f"timing {len(entries)} together", refresh=False)
             self._advance((share - done) * len(entries))
+            tell(Step(Kind.TIME, graph.name), share)
             done = share
 
         def receive(results: list[Record]) -> None:

@@ -13,6 +13,7 @@ import numpy as np
 
 from wgbench.experiment import origin
 from wgbench.experiment.isolation import CAN_ISOLATE, Isolated
+from wgbench.experiment.progress import Kind, Step, tell
 from wgbench.experiment.timing import measure
 from wgbench.files import PACKAGE, cache_folder
 from wgbench.graph import Graph
@@ -33,15 +34,21 @@ def precompile(configurations: Iterable[Configuration]) -> None:
         tasks: dict[str, list[Configuration]] = {}
         marks: list[Path] = []
         for each in configurations:
-            if sources.is_ours(each.method.__module__):
-                code = origin.code_version(each.method)
-                if mark := missing_mark(each.method.name, each.both_ways, code):
-                    tasks.setdefault(family(each.method.name), []).append(each)
-                    marks.append(mark)
+            if mark := missing_mark_of(each):
+                tasks.setdefault(family(each.method.name), []).append(each)
+                marks.append(mark)
         if len(tasks) > 1:
             parallel_map(_in_a_process, [*tasks.values(), []])
             for mark in marks:
                 mark.touch()
+            tell(Step(Kind.COMPILE))
+
+
+def missing_mark_of(configuration: Configuration) -> Path | None:
+    method = configuration.method
+    if not sources.is_ours(method.__module__):
+        return None
+    return missing_mark(method.name, configuration.both_ways, origin.code_version(method))
 
 
 def missing_mark(*facts: object) -> Path | None:

@@ -4,11 +4,13 @@ A record is one JSON file, named after a digest of its origin and after its roun
 atomically. An interrupted run loses no build, and processes can share a folder without locks.
 """
 
+import gzip
 import hashlib
 import json
 import warnings
+import zlib
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -23,6 +25,7 @@ from wgbench.graph import Graph
 from wgbench.orderings.registry import Ordering
 
 FORMAT = 2
+BUNDLE = "records.jsonl.gz"
 
 Record = dict[str, Any]
 
@@ -174,7 +177,23 @@ class RecordStore:
         return self.folder / "builds" / f"{record['method']}-{'-'.join(digests)}.wgb"
 
     def __iter__(self) -> Iterator[Record]:
-        return filter(None, map(_read, sorted(self.folder.glob("*.json"))))
+        yield from filter(None, map(_read, sorted(self.folder.glob("*.json"))))
+        with reading(path := self.folder / BUNDLE):
+            try:
+                lines = gzip.decompress(path.read_bytes()).splitlines() if path.exists() else []
+            except (EOFError, zlib.error) as error:
+                raise FormatError(f"{path} is damaged: {error}") from error
+        yield from filter(None, (_parse(line, path) for line in lines))
+
+    def builds(self) -> Iterator[Record]:
+        """The sizes and build times of the proven builds."""
+        return iter(RecordStore(self.folder / "builds"))
+
+    def add_bundle(self, records: Iterable[Record]) -> None:
+        """Write records as one file, to be passed on. They can be read, and are never reused."""
+        lines = (json.dumps(record) + "\n" for record in records)
+        with replacing(self.folder / BUNDLE) as temporary:
+            temporary.write_bytes(gzip.compress("".join(lines).encode(), mtime=0))
 
     def _by_rounds(self) -> dict[str, dict[str, Path]]:
         """The files by rounds and by stem. One of format 1 has rounds of its own."""
@@ -213,6 +232,10 @@ def _read(path: Path) -> Record | None:
             data = path.read_bytes()
         except FileNotFoundError:  # another process has just replaced it
             return None
+    return _parse(data, path)
+
+
+def _parse(data: bytes, path: Path) -> Record | None:
     try:
         record = json.loads(data)
         is_newer = record["format"] > FORMAT

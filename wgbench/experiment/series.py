@@ -8,6 +8,7 @@ from wgbench.errors import RunError
 from wgbench.experiment.external import External, Subject, method_name
 from wgbench.experiment.isolation import CAN_ISOLATE, Isolated, ProcessDiedError
 from wgbench.experiment.programs import proven_program
+from wgbench.experiment.progress import Kind, Step, tell
 from wgbench.experiment.records import Record
 from wgbench.experiment.rounds import Protocol
 from wgbench.experiment.trial import build_and_prove, describe_failure
@@ -46,6 +47,7 @@ def build_series(
     try:
         # A step of its own, so that an ordering that fails is tried only once.
         unordered, _, _ = _outcome(step, None)
+        tell(Step(Kind.ORDER, graph.name, ordering.spec))
         holds_work = False
         for turn, position in enumerate(positions):
             if unordered:

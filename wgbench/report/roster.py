@@ -37,6 +37,10 @@ class Roster:
         return [graph for graph, _ in self._planned.values()]
 
     @property
+    def planned(self) -> list[tuple[Graph, list[Pair]]]:
+        return [(graph, list(dict.fromkeys(own))) for graph, own in self._planned.values()]
+
+    @property
     def rounds(self) -> set[str]:
         """The names of the rounds that its times now come from."""
         return {row["rounds"] for rows in self._timed.values() for row in rows if "rounds" in row}

@@ -115,6 +115,11 @@ class Study:
         for graph in self.graphs if graphs is None else graphs:
             self._roster.plan(graph, wanted)
 
+    @property
+    def planned(self) -> list[tuple[Graph, list[Pair]]]:
+        """Each graph, with the orderings and specs that have been planned for it."""
+        return self._roster.planned
+
     def time_plan(self) -> None:
         """Time now what has been planned."""
         self._roster.rows(self._roster.graphs, [], self.budget, self._measure)

@@ -12,7 +12,7 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any, Self
 
-from wgbench.errors import FormatError
+from wgbench.errors import FormatError, MissingFileError
 from wgbench.files import reading, replacing
 
 NAME = "run.json"
@@ -69,6 +69,13 @@ class Manifest:
                 f"{path} is damaged or is not wgbench's: move it, or choose another folder"
             ) from error
         raise FormatError(f"{path} has format {stored[_MARK]}: upgrade wgbench")
+
+    @classmethod
+    def read_finished(cls, folder: Path) -> Self:
+        """The manifest of a folder that must have one."""
+        if not (found := cls.read(folder)).origin:
+            raise MissingFileError(f"{folder} has no {NAME}: `wgbench reproduce` writes it")
+        return found
 
     def save(self) -> None:
         runs = [asdict(run) for _, run in sorted(self.notebooks.items())]

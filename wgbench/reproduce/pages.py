@@ -69,7 +69,7 @@ def render_notebook(path: Path) -> None:
     notebook.metadata.pop("widgets", None)
     for cell in notebook.cells:
         if "outputs" in cell:
-            cell.outputs = [output for output in cell.outputs if not _needs_scripts(output)]
+            cell.outputs = [output for output in cell.outputs if not needs_scripts(output)]
     body, _ = _exporter().from_notebook_node(notebook)
     _write(path.with_suffix(".html"), "notebook.html", name=path.stem, body=body, code=_code_css())
 
@@ -96,7 +96,7 @@ def _section(run: NotebookRun, folder: Path) -> _Section:
     return _Section(run, notebook, tables, figures)
 
 
-def _needs_scripts(output: Any) -> bool:
+def needs_scripts(output: Any) -> bool:
     """Progress bars and other widgets."""
     kinds: Sequence[str] = output.get("data", ())
     return any("widget" in kind or "javascript" in kind for kind in kinds)

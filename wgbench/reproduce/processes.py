@@ -8,18 +8,16 @@ from concurrent.futures import ProcessPoolExecutor, as_completed
 from contextlib import contextmanager
 from typing import Any
 
-from tqdm import tqdm
-
+from wgbench.experiment.progress import Bar, Step, is_followed, tell
 from wgbench.experiment.trial import describe_failure
 from wgbench.runtime.threads import thread_count
 
 
-class _Progress(tqdm):
-    monitor_interval = 0  # no thread that would outlive the bar, and wake while something is timed
-
-
 def run_in_processes(
-    function: Callable[[Any], None], items: Sequence[Any], description: str
+    function: Callable[[Any], None],
+    items: Sequence[Any],
+    description: str,
+    step: Step | None = None,
 ) -> dict[Any, str]:
     """Start the items in order, and return the cause for each that failed.
 
@@ -37,7 +35,10 @@ def run_in_processes(
     try:
         with variable("PYTHONSAFEPATH", "1"):  # a file in the user's folder could hide an import
             futures = {pool.submit(function, item): item for item in items}
-        for future in _Progress(as_completed(futures), f"{description:24}", len(items)):
+        done = Bar(as_completed(futures), f"{description:24}", len(items), disable=is_followed())
+        for count, future in enumerate(done, 1):
+            if step:
+                tell(step, count / len(items))
             if error := future.exception():
                 failures[futures[future]] = describe_failure(error)
     finally:

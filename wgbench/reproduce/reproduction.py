@@ -15,10 +15,13 @@ from typing import Any
 import papermill
 from nbclient.exceptions import DeadKernelError
 
-from wgbench.datasets import is_stream, is_synthetic, load_each, locate
+from wgbench.datasets import is_stream, is_synthetic, locate
 from wgbench.datasets.authenticity import Nature, nature
-from wgbench.errors import FileAccessError, InvalidValueError, MissingFileError, unknown_name
+from wgbench.datasets.catalogue import CATALOGUE
+from wgbench.errors import FileAccessError, InvalidValueError, unknown_name
 from wgbench.experiment import origin
+from wgbench.experiment.progress import Bar, Kind, Step, tell
+from wgbench.experiment.records import Record, RecordStore
 from wgbench.experiment.trial import describe_failure
 from wgbench.files import PACKAGE, notebook_folder, reading, without_folders
 from wgbench.formats.assembly import unused_note
@@ -26,9 +29,11 @@ from wgbench.graph import Graph
 from wgbench.report.roster import Roster
 from wgbench.report.study import JOURNAL, SCHEDULER, TIMES, Study
 from wgbench.report.tables import printable
-from wgbench.reproduce import manifest, pages
+from wgbench.reproduce import outlook, pages
+from wgbench.reproduce.forecast import Part, forecast
 from wgbench.reproduce.manifest import Manifest, NotebookRun
-from wgbench.reproduce.planning import time_plans
+from wgbench.reproduce.outline import outline_or_load
+from wgbench.reproduce.planning import declare, time_plans
 from wgbench.reproduce.processes import run_in_processes, variable
 from wgbench.reproduce.warm_up import warm_up
 from wgbench.runtime.packages import package_digest
@@ -45,6 +50,7 @@ def reproduce(
     only: Sequence[str] = (),
     scheduler: str | None = None,
     read_options: Mapping[str, Any] | None = None,
+    check_disk: bool = True,
 ) -> list[str]:
     """Execute the notebooks (all, or those in `only`) into `output`. Returns what failed.
 
@@ -53,60 +59,66 @@ def reproduce(
     """
     notebooks = select_notebooks(only)
     sources = [name if is_synthetic(name) else str(locate(name).absolute()) for name in datasets]
-    for name in filter(is_stream, datasets):
-        raise InvalidValueError(
-            f"{name} can be read only once: `wgbench convert` it to a file first"
-        )
-    output, reading_as = output.absolute(), dict(read_options or {})
-    if "node_file" in reading_as:
-        reading_as["node_file"] = str(locate(reading_as["node_file"]).absolute())
+    _refuse_streams(datasets)
+    parameters = _parameters(sources, output, full, read_options)
+    output = output.absolute()
     for path in [*sources, str(output)]:
         if re.search("[\ud800-\udfff]", path):
             raise InvalidValueError(f"{printable(path)}: a notebook needs a path that is UTF-8")
-    pages.check_index_is_ours(output)
-    for notebook in notebooks:
-        _check_is_a_copy(output / "notebooks" / notebook.name)
-    results = Manifest.read(output)
-    # A bad file or address should stop the run now, and not once in every notebook.
-    graphs = list(map(_describe_graph, load_each(sources, reading_as)))
-    if scheduler is not None:
-        from wgbench.experiment.cluster import connect
+    results = _read_folder(output, notebooks)
 
-        with connect(scheduler):
-            pass
-    try:
-        (output / "notebooks").mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise FileAccessError(f"cannot write to {output}: {error.strerror}") from error
+    with _batch_environment(scheduler) as (journal, times):
+        study = Study(**parameters, scheduler=scheduler, times=times)
+        # A bad file or address should stop the run now, and not once in every notebook.
+        graphs = list(map(_describe_graph, study.graphs))
+        declare(notebooks, parameters, study)
+        parts = forecast(study, notebooks, results, _places(scheduler))
+        if check_disk:
+            outlook.check_disk(parts, output)
+        try:
+            (output / "notebooks").mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise FileAccessError(f"cannot write to {output}: {error.strerror}") from error
 
-    settings = {"graphs": graphs, "full": full, "cluster": scheduler is not None}
-    results.origin = settings | {"code": package_digest("wgbench")[:16]} | origin.environment()
-    parameters: dict[str, Any] = {"datasets": sources, "output": str(output), "full": full}
-    parameters |= {"read_options": reading_as} if reading_as else {}
-    batch = _Batch(results, notebooks, parameters)
-    try:
-        if len(notebooks) > _A_FEW:
-            warm_up()
-        with _batch_environment(scheduler) as (journal, times):
-            time_plans(notebooks, parameters, Study(**parameters, scheduler=scheduler, times=times))
-            for notebook in notebooks:
-                batch.execute(notebook, journal)
-            # A notebook that asked for more than it had planned has had its graph timed again.
-            for notebook in notebooks:
-                if not batch.rounds_shown[notebook.stem] <= Roster(times).rounds:
-                    print(f"{notebook.stem} runs again: its graph was timed again", file=sys.stderr)
-                    batch.execute(notebook, journal)
-        batch.render()
-    finally:
-        batch.report()
+        settings = {"graphs": graphs, "full": full, "cluster": scheduler is not None}
+        results.origin = settings | {"code": package_digest("wgbench")[:16]} | origin.environment()
+        batch = _Batch(results, notebooks, parameters)
+        try:
+            with outlook.overall_bar(parts) as clock:
+                if len(notebooks) > _A_FEW:
+                    warm_up()
+                time_plans([], parameters, study)
+                del study  # each notebook loads the graphs for itself
+                clock.expect_only(Kind.NOTEBOOK, Kind.RENDER)
+                batch.execute_all(notebooks, journal, times)
+                batch.render()
+        finally:
+            batch.report()
     return list(dict.fromkeys(batch.failures))
+
+
+def plan(
+    datasets: Sequence[str],
+    output: Path,
+    *,
+    full: bool = False,
+    only: Sequence[str] = (),
+    scheduler: str | None = None,
+    read_options: Mapping[str, Any] | None = None,
+) -> list[Part]:
+    """What `reproduce` would have to do. The catalogue's crawls need not be downloaded."""
+    notebooks = select_notebooks(only)
+    _refuse_streams([name for name in datasets if name not in CATALOGUE])
+    parameters = _parameters(datasets, output, full, read_options)
+    results, study = _read_folder(output, notebooks), Study(**parameters)
+    study.graphs = outline_or_load(datasets, study.read_options, RecordStore(output / "records"))
+    declare(notebooks, parameters, study)
+    return forecast(study, notebooks, results, _places(scheduler))
 
 
 def rewrite_index(folder: Path) -> None:
     """Write index.html again, with links to only those files that are left."""
-    results = Manifest.read(folder)
-    if not results.origin:
-        raise MissingFileError(f"{folder} has no {manifest.NAME}: `wgbench reproduce` writes it")
+    results = Manifest.read_finished(folder)
     pages.check_index_is_ours(folder)
     pages.write_index(results)
 
@@ -139,6 +151,15 @@ class _Batch:
             results.notebooks[run.name] = run
         self.report()
 
+    def execute_all(self, notebooks: list[Path], journal: Path, times: Path) -> None:
+        for notebook in notebooks:
+            self.execute(notebook, journal)
+        # A notebook that asked for more than it had planned has had its graph timed again.
+        for notebook in notebooks:
+            if not self.rounds_shown[notebook.stem] <= Roster(times).rounds:
+                Bar.write(f"{notebook.stem} runs again: its graph was timed again", sys.stderr)
+                self.execute(notebook, journal)
+
     def execute(self, notebook: Path, journal: Path) -> None:
         run, executed = self._new_run(notebook), f"notebooks/{notebook.name}"
         journal.write_text("")
@@ -153,12 +174,13 @@ class _Batch:
                 run.claim(self._output, [executed])
             self._results.replace(run)
         self.report()
+        tell(Step(Kind.NOTEBOOK, name=notebook.stem))
 
     def render(self) -> None:
         runs = [self._results.notebooks[run.name] for run in self._runs]
         paths = {self._output / "notebooks" / f"{run.name}.ipynb": run for run in runs}
         executed = [path for path, run in paths.items() if f"notebooks/{path.name}" in run.files]
-        causes = run_in_processes(pages.render_notebook, executed, "rendering")
+        causes = run_in_processes(pages.render_notebook, executed, "rendering", Step(Kind.RENDER))
         for path in executed:
             run = paths[path]
             if path in causes:
@@ -195,6 +217,42 @@ class _Batch:
         run.failures.append(printable(without_folders(line, self._folders)))
 
 
+def _refuse_streams(datasets: Sequence[str]) -> None:
+    for name in filter(is_stream, datasets):
+        raise InvalidValueError(
+            f"{name} can be read only once: `wgbench convert` it to a file first"
+        )
+
+
+def _parameters(
+    sources: Sequence[str], output: Path, full: bool, read_options: Mapping[str, Any] | None
+) -> dict[str, Any]:
+    """Those of a notebook, and of its `Study`."""
+    reading_as = dict(read_options or {})
+    if "node_file" in reading_as:
+        reading_as["node_file"] = str(locate(reading_as["node_file"]).absolute())
+    parameters = {"datasets": list(sources), "output": str(output.absolute()), "full": full}
+    return parameters | ({"read_options": reading_as} if reading_as else {})
+
+
+def _read_folder(output: Path, notebooks: Sequence[Path]) -> Manifest:
+    """What earlier runs have left, provided that nothing of anyone else's is in the way."""
+    pages.check_index_is_ours(output)
+    for notebook in notebooks:
+        _check_is_a_copy(output / "notebooks" / notebook.name)
+    return Manifest.read(output)
+
+
+def _places(scheduler: str | None) -> list[Record]:
+    """The machines that would measure."""
+    if scheduler is None:
+        return [origin.environment()]
+    from wgbench.experiment.cluster import connect, environments
+
+    with connect(scheduler) as client:
+        return environments(client)
+
+
 def _check_is_a_copy(path: Path) -> None:
     """`--output .` must not put executed notebooks in place of those that someone works on."""
     with reading(path):
@@ -229,13 +287,19 @@ def _execute(notebook: Path, executed: Path, parameters: dict[str, object]) -> s
     logging.getLogger("papermill").setLevel(logging.ERROR)
     # To papermill, a path is a format string.
     source, target = (re.sub("[{}]", r"\g<0>\g<0>", str(path)) for path in (notebook, executed))
+
+    def report(cell_index: int, **_: object) -> None:
+        tell(Step(Kind.NOTEBOOK, name=notebook.stem), cell_index / cells)
+
     try:
+        cells = len(json.loads(notebook.read_bytes())["cells"]) + 1  # and one for the parameters
         papermill.execute_notebook(
             source,
             target,
             parameters,
             kernel_name=_KERNEL,
-            progress_bar={"desc": f"{notebook.stem:24}"},
+            progress_bar=False,
+            on_cell_execute=report,
             request_save_on_cell_execute=False,
         )
     except papermill.PapermillExecutionError as error:

@@ -10,6 +10,7 @@ import numpy as np
 from wgbench import algorithms
 from wgbench.datasets import load
 from wgbench.experiment.precompiling import TINY_NODES, missing_mark, tiny_graph
+from wgbench.experiment.progress import Kind, Step
 from wgbench.experiment.timing import measure
 from wgbench.formats import save
 from wgbench.graph import Graph
@@ -29,9 +30,13 @@ _ORDER = ("repair", "stripes", "bv", "suel", "virtual", "deflate", "orderings", 
 def warm_up() -> None:
     """Fill the kernel cache. Whatever fails here is left for a notebook to meet and report."""
     with suppress(Exception):
-        done = missing_mark(package_digest("wgbench"))
-        if done and not run_in_processes(compile_task, tasks(), "compiling"):
+        done = missing_warm_mark()
+        if done and not run_in_processes(compile_task, tasks(), "compiling", Step(Kind.COMPILE)):
             done.touch()
+
+
+def missing_warm_mark() -> Path | None:
+    return missing_mark(package_digest("wgbench"))
 
 
 def tasks() -> list[str]:

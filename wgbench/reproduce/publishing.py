@@ -1,0 +1,96 @@
+"""A small copy of a run for readers, with nothing in it that names a local folder."""
+
+import base64
+import io
+import json
+import re
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from PIL import Image
+
+from wgbench.errors import FileAccessError
+from wgbench.experiment.records import RecordStore
+from wgbench.files import reading, replacing, without_folders
+from wgbench.reproduce import pages
+from wgbench.reproduce.manifest import Manifest
+
+_PICTURE, _TEXT = "image/png", "text/plain"
+
+
+def publish(run: Path, destination: Path, *, notebooks: bool = True) -> None:
+    """Copy the index, the CSV tables, the PNG figures, the records and the executed notebooks."""
+    results = Manifest.read_finished(run)
+    with reading(destination):
+        if destination.exists() and any(destination.iterdir()):
+            raise FileAccessError(f"{destination} is not empty: choose a new folder")
+    copiers = {".csv": bytes, ".png": _with_a_palette}
+    if notebooks:
+        copiers[".ipynb"] = _for_readers
+    copy = Manifest(destination, results.origin)
+    for shown in results.current():
+        own = copy.notebooks[shown.name] = replace(shown, files={})
+        for name in shown.intact_files(run) if shown.has_run else ():
+            if copier := copiers.get(Path(name).suffix):
+                with reading(run / name), replacing(destination / name) as temporary:
+                    temporary.write_bytes(copier((run / name).read_bytes()))
+                own.claim(destination, [name])
+    RecordStore(destination / "records").add_bundle(RecordStore(run / "records"))
+    pages.write_index(copy)
+
+
+def _with_a_palette(picture: bytes) -> bytes:
+    """A plot has few colours, and with 256 of them it takes a third of the bytes."""
+    image, smaller = Image.open(io.BytesIO(picture)), io.BytesIO()
+    few = image.convert("RGB").quantize(method=Image.Quantize.MAXCOVERAGE, kmeans=1)
+    few.save(smaller, "png", optimize=True, dpi=image.info.get("dpi"))
+    return smaller.getvalue()
+
+
+def _for_readers(executed: bytes) -> bytes:
+    notebook = json.loads(executed)
+    given = notebook["metadata"].pop("papermill", {}).get("parameters", {})
+    notebook["metadata"].pop("widgets", None)
+    notebook["metadata"]["kernelspec"] = {"name": "python3", "display_name": "Python 3"}
+    files = [*given.get("datasets", ()), given.get("read_options", {}).get("node_file", "")]
+    folders = [Path(name).parent for name in files if Path(name).is_absolute()]
+    for cell in notebook["cells"]:
+        tags = cell["metadata"].get("tags")
+        cell["metadata"] = {"tags": tags} if tags else {}
+        if "injected-parameters" in (tags or ()):
+            cell["source"] = _assignments(given)
+        if "outputs" in cell:
+            kept = [output for output in cell["outputs"] if not pages.needs_scripts(output)]
+            cell["outputs"] = list(map(_lighter, kept))
+    folders += [Path(given["output"])] if "output" in given else []
+    return (json.dumps(_scrubbed(notebook, folders), indent=1) + "\n").encode()
+
+
+def _assignments(given: dict[str, Any]) -> str:
+    """The run's parameters, with files by their names alone."""
+    names = [Path(name).name if Path(name).is_absolute() else name for name in given["datasets"]]
+    lines = [f"datasets = {json.dumps(names)}", f"full = {given['full']}"]
+    if "read_options" in given:
+        lines.append(f"read_options = {given['read_options']!r}")
+    return "\n".join(lines)
+
+
+def _lighter(output: dict[str, Any]) -> dict[str, Any]:
+    data = output.get("data", {})
+    if _PICTURE in data:
+        picture = _with_a_palette(base64.b64decode("".join(data[_PICTURE])))
+        data[_PICTURE] = base64.b64encode(picture).decode()
+    if "text/html" in data:
+        data.pop(_TEXT, None)
+        # The spaces that line a table's cells up are most of its bytes.
+        data["text/html"] = re.sub(r" +(?=</t[dh]>)", "", "".join(data["text/html"]))
+    return output
+
+
+def _scrubbed(value: Any, folders: list[Path]) -> Any:
+    if isinstance(value, dict):
+        return {k: own if k == _PICTURE else _scrubbed(own, folders) for k, own in value.items()}
+    if isinstance(value, list):
+        return [_scrubbed(own, folders) for own in value]
+    return without_folders(value, folders) if isinstance(value, str) else value
