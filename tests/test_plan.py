@@ -145,12 +145,13 @@ def test_the_time_left_follows_the_pace_so_far():
 
 def test_the_table_of_costs_has_every_method_ordering_and_notebook():
     names = pd.read_csv(costs.TABLE).groupby("kind")["name"].agg(set)
-    assert names["build"] >= set(wgbench.method_names()) - {"probe"}
+    assert {row.split()[0] for row in names["build"]} >= set(wgbench.method_names()) - {"probe"}
     assert names["order"] == set(ordering_names())
     notebooks = {path.stem for path in reproduction.select_notebooks([])}
     assert names["notebook"] == names[costs.AGAIN] == notebooks
 
 
 def test_a_method_that_was_not_measured_gets_a_middling_cost():
-    seconds = [costs.cost("build", name, 1e8).seconds for name in ("plain", "yours", "repair_wt")]
+    rows = ("plain", "yours", "repair_wt both ways")
+    seconds = [costs.cost("build", row, 1e8).seconds for row in rows]
     assert seconds[0] < seconds[1] < seconds[2]

@@ -4,6 +4,7 @@ import base64
 import io
 import json
 import re
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -25,7 +26,7 @@ def publish(run: Path, destination: Path, *, notebooks: bool = True) -> None:
     with reading(destination):
         if destination.exists() and any(destination.iterdir()):
             raise FileAccessError(f"{destination} is not empty: choose a new folder")
-    copiers = {".csv": bytes, ".png": _with_a_palette}
+    copiers: dict[str, Callable[[bytes], bytes]] = {".csv": bytes, ".png": _with_a_palette}
     if notebooks:
         copiers[".ipynb"] = _for_readers
     copy = Manifest(destination, results.origin)
