@@ -101,13 +101,16 @@ def fit(folder: Path) -> None:
 
 def by_row(steps: pd.DataFrame, dataset: str) -> pd.DataFrame:
     """The cost of one configuration, ordering or notebook. Memory is the most of any."""
+    from wgbench.reproduce.costs import LOADED
+
     steps = steps[steps["graph"].isin([dataset, ""])]
     each = steps.groupby(["kind", "row", "ordering", "name"]).agg(WAYS).astype(float)
     rows = each.groupby(["kind", "row"]).agg(WAYS | {"seconds": "mean", "disk": "mean"})
     rows.loc[("render", ""), ["seconds", "disk"]] /= len(rows.loc["notebook"])
     if "build" in rows.index:
         rows.loc[("time", ""), ["seconds", "disk"]] /= len(each.loc["build"])
-        rows.loc[("time", ""), "memory"] -= each.loc["build", "disk"].sum()  # the plan adds these
+        loaded = LOADED * each.loc["build", "disk"].sum()
+        rows.loc[("time", ""), "memory"] -= loaded  # the plan adds this
     return rows.rename_axis(["kind", "name"])
 
 

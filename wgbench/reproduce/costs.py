@@ -16,6 +16,7 @@ from wgbench.representation.registry import configuration
 
 TABLE = Path(__file__).with_name("costs.csv")
 AGAIN = "notebook again"  # when the store has what it builds beyond its plan
+LOADED = 1.5  # memory for each byte that is timed: every pass makes new copies, and leaves gaps
 
 
 class Cost(NamedTuple):

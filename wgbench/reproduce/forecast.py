@@ -91,7 +91,7 @@ def _sweep(study: Study, graph: Graph, pairs: Sequence[Pair], places: Sequence[R
     if wanted:
         timing = _scaled(costs.cost(Kind.TIME, "", size), len(wanted))
         # The rounds hold as many builds at once as the budget allows.
-        loaded = min(stored_bytes + total([*builds.values()]).disk, memory_budget())
+        loaded = costs.LOADED * min(stored_bytes + total([*builds.values()]).disk, memory_budget())
         steps.append((Step(Kind.TIME, graph.name), timing._replace(memory=timing.memory + loaded)))
     return Part(
         graph.name, steps, graph.num_edges, len(builds), len(wanted) - len(builds), len(wanted)
