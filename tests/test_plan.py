@@ -82,13 +82,17 @@ def test_a_crawl_is_planned_alike_before_and_after_its_download(full, tmp_path, 
     assert before.to_build > len(wgbench.grid_specs(full=full))
     assert [step for step, _ in before.steps] == [step for step, _ in after.steps]
 
+    (tmp_path / "data" / "eu-2005.urls.gz").unlink()
+    assert reproduction.plan(["eu-2005"], tmp_path, full=full)[0].to_build < before.to_build
+    assert reproduction.plan(["eu-2005"], tmp_path, full=full, download=True)[0] == before
+
 
 def test_a_plan_counts_what_the_run_then_does(planning, tmp_path):
     output, heard = tmp_path / "out", []
 
     def builds_of_a_run():
         heard.clear()
-        with listening(lambda step, _: heard.append(step)):
+        with listening(lambda step, share: share == 1 and heard.append(step)):
             assert reproduction.reproduce([TINY], output) == []
         return [step.name for step in heard if step.kind == Kind.BUILD]
 
@@ -99,6 +103,10 @@ def test_a_plan_counts_what_the_run_then_does(planning, tmp_path):
     assert expected <= set(heard)  # or the bar would stop short
     assert counts(TINY, output) == (0, 2, 0)
     assert builds_of_a_run() == [] and Kind.TIME not in [step.kind for step in heard]
+
+    (output / "records/builds").rename(tmp_path / "aside")
+    assert counts(TINY, output) == (0, 2, 0)  # stored times need no builds
+    (tmp_path / "aside").rename(output / "records/builds")
 
     planning("plain", "bv", "packed")
     next(output.glob("records/builds/bv-*.wgb")).unlink()
@@ -129,6 +137,14 @@ def test_a_run_shows_one_bar_with_the_time_left(planning, tmp_path, capsys):
     bars = [line for line in re.split("[\r\n]", capsys.readouterr().err) if "%|" in line]
     assert re.fullmatch(r" +0%.*so far, about \d+ (s|min) left", bars[0])
     assert bars[-1].startswith("100%") and all("so far" in bar for bar in bars)
+
+
+def test_a_terminal_shows_each_step_as_it_begins(planning, tmp_path, capsys, monkeypatch):
+    planning("plain", "packed")
+    monkeypatch.setattr("sys.stderr.isatty", lambda: True)
+    assert reproduction.reproduce([TINY], tmp_path / "out") == []
+    begun = re.findall(r"left: (build \w+|time)", capsys.readouterr().err)
+    assert list(dict.fromkeys(begun)) == ["build plain", "build packed", "time"]
 
 
 def test_the_time_left_follows_the_pace_so_far():

@@ -25,7 +25,7 @@ from PIL import Image
 import wgbench
 from wgbench.cli import main
 from wgbench.experiment.records import RecordStore
-from wgbench.files import checkout
+from wgbench.files import checkout, without_folders
 from wgbench.orderings import ordering_names
 from wgbench.report.study import Study
 from wgbench.reproduce import reproduction, warm_up
@@ -162,6 +162,31 @@ def test_publishing_overwrites_nothing_and_can_leave_the_notebooks_out(
     bundle.write_bytes(bundle.read_bytes()[:-20])
     with pytest.raises(wgbench.Error, match="damaged"):
         list(RecordStore(bundle.parent))
+
+
+def test_publishing_leaves_earlier_graphs_out_and_tells_of_failures(
+    own_notebooks, tmp_path, capsys, monkeypatch
+):
+    run, other = tmp_path / "run", "synthetic:nodes=300"
+    own_notebooks(f"import wgbench; study.sweep(['plain'], [wgbench.load('{other}')]); 1 / 0")
+    wgbench.sweep(["synthetic:nodes=200"], ["plain"], budget=0, store=run / "records")
+    assert reproduction.reproduce([TINY], run) != []
+    assert main(["publish", str(run), str(tmp_path / "copy")]) == 0
+    assert "incomplete in 00-own" in capsys.readouterr().err
+    assert [each["dataset"] for each in RecordStore(tmp_path / "copy/records")] == [other]
+
+    monkeypatch.setattr(reproduction, "time_plans", mock.Mock(side_effect=KeyboardInterrupt))
+    with pytest.raises(KeyboardInterrupt):
+        reproduction.reproduce([TINY], run)
+    assert main(["publish", str(run), str(tmp_path / "nothing")]) == 1
+    assert "stopped before" in capsys.readouterr().err and not (tmp_path / "nothing").exists()
+
+
+def test_folders_are_hidden_in_any_spelling_and_urls_are_not(monkeypatch):
+    monkeypatch.setenv("HOME", "/home/me")
+    text = "\x1b[32m~/client/env/a.py /home/me/client/env/b.py ~5 http://example.org/data/c /data/d"
+    hidden = without_folders(text, [Path("/home/me/client/env"), Path("/data")])
+    assert hidden == "\x1b[32m.../a.py .../b.py ~5 http://example.org/data/c .../d"
 
 
 @pytest.fixture

@@ -5,7 +5,7 @@ import sys
 import warnings
 from collections.abc import Iterable
 
-_INSIDE = ("wgbench", "contextlib")  # a decorator stands between the plots and their caller
+_INSIDE = ("wgbench", "contextlib", "functools")  # a decorator may stand before the caller
 
 
 class Error(Exception):

@@ -123,8 +123,12 @@ def _host() -> str:
 
 def without_folders(text: str, folders: Iterable[Path] = ()) -> str:
     """`text`, with "..." for these folders and for those that wgbench itself reads and writes."""
-    own = [PACKAGE.parent, data_folder(), cache_folder(), Path.cwd(), Path("~").expanduser()]
+    home = Path("~").expanduser()
+    own = [PACKAGE.parent, data_folder(), cache_folder(), Path.cwd(), home]
     paths = [*folders, *own, Path(sys.prefix), Path(sys.base_prefix), Path(tempfile.gettempdir())]
-    names = {str(path.absolute()) for path in paths if path.absolute().parent != path.absolute()}
-    longest_first = sorted(names, key=len, reverse=True)
-    return re.sub(f"(?:{'|'.join(map(re.escape, longest_first))})(?![\\w-])", "...", text)
+    paths = [path for path in map(Path.absolute, paths) if path.parent != path]
+    # A notebook's traceback writes the home folder as "~".
+    paths += ["~" / path.relative_to(home) for path in paths if home in path.parents]
+    names = "|".join(map(re.escape, sorted(map(str, paths), key=len, reverse=True)))
+    url = r"https?://[^\s\"'<]*"  # which may hold a folder's name by chance
+    return re.sub(f"({url})|(?:{names})(?![\\w-])", lambda found: found[1] or "...", text)

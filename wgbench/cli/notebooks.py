@@ -76,15 +76,16 @@ def reproduce(
     settings: Any = {"full": full, "only": notebooks, "scheduler": scheduler}
     settings |= {"read_options": split_off(options)}
     if plan:
-        click.echo(outlook.describe(reproduction.plan(datasets, output, **settings), output))
+        parts = reproduction.plan(datasets, output, download=download, **settings)
+        click.echo(outlook.describe(parts, output))
         return
     if download:
         from wgbench.datasets.download import fetch_missing
 
         # A misspelt name or a small disk should not wait for a download.
         reproduction.select_notebooks(notebooks)
-        if not no_disk_check and (missing := list(filter(is_still_to_fetch, datasets))):
-            parts = reproduction.plan(missing, output, **settings | {"read_options": None})
+        if not no_disk_check and any(map(is_still_to_fetch, datasets)):
+            parts = reproduction.plan(datasets, output, download=True, **settings)
             outlook.check_disk(parts, output)
         fetch_missing(datasets, progress=sys.stderr.isatty())
     failures = reproduction.reproduce(datasets, output, check_disk=not no_disk_check, **settings)
@@ -115,7 +116,8 @@ def publish(run: Path, destination: Path, no_notebooks: bool) -> None:
     """Copy what a reader needs of the folder RUN to a new one, with no local paths."""
     from wgbench.reproduce import publishing
 
-    publishing.publish(run, destination, notebooks=not no_notebooks)
+    if lacking := publishing.publish(run, destination, notebooks=not no_notebooks):
+        click.echo(f"warning: the run is incomplete in {', '.join(lacking)}", err=True)
     click.echo(f"Wrote {destination / 'index.html'}")
 
 

@@ -9,7 +9,7 @@ from typing import IO, Any
 from wgbench.datasets.catalogue import CATALOGUE
 from wgbench.datasets.synthetic import synthetic_crawl
 from wgbench.errors import InvalidTypeError, InvalidValueError, MissingFileError, suggestion
-from wgbench.files import PathLike, data_folder
+from wgbench.files import PathLike, data_folder, with_ending
 from wgbench.formats import is_graph_file, read_graph
 from wgbench.formats.bundles import STANDARD_INPUT, is_pattern
 from wgbench.graph import Graph
@@ -93,9 +93,13 @@ def is_stream(source: PathLike) -> bool:
     )
 
 
-def is_still_to_fetch(name: str) -> bool:
-    """Whether it is a crawl of the catalogue that is not at hand."""
-    return name in CATALOGUE and not any(map(is_graph_file, (Path(name), data_folder() / name)))
+def is_still_to_fetch(name: str, urls: bool = False) -> bool:
+    """Whether it is a crawl of the catalogue that is not at hand, or with `urls` lacks those."""
+    if name not in CATALOGUE or is_graph_file(Path(name)):
+        return False
+    base = data_folder() / name
+    has_urls = any(with_ending(base, ending).exists() for ending in (".urls.gz", ".urls"))
+    return not is_graph_file(base) or (urls and not has_urls)
 
 
 def available() -> list[str]:

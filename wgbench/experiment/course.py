@@ -127,6 +127,7 @@ class Sweep:
             elif len(sound) < len(entries) and self._reuse_times(graph, sound):
                 self._advance(len(sound))  # what failed before has failed again
             elif sound:
+                tell(Step(Kind.TIME, graph.name), 0)
                 self._runner.time(source, graph, self._contest(graph, sound))
         self._runner.wait()
         for file in self._scratch.iterdir() if self._scratch else ():

@@ -38,6 +38,7 @@ def precompile(configurations: Iterable[Configuration]) -> None:
                 tasks.setdefault(family(each.method.name), []).append(each)
                 marks.append(mark)
         if len(tasks) > 1:
+            tell(Step(Kind.COMPILE), 0)
             parallel_map(_in_a_process, [*tasks.values(), []])
             for mark in marks:
                 mark.touch()

@@ -46,6 +46,7 @@ def build_series(
     step = process if isolate and CAN_ISOLATE else trials.step
     try:
         # A step of its own, so that an ordering that fails is tried only once.
+        tell(Step(Kind.ORDER, graph.name, ordering.spec), 0)
         unordered, _, _ = _outcome(step, None)
         tell(Step(Kind.ORDER, graph.name, ordering.spec))
         holds_work = False
@@ -53,6 +54,7 @@ def build_series(
             if unordered:
                 yield position, unordered
                 continue
+            tell(Step(Kind.BUILD, graph.name, ordering.spec, configurations[position].spec), 0)
             held_work = holds_work
             results, holds_work, lacked_memory = _outcome(step, turn)
             if lacked_memory:

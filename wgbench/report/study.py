@@ -167,6 +167,7 @@ class Study:
     ) -> list[Record]:
         """The rows behind `sweep`, with those that failed."""
         chosen, asked = self.graphs if graphs is None else list(graphs), pairs(orderings, specs)
+        _note(graphs=[graph.digest for graph in chosen])
         if timed and all(map(_lasts, specs)):
             rows = self._roster.rows(chosen, asked, self.budget, self._measure)
             _note(rounds=list({row["rounds"] for row in rows if "rounds" in row}))

@@ -35,6 +35,7 @@ class NotebookRun:
     has_run: bool = True  # if not, `files` are an earlier run's, kept until they are replaced
     # By figure: the place, the radius and the text of each point, as in `report.hover.Spot`.
     spots: dict[str, list[Any]] = field(default_factory=dict)
+    graphs: list[str] = field(default_factory=list)  # the digests of those that it swept
 
     def claim(self, folder: Path, names: Iterable[str]) -> None:
         """Note these files as this notebook's, as they are now."""

@@ -1,6 +1,7 @@
 """A graph of which only the size is known, which is all that a plan needs."""
 
 from collections.abc import Mapping, Sequence
+from itertools import chain
 from typing import Any
 
 from wgbench.datasets import is_still_to_fetch, is_synthetic, load_each
@@ -22,10 +23,10 @@ class Outline(Graph):
 
 
 def outline_or_load(
-    datasets: Sequence[str], options: Mapping[str, Any], store: RecordStore
+    datasets: Sequence[str], options: Mapping[str, Any], store: RecordStore, download: bool
 ) -> list[Graph]:
     """Nothing is downloaded. A synthetic crawl is made only if the store may have some of it."""
-    outlines = {name: _outline(name, store) for name in datasets}
+    outlines = {name: _outline(name, store, download) for name in datasets}
     loaded = load_each([name for name in datasets if outlines[name] is None], options)
     return [outlines[name] or next(loaded) for name in datasets]
 
@@ -38,12 +39,12 @@ def bytes_held(graph: Graph) -> int:
     return plain + (0 if graph.labels is None else graph.labels.data.nbytes + 8 * graph.num_nodes)
 
 
-def _outline(name: str, store: RecordStore) -> Outline | None:
+def _outline(name: str, store: RecordStore, download: bool) -> Outline | None:
     if is_synthetic(name):
         params = CrawlParameters.parse("synthetic", split_spec(name)[1])
-        if any(build["dataset"] == params.spec for build in store.builds()):
+        if any(each["dataset"] == params.spec for each in chain(store.builds(), store)):
             return None
         return Outline(params.spec, params.nodes, params.edges, synthetic=True)
-    if is_still_to_fetch(name):
+    if is_still_to_fetch(name, urls=download):
         return Outline(name, CATALOGUE[name].num_nodes, CATALOGUE[name].num_edges)
     return None

@@ -56,16 +56,19 @@ def overall_bar(parts: Sequence[Part]) -> Iterator["Clock"]:
     """One bar for the whole run, in place of those of its pieces."""
     clock = Clock(parts)
     layout = "{percentage:3.0f}%|{bar:20}| {elapsed} so far, {desc}"
-    pause = 0.2 if sys.stderr.isatty() else _SECONDS_BETWEEN_LOG_LINES
+    is_live = sys.stderr.isatty()
+    pause = 0.2 if is_live else _SECONDS_BETWEEN_LOG_LINES
     left = f"about {duration(clock.seconds_left(0))} left"
     start = time.monotonic()
 
     def show(step: Step, share: float) -> None:
         clock.advance(step, share)
-        now = " ".join(filter(None, [step.kind, step.name, step.graph and f"on {step.graph}"]))
+        words = ["finished" * (share == 1), step.kind, step.name, step.graph and f"on {step.graph}"]
+        now = " ".join(filter(None, words))
         seconds = clock.seconds_left(time.monotonic() - start)
         bar.set_description_str(printable(f"about {duration(seconds)} left: {now}"), refresh=False)
-        bar.update(clock.share - bar.n)
+        if not bar.update(clock.share - bar.n) and is_live and share == 0:
+            bar.refresh()  # a step that begins may be a long one
 
     options = {"bar_format": layout, "mininterval": pause, "miniters": 0, "dynamic_ncols": True}
     with Bar(total=1, desc=left, **options) as bar, listening(show):

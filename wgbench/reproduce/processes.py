@@ -25,6 +25,8 @@ def run_in_processes(
     """
     if not items:
         return {}
+    if step:
+        tell(step, 0)
     failures = {}
     pool = ProcessPoolExecutor(
         min(thread_count(), len(items)),

@@ -11,7 +11,7 @@ from typing import Any
 
 from PIL import Image
 
-from wgbench.errors import FileAccessError
+from wgbench.errors import FileAccessError, RunError
 from wgbench.experiment.records import RecordStore
 from wgbench.files import reading, replacing, without_folders
 from wgbench.reproduce import pages
@@ -20,9 +20,14 @@ from wgbench.reproduce.manifest import Manifest
 _PICTURE, _TEXT = "image/png", "text/plain"
 
 
-def publish(run: Path, destination: Path, *, notebooks: bool = True) -> None:
-    """Copy the index, the CSV tables, the PNG figures, the records and the executed notebooks."""
+def publish(run: Path, destination: Path, *, notebooks: bool = True) -> list[str]:
+    """Copy the index, the CSV tables, the PNG figures, the records and the executed notebooks.
+
+    Returns the names of the notebooks that had a failure or did not run.
+    """
     results = Manifest.read_finished(run)
+    if not any(shown.has_run for shown in results.current()):
+        raise RunError(f"the run in {run} stopped before its first notebook: start it again")
     with reading(destination):
         if destination.exists() and any(destination.iterdir()):
             raise FileAccessError(f"{destination} is not empty: choose a new folder")
@@ -37,8 +42,13 @@ def publish(run: Path, destination: Path, *, notebooks: bool = True) -> None:
                 with reading(run / name), replacing(destination / name) as temporary:
                     temporary.write_bytes(copier((run / name).read_bytes()))
                 own.claim(destination, [name])
-    RecordStore(destination / "records").add_bundle(RecordStore(run / "records"))
+    # The folder may also hold earlier runs, on graphs that are not meant for these readers.
+    graphs = {graph["digest"] for graph in results.origin["graphs"]}
+    graphs.update(*(shown.graphs for shown in results.current()))
+    records = (each for each in RecordStore(run / "records") if each["graph_digest"] in graphs)
+    RecordStore(destination / "records").add_bundle(records)
     pages.write_index(copy)
+    return [shown.name for shown in results.current() if shown.failures]
 
 
 def _with_a_palette(picture: bytes) -> bytes:

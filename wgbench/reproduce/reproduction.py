@@ -105,13 +105,18 @@ def plan(
     only: Sequence[str] = (),
     scheduler: str | None = None,
     read_options: Mapping[str, Any] | None = None,
+    download: bool = False,
 ) -> list[Part]:
-    """What `reproduce` would have to do. The catalogue's crawls need not be downloaded."""
+    """What `reproduce` would have to do. The catalogue's crawls need not be downloaded.
+
+    With `download`, those that are here without their URLs are planned with them.
+    """
     notebooks = select_notebooks(only)
     _refuse_streams([name for name in datasets if name not in CATALOGUE])
     parameters = _parameters(datasets, output, full, read_options)
     results, study = _read_folder(output, notebooks), Study(**parameters)
-    study.graphs = outline_or_load(datasets, study.read_options, RecordStore(output / "records"))
+    store = RecordStore(output / "records")
+    study.graphs = outline_or_load(datasets, study.read_options, store, download)
     declare(notebooks, parameters, study)
     return forecast(study, notebooks, results, _places(scheduler))
 
@@ -205,6 +210,8 @@ class _Batch:
                 self._fail(run, event["failure"])
             elif "rounds" in event:
                 shown.update(event["rounds"])
+            elif "graphs" in event:
+                run.graphs = sorted({*run.graphs, *event["graphs"]})
             elif "table" in event:
                 tables[event["table"]["name"]] = event["table"]
             else:
