@@ -123,11 +123,13 @@ def test_a_spec_that_will_fail_does_not_stop_the_plan(planning, tmp_path):
 def test_a_small_disk_stops_the_run_before_it_starts(planning, small_disk, tmp_path, capsys):
     planning("plain")
     command = ["reproduce", "--output", str(tmp_path / "out"), "--datasets"]
-    for datasets in ([TINY], ["uk-2002", "--download"]):
-        assert main([*command, *datasets]) == 1
-        (line,) = capsys.readouterr().err.splitlines()
-        assert "needs about" in line and "--no-disk-check" in line
-        assert not (tmp_path / "out").exists()
+    assert main([*command, TINY]) == 1
+    (line,) = capsys.readouterr().err.splitlines()
+    assert "needs about" in line and "--no-disk-check" in line
+    with pytest.raises(AssertionError, match="a download"):
+        main([*command, "uk-2002", "--download"])
+    assert re.match("warning: the run needs about [\\d.]+ GiB", capsys.readouterr().err)
+    assert not (tmp_path / "out").exists()
     assert main([*command, TINY, "--no-disk-check"]) == 0
 
 

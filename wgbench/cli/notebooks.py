@@ -82,11 +82,12 @@ def reproduce(
     if download:
         from wgbench.datasets.download import fetch_missing
 
-        # A misspelt name or a small disk should not wait for a download.
-        reproduction.select_notebooks(notebooks)
+        reproduction.select_notebooks(notebooks)  # a misspelt one should not wait for a download
         if not no_disk_check and any(map(is_still_to_fetch, datasets)):
             parts = reproduction.plan(datasets, output, download=True, **settings)
-            outlook.check_disk(parts, output)
+            # Only a warning, since a mirror's files need not have the catalogue's sizes.
+            if lack := outlook.lack_of_disk(parts, output):
+                click.echo(f"warning: {lack}", err=True)
         fetch_missing(datasets, progress=sys.stderr.isatty())
     failures = reproduction.reproduce(datasets, output, check_disk=not no_disk_check, **settings)
     click.echo(f"Results for {', '.join(datasets)} are in {output}: open {output / 'index.html'}")

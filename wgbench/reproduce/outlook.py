@@ -39,13 +39,24 @@ def describe(parts: Sequence[Part], output: Path) -> str:
     ]
     if whole.memory > (memory := psutil.virtual_memory().total):
         lines.append(f"Warning: this machine has {in_units(memory)} of memory, so parts may fail.")
-    if lack := _lack_of_disk(whole, output):
+    if lack := lack_of_disk(parts, output):
         lines.append(f"Warning: {lack}.")
     return "\n".join(lines)
 
 
+def lack_of_disk(parts: Sequence[Part], output: Path) -> str | None:
+    disk = total([part.cost for part in parts]).disk
+    for folder in (output, *output.parents):
+        with suppress(OSError):  # it is not there yet
+            if (free := shutil.disk_usage(folder).free) >= disk:
+                return None
+            needed = in_units(disk)
+            return f"the run needs about {needed} in {output}, whose disk has {in_units(free)} free"
+    return None
+
+
 def check_disk(parts: Sequence[Part], output: Path) -> None:
-    if lack := _lack_of_disk(total([part.cost for part in parts]), output):
+    if lack := lack_of_disk(parts, output):
         raise FileAccessError(
             f"{lack}: free some space, choose another --output, or pass --no-disk-check"
         )
@@ -115,13 +126,3 @@ def duration(seconds: float) -> str:
 def _row(name: str, counts: Sequence[int | None], cost: Cost) -> list[str]:
     shown = ["" if count is None else f"{count:,}" for count in counts]
     return [printable(name), *shown, duration(cost.seconds), *map(in_units, cost[1:])]
-
-
-def _lack_of_disk(cost: Cost, output: Path) -> str | None:
-    for folder in (output, *output.parents):
-        with suppress(OSError):  # it is not there yet
-            if (free := shutil.disk_usage(folder).free) >= cost.disk:
-                return None
-            needed = in_units(cost.disk)
-            return f"the run needs about {needed} in {output}, whose disk has {in_units(free)} free"
-    return None

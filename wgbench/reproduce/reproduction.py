@@ -336,6 +336,8 @@ def _batch_environment(scheduler: str | None) -> Iterator[tuple[Path, Path]]:
                 JOURNAL: str(journal),
                 TIMES: str(times),
                 origin.CPU: origin.machine()["cpu"],
+                # With a server's usual "Agg", the executed notebooks would show no figures.
+                "MPLBACKEND": "module://matplotlib_inline.backend_inline",
                 "PYTHONPATH": os.pathsep.join(search_path),
                 **({SCHEDULER: scheduler} if scheduler else {}),
             },
