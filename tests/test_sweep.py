@@ -153,6 +153,8 @@ def test_a_family_shares_its_work_is_charged_for_it_and_then_lets_go(isolate, lo
 
 def test_one_transpose_lasts_as_long_as_it_is_needed(log, monkeypatch):
     def transpose(graph, real=wgbench.Graph.transpose):
+        if graph.name != TINY:  # with nothing compiled yet, a sweep first tries a graph of its own
+            return real(graph)
         probes.note("transpose")
         probes.held["transpose"] = result = real(graph)
         return result
