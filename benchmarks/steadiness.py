@@ -21,11 +21,13 @@ import pandas as pd
 
 import wgbench
 from wgbench.datasets import default_dataset
-from wgbench.experiment.estimates import DISTURBED
-from wgbench.experiment.rounds import Protocol, Rounds
-from wgbench.experiment.samples import Samples
 from wgbench.experiment.timing import entrant
-from wgbench.experiment.workloads import (
+from wgbench.report.tables import Table
+from wgbench.representation.registry import twice
+from wgbench.timing._estimates import DISTURBED
+from wgbench.timing._rounds import Protocol, Rounds
+from wgbench.timing._samples import Samples
+from wgbench.timing._workloads import (
     QUERIES,
     consume,
     delivery_buffer,
@@ -33,8 +35,6 @@ from wgbench.experiment.workloads import (
     size_in_bytes,
     timed,
 )
-from wgbench.report.tables import Table
-from wgbench.representation.registry import twice
 
 TWINS = ("plain", "bv", "repair", "deflate_lists:block=256", "suel_yuan")
 SPECS = (

@@ -16,10 +16,10 @@ from test_external import DRIVER
 
 import wgbench
 from wgbench.experiment import origin
-from wgbench.experiment.isolation import CAN_ISOLATE
 from wgbench.experiment.records import RecordStore
 from wgbench.report.study import Study
 from wgbench.reproduce import reproduction
+from wgbench.runtime._isolation import CAN_ISOLATE
 
 distributed = pytest.importorskip("distributed")
 ClusterRunner = pytest.importorskip("wgbench.experiment.cluster").ClusterRunner

@@ -6,9 +6,9 @@ import weakref
 import numpy as np
 import pytest
 
-from wgbench.experiment.estimates import are_disturbed
-from wgbench.experiment.rounds import Entrant, Protocol, Rounds, time_together
-from wgbench.experiment.slices import Stratum, Taken, Work
+from wgbench.timing._estimates import are_disturbed
+from wgbench.timing._rounds import Entrant, Protocol, Rounds, time_together
+from wgbench.timing._turns import Stratum, Taken, Work
 
 COSTS = np.geomspace(2e3, 2e4, 8)  # nanoseconds per unit
 SAME = np.ones(len(COSTS))

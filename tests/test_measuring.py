@@ -6,13 +6,14 @@ from models import graph_from_lists
 
 import wgbench
 from wgbench.errors import VerificationError
-from wgbench.experiment import timing, workloads
+from wgbench.experiment import timing
 from wgbench.experiment.records import COLUMNS
-from wgbench.experiment.samples import Samples
 from wgbench.experiment.timing import Workload, summarize
 from wgbench.methods.plain import Plain
 from wgbench.orderings import permutation
 from wgbench.representation.state import frozen
+from wgbench.timing import _workloads as workloads
+from wgbench.timing._samples import Samples
 
 pytestmark = pytest.mark.xdist_group("sweeps")
 

@@ -20,7 +20,7 @@ from wgbench.representation.registry import method_class, unregister
 from wgbench.representation.state import leaves
 
 BUILT_IN = [n for n in wgbench.method_names() if method_class(n).__module__.startswith("wgbench.")]
-OLD_FILES = sorted(FOLDER.glob("*.wgb"))
+OLD_FILES = sorted([*FOLDER.glob("*.wgb"), *FOLDER.glob("373b612/*.wgb")])
 
 
 def grouped(value, name):

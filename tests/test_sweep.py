@@ -19,7 +19,6 @@ import wgbench
 from wgbench import files
 from wgbench.errors import FormatError
 from wgbench.experiment import origin
-from wgbench.experiment.isolation import CAN_ISOLATE
 from wgbench.experiment.records import COLUMNS, RecordStore
 from wgbench.experiment.sweeps import to_frame
 from wgbench.orderings import registry, reorder
@@ -27,6 +26,7 @@ from wgbench.report.frontier import frontier
 from wgbench.report.study import Study
 from wgbench.representation import shared_work
 from wgbench.representation.registry import configuration
+from wgbench.runtime._isolation import CAN_ISOLATE
 
 pytestmark = pytest.mark.xdist_group("sweeps")
 forks = pytest.mark.skipif(not CAN_ISOLATE, reason="trials are isolated only on Linux")

@@ -11,9 +11,9 @@ from write_saved_files import FOLDER, SOURCE
 
 import wgbench
 from wgbench.experiment.contract_checks import check_representation, hard_graphs
-from wgbench.experiment.workloads import new_copy
 from wgbench.methods.plain import Plain
 from wgbench.representation.registry import unregister
+from wgbench.timing._workloads import new_copy
 
 
 def mirrored(graph):

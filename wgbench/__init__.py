@@ -98,7 +98,7 @@ sys.meta_path.insert(0, moved.OldPaths())
 
 # These need pandas, matplotlib or other slow imports, and so are loaded on first use.
 _LAZY = {
-    "External": "wgbench.experiment.external",
+    "External": "wgbench.rivals._external",
     "algorithms": "wgbench.algorithms",
     "check_method": "wgbench.experiment.contract_checks",
     "compare": "wgbench.experiment.comparison",
@@ -116,11 +116,11 @@ if TYPE_CHECKING:
     from wgbench.datasets.download import fetch
     from wgbench.experiment.comparison import compare
     from wgbench.experiment.contract_checks import check_method
-    from wgbench.experiment.external import External
     from wgbench.experiment.sweeps import sweep
     from wgbench.experiment.timing import measure
     from wgbench.experiment.verification import verify
     from wgbench.report.sweep_table import table
+    from wgbench.rivals._external import External
 else:
 
     def __getattr__(name: str) -> Any:

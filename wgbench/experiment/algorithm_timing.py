@@ -12,14 +12,8 @@ import pandas as pd
 from wgbench import algorithms
 from wgbench.errors import Error, InvalidValueError, VerificationError
 from wgbench.experiment.contest import Build, loader
-from wgbench.experiment.estimates import Estimate, are_disturbed
 from wgbench.experiment.intervals import FLAGS, Time
-from wgbench.experiment.rounds import Protocol, time_together
-from wgbench.experiment.samples import Samples
-from wgbench.experiment.scratch import scratch_folder
-from wgbench.experiment.slices import Stratum, Taken, Work
 from wgbench.experiment.timing import entrant, goes_through_python
-from wgbench.experiment.workloads import query_works, size_in_bytes, timed
 from wgbench.graph import Graph
 from wgbench.orderings.registry import ORIGINAL, ordering
 from wgbench.representation.batch import SCAN_GAP
@@ -27,7 +21,13 @@ from wgbench.representation.contract import Representation
 from wgbench.representation.registry import compress, configuration
 from wgbench.representation.shared_work import SharedWork, family
 from wgbench.runtime import Array
+from wgbench.runtime._scratch import scratch_folder
 from wgbench.runtime.threads import threads
+from wgbench.timing._estimates import Estimate, are_disturbed
+from wgbench.timing._rounds import Protocol, time_together
+from wgbench.timing._samples import Samples
+from wgbench.timing._turns import Stratum, Taken, Work
+from wgbench.timing._workloads import query_works, size_in_bytes, timed
 
 ITERATIONS = 3  # of PageRank and HITS, whose iterations all cost the same
 

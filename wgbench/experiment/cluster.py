@@ -22,15 +22,15 @@ from typing import Any, NamedTuple
 from wgbench.datasets import is_stream, is_synthetic, locate
 from wgbench.errors import InvalidValueError, RunError
 from wgbench.experiment import origin
-from wgbench.experiment.external import External, Subject
 from wgbench.experiment.records import Record
-from wgbench.experiment.rounds import Protocol
 from wgbench.experiment.runners import Contest, Job, LocalRunner, Runner, Source
 from wgbench.experiment.series import by_family
 from wgbench.experiment.trial import describe_failure
 from wgbench.files import replacing
 from wgbench.graph import Graph
 from wgbench.orderings.registry import Ordering
+from wgbench.rivals._external import External, Subject
+from wgbench.timing._rounds import Protocol
 
 try:
     import distributed

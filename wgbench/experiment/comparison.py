@@ -7,10 +7,7 @@ import pandas as pd
 
 from wgbench.errors import InvalidValueError, VerificationError, notify
 from wgbench.experiment import origin
-from wgbench.experiment.estimates import DISTURBED
 from wgbench.experiment.records import new_record
-from wgbench.experiment.rounds import Protocol
-from wgbench.experiment.samples import Samples
 from wgbench.experiment.sweeps import to_frame
 from wgbench.experiment.timing import check_representation, time_representations
 from wgbench.experiment.trial import describe
@@ -19,6 +16,9 @@ from wgbench.graph import Graph
 from wgbench.orderings.registry import ORIGINAL, ordering
 from wgbench.representation.contract import Representation
 from wgbench.representation.registry import Configuration, compress
+from wgbench.timing._estimates import DISTURBED
+from wgbench.timing._rounds import Protocol
+from wgbench.timing._samples import Samples
 
 
 def compare(

@@ -8,11 +8,6 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from wgbench.errors import Error, FormatError, RunError
-from wgbench.experiment.external import External, Subject
-from wgbench.experiment.isolation import CAN_ISOLATE, Isolated, ProcessDiedError
-from wgbench.experiment.programs import Program, on_one_core, proven_program
-from wgbench.experiment.rounds import Entrant, Protocol, Rounds
-from wgbench.experiment.samples import Samples
 from wgbench.experiment.timing import (
     all_works,
     entrant,
@@ -25,7 +20,12 @@ from wgbench.graph import Graph
 from wgbench.representation import saved
 from wgbench.representation.contract import Representation
 from wgbench.representation.registry import compress
+from wgbench.rivals._external import External, Subject
+from wgbench.rivals._programs import Program, on_one_core, proven_program
+from wgbench.runtime._isolation import CAN_ISOLATE, Isolated, ProcessDiedError
 from wgbench.runtime.budget import memory_budget
+from wgbench.timing._rounds import Entrant, Protocol, Rounds
+from wgbench.timing._samples import Samples
 
 _NOBODY = -1
 

@@ -12,17 +12,17 @@ from typing import Any, NamedTuple
 
 from wgbench.errors import Error, FileAccessError
 from wgbench.experiment.contest import Build
-from wgbench.experiment.estimates import DISTURBED
-from wgbench.experiment.external import External, Subject
 from wgbench.experiment.origin import has_known_source
 from wgbench.experiment.progress import Bar, Kind, Step, is_followed, tell
 from wgbench.experiment.records import Record, RecordStore, graph_fields, new_record, size_in_bytes
-from wgbench.experiment.rounds import Protocol
 from wgbench.experiment.runners import Contest, Job, Runner, Source
 from wgbench.experiment.trial import describe_failure
 from wgbench.graph import Graph
 from wgbench.orderings.registry import Ordering
 from wgbench.representation.registry import configuration
+from wgbench.rivals._external import External, Subject
+from wgbench.timing._estimates import DISTURBED
+from wgbench.timing._rounds import Protocol
 
 _WORTH_A_WARNING = 1  # second of budget in all: a briefer sweep is not expected to be steady
 

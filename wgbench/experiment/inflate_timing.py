@@ -6,17 +6,17 @@ from typing import Any
 import pandas as pd
 
 from wgbench.errors import InvalidValueError
-from wgbench.experiment.estimates import are_disturbed
 from wgbench.experiment.intervals import Time
-from wgbench.experiment.rounds import Protocol, time_together
-from wgbench.experiment.samples import Samples
-from wgbench.experiment.slices import Work
 from wgbench.experiment.timing import entrant, goes_through_python
 from wgbench.experiment.verification import verify
-from wgbench.experiment.workloads import Compiled, Lists, size_in_bytes
 from wgbench.graph import Graph
 from wgbench.representation.registry import compress
 from wgbench.runtime.closures import bind
+from wgbench.timing._estimates import are_disturbed
+from wgbench.timing._rounds import Protocol, time_together
+from wgbench.timing._samples import Samples
+from wgbench.timing._turns import Work
+from wgbench.timing._workloads import Compiled, Lists, size_in_bytes
 
 
 def inflate_split(graph: Graph, spec: str, *, nodes: int = 2000, passes: int = 9) -> pd.DataFrame:

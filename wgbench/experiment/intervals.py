@@ -12,7 +12,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from wgbench.experiment.estimates import Estimate
+from wgbench.timing._estimates import Estimate
 
 FLAGS = ("through_python", "disturbed", "external")
 EXTERNAL = "An external program reports its own size, and only a sample of its answers is proved."

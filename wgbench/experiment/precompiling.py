@@ -12,7 +12,6 @@ from pathlib import Path
 import numpy as np
 
 from wgbench.experiment import origin
-from wgbench.experiment.isolation import CAN_ISOLATE, Isolated
 from wgbench.experiment.progress import Kind, Step, tell
 from wgbench.experiment.timing import measure
 from wgbench.files import PACKAGE, cache_folder
@@ -20,6 +19,7 @@ from wgbench.graph import Graph
 from wgbench.representation.registry import Configuration, compress
 from wgbench.representation.shared_work import family
 from wgbench.runtime import sources
+from wgbench.runtime._isolation import CAN_ISOLATE, Isolated
 from wgbench.runtime.threads import parallel_map, thread_count
 
 TINY_NODES = 200

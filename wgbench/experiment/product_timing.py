@@ -8,16 +8,16 @@ import numpy as np
 import pandas as pd
 
 from wgbench.errors import InvalidValueError, VerificationError
-from wgbench.experiment.estimates import are_disturbed
 from wgbench.experiment.intervals import Time
-from wgbench.experiment.rounds import Entrant, Protocol, time_together
-from wgbench.experiment.slices import Stratum, Taken, Work
 from wgbench.experiment.timing import entrant, goes_through_python
-from wgbench.experiment.workloads import size_in_bytes, timed
 from wgbench.graph import Graph
 from wgbench.representation.registry import compress
 from wgbench.runtime import Array
 from wgbench.runtime.threads import threads
+from wgbench.timing._estimates import are_disturbed
+from wgbench.timing._rounds import Entrant, Protocol, time_together
+from wgbench.timing._turns import Stratum, Taken, Work
+from wgbench.timing._workloads import size_in_bytes, timed
 
 SCIPY = "SciPy's CSR"
 PRODUCTS = ("A x", "A' x")

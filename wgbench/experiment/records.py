@@ -17,12 +17,12 @@ from typing import Any
 
 from wgbench.errors import FormatError
 from wgbench.experiment import origin
-from wgbench.experiment.external import External, Subject, method_name
-from wgbench.experiment.rounds import Protocol
-from wgbench.experiment.workloads import QUERIES, URL_QUERIES
 from wgbench.files import PathLike, reading, replacing
 from wgbench.graph import Graph
 from wgbench.orderings.registry import Ordering
+from wgbench.rivals._external import External, Subject, method_name
+from wgbench.timing._rounds import Protocol
+from wgbench.timing._workloads import QUERIES, URL_QUERIES
 
 FORMAT = 2
 BUNDLE = "records.jsonl.gz"

@@ -8,12 +8,17 @@ import numpy as np
 import pandas as pd
 
 from wgbench.errors import VerificationError
-from wgbench.experiment.estimates import are_disturbed
-from wgbench.experiment.rounds import Protocol, time_together
-from wgbench.experiment.samples import Samples
-from wgbench.experiment.slices import Stratum, Taken, Work
 from wgbench.experiment.timing import entrant
-from wgbench.experiment.workloads import (
+from wgbench.graph import Graph
+from wgbench.methods.k2 import K2Tree, regions
+from wgbench.methods.k2.tree import K2State
+from wgbench.representation.registry import compress
+from wgbench.runtime import Array, query_kernel
+from wgbench.timing._estimates import are_disturbed
+from wgbench.timing._rounds import Protocol, time_together
+from wgbench.timing._samples import Samples
+from wgbench.timing._turns import Stratum, Taken, Work
+from wgbench.timing._workloads import (
     FEWEST_UNITS,
     Compiled,
     Lists,
@@ -21,11 +26,6 @@ from wgbench.experiment.workloads import (
     size_in_bytes,
     timed,
 )
-from wgbench.graph import Graph
-from wgbench.methods.k2 import K2Tree, regions
-from wgbench.methods.k2.tree import K2State
-from wgbench.representation.registry import compress
-from wgbench.runtime import Array, query_kernel
 
 WHOLE_LIST = "all successors of a page"
 

@@ -8,18 +8,18 @@ import numpy as np
 
 from wgbench.errors import VerificationError
 from wgbench.experiment.records import Record
-from wgbench.experiment.rounds import Protocol
 from wgbench.experiment.runners import Job, LocalRunner
-from wgbench.experiment.samples import Samples
 from wgbench.experiment.timing import time_representations
 from wgbench.experiment.trial import build_and_prove
-from wgbench.experiment.workloads import consume, delivery_buffer, timed
 from wgbench.graph import Graph
 from wgbench.orderings.registry import Ordering
 from wgbench.representation.contract import Representation
 from wgbench.representation.registry import Configuration
 from wgbench.representation.shared_work import SharedWork
 from wgbench.runtime import Array
+from wgbench.timing._rounds import Protocol
+from wgbench.timing._samples import Samples
+from wgbench.timing._workloads import consume, delivery_buffer, timed
 
 _FEWEST_NODES, _FEWEST_EDGES = 256, 1000
 

@@ -9,16 +9,16 @@ from typing import NamedTuple
 
 from wgbench.experiment import origin
 from wgbench.experiment.contest import Build, time_builds
-from wgbench.experiment.external import Subject
 from wgbench.experiment.precompiling import precompile
 from wgbench.experiment.records import Record, size_in_bytes
-from wgbench.experiment.rounds import Protocol
-from wgbench.experiment.scratch import scratch_folder
 from wgbench.experiment.series import build_series
 from wgbench.files import PathLike
 from wgbench.graph import Graph
 from wgbench.orderings.registry import Ordering
 from wgbench.representation.registry import Configuration
+from wgbench.rivals._external import Subject
+from wgbench.runtime._scratch import scratch_folder
+from wgbench.timing._rounds import Protocol
 
 Source = PathLike | Graph
 

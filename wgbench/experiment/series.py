@@ -5,17 +5,17 @@ from pathlib import Path
 from typing import Any
 
 from wgbench.errors import RunError
-from wgbench.experiment.external import External, Subject, method_name
-from wgbench.experiment.isolation import CAN_ISOLATE, Isolated, ProcessDiedError
-from wgbench.experiment.programs import proven_program
 from wgbench.experiment.progress import Kind, Step, tell
 from wgbench.experiment.records import Record
-from wgbench.experiment.rounds import Protocol
 from wgbench.experiment.trial import build_and_prove, describe_failure
 from wgbench.graph import Graph
 from wgbench.moved import forwarder
 from wgbench.orderings.registry import Ordering
 from wgbench.representation.shared_work import TRANSPOSE, SharedWork, family
+from wgbench.rivals._external import External, Subject, method_name
+from wgbench.rivals._programs import proven_program
+from wgbench.runtime._isolation import CAN_ISOLATE, Isolated, ProcessDiedError
+from wgbench.timing._rounds import Protocol
 
 __getattr__ = forwarder(__name__)
 

@@ -10,18 +10,18 @@ import pandas as pd
 from wgbench.datasets import is_synthetic, load, locate
 from wgbench.errors import InvalidValueError
 from wgbench.experiment.course import Request, Sweep, failure_line
-from wgbench.experiment.external import External
 from wgbench.experiment.records import COLUMNS, Record, RecordStore
-from wgbench.experiment.rounds import Protocol
 from wgbench.experiment.runners import LocalRunner, Runner, Source
-from wgbench.experiment.scratch import scratch_folder
 from wgbench.experiment.timing import goes_through_python
 from wgbench.files import PathLike
 from wgbench.graph import Graph
 from wgbench.orderings.registry import ORIGINAL, ordering
 from wgbench.representation.registry import grid_specs
+from wgbench.rivals._external import External
+from wgbench.runtime._scratch import scratch_folder
 from wgbench.runtime.announcements import unannounced
 from wgbench.runtime.budget import memory_budget
+from wgbench.timing._rounds import Protocol
 
 __all__ = ["failure_line", "sweep", "sweep_records", "to_frame"]
 

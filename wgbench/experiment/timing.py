@@ -7,17 +7,17 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from wgbench.errors import InvalidTypeError
-from wgbench.experiment.estimates import Estimate, are_disturbed
-from wgbench.experiment.rounds import Entrant, Protocol, time_together
-from wgbench.experiment.samples import Samples
-from wgbench.experiment.slices import Work
 from wgbench.experiment.trial import now
 from wgbench.experiment.verification import verify
-from wgbench.experiment.workloads import QUERIES, new_copy, query_works, size_in_bytes, url_works
 from wgbench.graph import Graph
 from wgbench.moved import forwarder
 from wgbench.representation.contract import Representation
 from wgbench.runtime.budget import memory_budget
+from wgbench.timing._estimates import Estimate, are_disturbed
+from wgbench.timing._rounds import Entrant, Protocol, time_together
+from wgbench.timing._samples import Samples
+from wgbench.timing._turns import Work
+from wgbench.timing._workloads import QUERIES, new_copy, query_works, size_in_bytes, url_works
 
 __getattr__ = forwarder(__name__)
 

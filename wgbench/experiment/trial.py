@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 
 from wgbench.errors import Error, InvalidTypeError
-from wgbench.experiment.rounds import Protocol
 from wgbench.experiment.verification import verify, verify_urls
 from wgbench.graph import Graph
 from wgbench.moved import forwarder
@@ -19,6 +18,7 @@ from wgbench.representation.contract import Representation
 from wgbench.representation.registry import Configuration
 from wgbench.representation.shared_work import SharedWork
 from wgbench.representation.state import frozen
+from wgbench.timing._rounds import Protocol
 
 _FEWEST_REPEATS, _MOST_REPEATS = 3, 4
 

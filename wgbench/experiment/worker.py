@@ -18,14 +18,14 @@ from wgbench.datasets import load
 from wgbench.errors import MissingFileError, RunError
 from wgbench.experiment import origin
 from wgbench.experiment.contest import Build, time_builds
-from wgbench.experiment.external import External, Subject
 from wgbench.experiment.records import Record
-from wgbench.experiment.rounds import Protocol
 from wgbench.experiment.series import build_series
 from wgbench.graph import Graph
 from wgbench.labels import Labels
 from wgbench.orderings.registry import Ordering, ordering
 from wgbench.representation.registry import configuration
+from wgbench.rivals._external import External, Subject
+from wgbench.timing._rounds import Protocol
 
 POLL_SECONDS = 0.25
 CHUNK = 16 << 20  # bytes of a file in one message

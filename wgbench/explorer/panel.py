@@ -19,9 +19,7 @@ from wgbench.errors import InvalidValueError, RunError
 from wgbench.experiment.course import Request
 from wgbench.experiment.origin import code_version
 from wgbench.experiment.records import Record
-from wgbench.experiment.rounds import Protocol
 from wgbench.experiment.runners import Source
-from wgbench.experiment.scratch import scratch_folder
 from wgbench.experiment.sweeps import sweep_records, to_frame
 from wgbench.experiment.trial import describe_failure
 from wgbench.explorer import plots
@@ -36,6 +34,8 @@ from wgbench.report.frontier import TIME_COLUMNS
 from wgbench.report.study import Study
 from wgbench.report.style import PAGE_WIDTH, embed_true_type
 from wgbench.representation.registry import configuration, grid_specs, method_class, method_names
+from wgbench.runtime._scratch import scratch_folder
+from wgbench.timing._rounds import Protocol
 
 _ERROR_COLOR = "var(--jp-error-color1, #c00)"
 

@@ -7,12 +7,12 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from wgbench import plot
-from wgbench.experiment.estimates import DISTURBED
 from wgbench.experiment.intervals import Time
 from wgbench.experiment.records import Record
 from wgbench.explorer.elements import note
 from wgbench.report.frontier import frontier, measured, time_column
 from wgbench.report.style import look, styled
+from wgbench.timing._estimates import DISTURBED
 
 
 @styled()

@@ -22,7 +22,6 @@ from wgbench.display import PLAIN_TEXT, printable
 from wgbench.experiment.course import Request
 from wgbench.experiment.origin import has_known_source, is_importable
 from wgbench.experiment.records import Record
-from wgbench.experiment.rounds import Protocol
 from wgbench.experiment.runners import Source
 from wgbench.experiment.sweeps import failure_line, sweep_records, to_frame
 from wgbench.files import PathLike, replacing
@@ -35,6 +34,7 @@ from wgbench.report.roster import Pair, Roster, pairs
 from wgbench.report.style import small_size, use_style
 from wgbench.report.tables import ENDINGS, Table
 from wgbench.representation.registry import method_class, method_names
+from wgbench.timing._rounds import Protocol
 
 # `wgbench reproduce` names a file here, and reads from it what was saved and what failed.
 JOURNAL = "WGBENCH_JOURNAL"

@@ -12,9 +12,9 @@ from tabulate import tabulate
 
 from wgbench.display import PLAIN_TEXT, printable
 from wgbench.errors import InvalidValueError
-from wgbench.experiment.estimates import DISTURBED
 from wgbench.experiment.intervals import EXTERNAL, FLAGS, THROUGH_PYTHON, Time, ends, flags
 from wgbench.files import replacing, with_ending
+from wgbench.timing._estimates import DISTURBED
 
 MISSING = "\N{EN DASH}"
 ENDINGS = (".csv", ".md", ".tex")

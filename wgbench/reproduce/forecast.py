@@ -8,7 +8,6 @@ from typing import NamedTuple
 from wgbench.experiment.precompiling import missing_mark_of
 from wgbench.experiment.progress import Kind, Step
 from wgbench.experiment.records import Record, RecordStore, new_record, size_in_bytes
-from wgbench.experiment.rounds import Protocol
 from wgbench.graph import Graph
 from wgbench.orderings.registry import ordering
 from wgbench.report.roster import Pair
@@ -21,6 +20,7 @@ from wgbench.reproduce.outline import Outline, bytes_held
 from wgbench.reproduce.warm_up import missing_warm_mark
 from wgbench.runtime.budget import memory_budget
 from wgbench.runtime.packages import package_digest
+from wgbench.timing._rounds import Protocol
 
 
 class Part(NamedTuple):

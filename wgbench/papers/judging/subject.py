@@ -10,10 +10,10 @@ import pandas as pd
 
 from wgbench.datasets.authenticity import nature
 from wgbench.experiment.intervals import FLAGS, Time
-from wgbench.experiment.workloads import URL_QUERIES
 from wgbench.graph import Graph
 from wgbench.report.frontier import time_column
 from wgbench.report.study import Study
+from wgbench.timing._workloads import URL_QUERIES
 
 Result = TypeVar("Result")
 

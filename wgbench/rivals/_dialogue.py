@@ -11,7 +11,7 @@ from typing import Any
 import psutil
 
 from wgbench.errors import RunError
-from wgbench.experiment.isolation import ending
+from wgbench.runtime._isolation import ending
 
 _LAST_WORDS = 300  # bytes of its standard error that a failure quotes
 _PARTING_SECONDS = 1

@@ -6,26 +6,26 @@ import sys
 import time
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from datetime import UTC, datetime
 from typing import Any
 
 import numpy as np
 import psutil
 
 from wgbench.errors import FileAccessError, RunError, VerificationError
-from wgbench.experiment.dialogue import Dialogue
-from wgbench.experiment.external import External
-from wgbench.experiment.samples import Samples
-from wgbench.experiment.scratch import scratch_folder
-from wgbench.experiment.slices import Work
-from wgbench.experiment.trial import now
-from wgbench.experiment.verification import SAMPLE
-from wgbench.experiment.workloads import QUERIES, Answerer, query_work
 from wgbench.formats.writing import save
 from wgbench.graph import Graph
+from wgbench.rivals._dialogue import Dialogue
+from wgbench.rivals._external import External
 from wgbench.runtime import Array
+from wgbench.runtime._scratch import scratch_folder
+from wgbench.timing._samples import Samples
+from wgbench.timing._turns import Work
+from wgbench.timing._workloads import QUERIES, Answerer, query_work
 
 _READY = re.compile(r"ready bits=([0-9]+)(?: build_ns=([0-9]+))? queries=(\S+)")
 _NUMBERS = re.compile(r"-?[0-9]{1,20}(?: -?[0-9]{1,20})*")
+_PROVEN_LISTS = 1000
 _BYTES_PER_NODE = 16  # of a line, at most
 _CLOCK_SLACK_NS = 2e7  # a coarse clock may run ahead by one tick
 # Reading a long request takes less than so many times as long as answering it.
@@ -55,12 +55,12 @@ class Program:
             "space": {"self-reported": self._bits},
             "text_space": {},
             "statistics": {},
-            "date": now(),
+            "date": datetime.now(UTC).isoformat(timespec="seconds"),
         }
 
     def prove(self, graph: Graph, seed: int) -> None:
         """Random lists and the longest, in each direction."""
-        nodes = np.random.default_rng(seed).permutation(graph.num_nodes)[:SAMPLE].tolist()
+        nodes = np.random.default_rng(seed).permutation(graph.num_nodes)[:_PROVEN_LISTS].tolist()
         for query in ("successors", "predecessors"):
             if query in self.queries and nodes:
                 truth = graph if query == "successors" else graph.transpose()

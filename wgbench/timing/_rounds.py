@@ -12,10 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wgbench.experiment.estimates import Estimate, Reading, estimate
-from wgbench.experiment.slices import Series, Work
 from wgbench.parameters import Parameters, parameter
 from wgbench.runtime.budget import memory_budget
+from wgbench.timing._estimates import Estimate, Reading, estimate
+from wgbench.timing._turns import Series, Work
 
 _SLICE_NS = 6e5  # on a shared machine, the neighbours empty a cache within a few milliseconds
 _FEWEST_ROUNDS = 4  # in all, so that there is an interval

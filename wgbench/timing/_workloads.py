@@ -10,14 +10,14 @@ import numpy as np
 
 from wgbench.bits.vectors import sum_run
 from wgbench.errors import VerificationError
-from wgbench.experiment.samples import Samples, Stream
-from wgbench.experiment.slices import Stratum, Taken, Work
 from wgbench.labels import Labels
 from wgbench.representation.contract import Representation
 from wgbench.representation.state import frozen, leaves, size_in_bits
 from wgbench.runtime import Array, query_kernel
 from wgbench.runtime.clock import slice_clock
 from wgbench.runtime.closures import call
+from wgbench.timing._samples import Samples, Stream
+from wgbench.timing._turns import Stratum, Taken, Work
 
 QUERIES = ("successors", "predecessors", "scan")
 URL_QUERIES = ("get_url", "get_index")

@@ -1,0 +1,1 @@
+"""The timing engine. `_rounds` and `_turns` are its core; docs/timing.md explains it."""
