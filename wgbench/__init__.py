@@ -5,7 +5,8 @@ it into a representation that answers queries without being unpacked, and `sweep
 space and the speed of many representations. `wgbench.open(path)` opens one that was saved.
 
 The modules `wgbench.plot`, `wgbench.algorithms` and `wgbench.jit` have the plots, the graph
-algorithms, and the queries for your own compiled code.
+algorithms, and the queries for your own compiled code. `wgbench.rivals` has other people's
+programs to compare with.
 
 >>> graph = wgbench.load("synthetic:nodes=1000")
 >>> compressed = wgbench.compress(graph, "bv")
@@ -67,6 +68,7 @@ __all__ = [
     "query_kernel",
     "register",
     "reorder",
+    "rivals",
     "save",
     "sweep",
     "table",
@@ -106,13 +108,14 @@ _LAZY = {
     "jit": "wgbench.jit",
     "measure": "wgbench.experiment.timing",
     "plot": "wgbench.plot",
+    "rivals": "wgbench.rivals",
     "sweep": "wgbench.experiment.sweeps",
     "table": "wgbench.report.sweep_table",
     "verify": "wgbench.experiment.verification",
 }
 
 if TYPE_CHECKING:
-    from wgbench import algorithms, jit, plot
+    from wgbench import algorithms, jit, plot, rivals
     from wgbench.datasets.download import fetch
     from wgbench.experiment.comparison import compare
     from wgbench.experiment.contract_checks import check_method
