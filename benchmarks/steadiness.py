@@ -1,40 +1,33 @@
-"""How far can this machine's times be trusted? Each GRAPH is timed idle, and beside noise.
+"""Are this machine's times true, and do they repeat? Each GRAPH is timed idle, and beside noise.
 
 python benchmarks/steadiness.py cnr-2000-nat in-2004
+
+Runs of the engine alternate with whole passes of `reference_timer.py`. Java WebGraph and
+webgraph-rs take part if they can be built.
 """
 
-import math
 import multiprocessing
+import os
 import random
-import re
+import subprocess
+import sys
+import tempfile
 import time
-import warnings
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from functools import partial
-from itertools import chain, pairwise, permutations
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from itertools import permutations
+from pathlib import Path
 from typing import Any
 
 import click
 import numpy as np
 import pandas as pd
+from reference_timer import method_pass, ns_per_pass, program_pass
 
 import wgbench
 from wgbench.datasets import default_dataset
-from wgbench.experiment.timing import entrant
 from wgbench.report.tables import Table
 from wgbench.representation.registry import twice
-from wgbench.timing._estimates import DISTURBED
-from wgbench.timing._rounds import Protocol, Rounds
-from wgbench.timing._samples import Samples
-from wgbench.timing._workloads import (
-    QUERIES,
-    consume,
-    delivery_buffer,
-    query_works,
-    size_in_bytes,
-    timed,
-)
 
 TWINS = ("plain", "bv", "repair", "deflate_lists:block=256", "suel_yuan")
 SPECS = (
@@ -51,34 +44,34 @@ SPECS = (
     "stripes",
     "stripes:both_ways=true",
 )
-PIECE_SECONDS = 0.1  # of a long pass: far longer than any cache remembers
-LEAST_SECONDS = 1  # a quicker pass is repeated
+RIVALS = ("webgraph_java:both_ways=true", "webgraph_rs:both_ways=true")
+QUERIES = ("successors", "predecessors")
+CONDITIONS = {"idle": 0, "noise": 2}  # and how many noisy processes each has
 
 
 @click.command(help=__doc__)
 @click.argument("graphs", nargs=-1)
-@click.option("--runs", default=2, type=click.IntRange(2), show_default=True)
-@click.option("--budget", default=Protocol().budget, type=click.FloatRange(0), show_default=True)
-@click.option("--long/--no-long", default=True, help="Also ask for all nodes, which takes minutes.")
+@click.option("--runs", default=7, type=click.IntRange(2), show_default=True)
+@click.option("--budget", default=0.5, type=click.FloatRange(0), show_default=True)
+@click.option("--long/--no-long", default=True, help="Also take the whole passes, which are slow.")
+@click.option("--only", type=click.Choice(list(CONDITIONS)), help="Just one of the conditions.")
 @click.option("--details", is_flag=True, help="Also list the largest differences.")
-def main(graphs: tuple[str, ...], runs: int, budget: float, long: bool, details: bool) -> None:
-    warnings.filterwarnings("ignore", re.escape(DISTURBED))  # the report counts such runs
+@click.option("--csv", type=click.Path(dir_okay=False), help="Write every time to this file.")
+def main(
+    graphs: tuple[str, ...], long: bool, only: str | None, details: bool, csv: str, **options: Any
+) -> None:
+    tables = []
     try:
+        rivals = wgbench.rivals.get(*RIVALS)
         for graph in map(wgbench.load, graphs or [default_dataset()]):
-            built = [wgbench.compress(graph, spec) for spec in SPECS]
-            for condition, processes in {"idle": 0, "beside two noisy processes": 2}.items():
-                with noise(processes):
-                    # Each run has its own seed, so that it asks for other nodes.
-                    frames = [
-                        wgbench.compare(built, graph, seed=seed, budget=budget)
-                        for seed in range(runs)
-                    ]
-                    gaps, covered = between_runs(frames)
-                    found = {"two runs": gaps, "same code": between_twins(frames)}
-                    if long:
-                        gaps = against_long_passes(built, graph, frames[0], budget)
-                        found["sample and long pass"] = gaps
-                report(f"{graph.name}, {condition}", found, frames, covered, details)
+            with tempfile.TemporaryDirectory() as folder:
+                for condition in [only] if only else CONDITIONS:
+                    with noise(CONDITIONS[condition]):
+                        times = alternate(graph, rivals, Path(folder), long, **options)
+                    report(f"{graph.name}, {condition}", times, details)
+                    tables.append(times.assign(graph=graph.name, condition=condition))
+                    if csv:
+                        pd.concat(tables).to_csv(csv)
     except wgbench.Error as error:
         raise click.ClickException(str(error)) from error
 
@@ -106,103 +99,101 @@ def sweep_memory() -> None:
         time.sleep(random.uniform(0.5, 3))
 
 
-def logarithms(frame: pd.DataFrame, figure: str) -> pd.Series:
-    """By spec and query."""
-    columns = {f"{query}_{figure}": query for query in QUERIES}
-    return np.log(frame.set_axis(SPECS)[list(columns)].rename(columns=columns).stack().dropna())
+def alternate(
+    graph: wgbench.Graph, rivals: list[Any], folder: Path, long: bool, runs: int, budget: float
+) -> pd.DataFrame:
+    """By run, spec and query: the engine's `ns`, `low` and `high`, and the `reference`."""
+    built = {spec: wgbench.compress(graph, spec) for spec in SPECS if long}
+    wgbench.save(graph, folder / "graph.graph", labels=False)
+    rows = []
+    for run in range(runs):
+        # Each run has its own seed, so that it asks for other nodes.
+        frame = wgbench.sweep(graph, [*SPECS, *rivals], seed=run, budget=budget, progress=False)
+        frame.index = [*SPECS, *(rival.spec for rival in rivals)]
+        reference = whole_passes(graph, built, rivals, folder, run) if long else {}
+        for spec, row in frame.iterrows():
+            for query in QUERIES[: 1 + row["both_ways"]]:
+                ends = [row[f"{query}_{figure}"] for figure in ("ns", "low", "high")]
+                rows.append([run, spec, query, *ends, reference.get((spec, query), np.nan)])
+    columns = ["run", "spec", "query", "ns", "low", "high", "reference"]
+    return pd.DataFrame(rows, columns=columns).set_index(columns[:3])
 
 
-def between_runs(frames: Sequence[pd.DataFrame]) -> tuple[pd.Series, float]:
+def whole_passes(
+    graph: wgbench.Graph, built: dict[str, Any], rivals: list[Any], folder: Path, seed: int
+) -> dict[tuple[str, str], float]:
+    """Nanoseconds per edge, taken in a random order."""
+    nodes = np.random.default_rng(seed).permutation(graph.num_nodes).astype(np.int32)
+    sources, targets = (int(ends.sum(dtype=np.int64)) for ends in graph.edges())
+    totals = {"successors": targets, "predecessors": sources}
+    passes = {
+        (spec, query): method_pass(compressed, query, nodes)
+        for spec, compressed in built.items()
+        for query in QUERIES[: 1 + compressed.both_ways]
+    }
+    with ExitStack() as stack:
+        if sys.platform == "linux":  # one core, as the engine gives its programs
+            stack.callback(os.sched_setaffinity, 0, cores := os.sched_getaffinity(0))
+            os.sched_setaffinity(0, {random.choice(list(cores))})
+        for rival in rivals:
+            command, pipe = [*rival.command, folder / "graph.graph"], subprocess.PIPE
+            program = subprocess.Popen(command, stdin=pipe, stdout=pipe, text=True)
+            stack.enter_context(program).stdout.readline()
+            passes |= {(rival.spec, each): program_pass(program, each, nodes) for each in QUERIES}
+        order = random.sample(list(passes), len(passes))
+        return {key: ns_per_pass(passes[key], totals[key[1]]) / graph.num_edges for key in order}
+
+
+def between_runs(times: pd.DataFrame) -> tuple[pd.Series, float]:
     """The differences, less the common factor, and the share that fell within the interval."""
     gaps, is_covered = [], []
-    for first, second in permutations(frames, 2):
-        ours, theirs = logarithms(first, "ns"), logarithms(second, "ns")
-        theirs -= (theirs - ours).median()
-        gaps.append(theirs - ours)
-        is_covered.append(theirs.between(logarithms(first, "low"), logarithms(first, "high")))
+    for first, second in permutations([own.droplevel(0) for _, own in times.groupby("run")], 2):
+        theirs = second["ns"] - (second["ns"] - first["ns"]).median()
+        gaps.append(theirs - first["ns"])
+        is_covered.append(theirs.between(first["low"], first["high"]))
     return pd.concat(gaps), pd.concat(is_covered).mean()
 
 
-def between_twins(frames: Sequence[pd.DataFrame]) -> pd.Series:
-    times = [logarithms(frame, "ns")[:, "successors"] for frame in frames]
-    return pd.concat(own[list(TWINS)] - own[list(map(twice, TWINS))].to_numpy() for own in times)
-
-
-class LongPass:
-    """All nodes in one random order, with no strata and no correction, a piece at a time."""
-
-    def __init__(self, compressed: wgbench.Representation, query: str, ns_per_edge: float) -> None:
-        cursor = compressed.cursor() if query == "successors" else compressed.transposed_cursor()
-        nodes = np.random.default_rng(0).permutation(compressed.num_nodes).astype(np.int32)
-        self._ask = partial(consume, cursor.forward, nodes)
-        self._out, self._nodes = delivery_buffer(compressed), len(nodes)
-        seconds = ns_per_edge * compressed.num_edges / 1e9
-        laps = math.ceil(LEAST_SECONDS / seconds)
-        cuts = np.linspace(0, laps * len(nodes), math.ceil(laps * seconds / PIECE_SECONDS) + 1)
-        self.pieces = list(pairwise(cuts.astype(int).tolist()))
-        self.ns = self.edges = 0
-
-    def run(self, start: int, end: int) -> None:
-        lead = (end - start) // 10  # the caches are to hold what these nodes left there
-        self._ask((start - lead) % self._nodes, lead, self._out)
-        ns, (edges, _) = timed(self._ask, start % self._nodes, end - start, self._out)
-        self.ns, self.edges = self.ns + ns, self.edges + edges
-
-
-def against_long_passes(
-    built: Sequence[wgbench.Representation],
-    graph: wgbench.Graph,
-    rough: pd.DataFrame,
-    budget: float,
-) -> pd.Series:
-    """The pieces of the long passes are spread among the rounds, so both meet the same machine."""
-    passes = {
-        (number, query): LongPass(compressed, query, rough[f"{query}_ns"][number])
-        for number, compressed in enumerate(built)
-        for query in QUERIES[: 1 + compressed.both_ways]
-    }
-    due = [
-        ((turn + random.random()) / len(each.pieces), key, piece)
-        for key, each in passes.items()
-        for turn, piece in enumerate(each.pieces)
+def report(title: str, times: pd.DataFrame, details: bool) -> None:
+    logarithms = np.log(times)
+    gaps, covered = between_runs(logarithms)
+    forward = logarithms["ns"].xs("successors", level="query").unstack()
+    twins = forward[list(TWINS)] - forward[list(map(twice, TWINS))].to_numpy()
+    found = {"two runs, less their common factor": gaps, "the same code": twins.stack()}
+    rivals = ""
+    if times["reference"].notna().all():
+        medians = logarithms.groupby(["spec", "query"]).median()
+        errors = medians["ns"] - medians["reference"]
+        by_run = logarithms["reference"].unstack("run")
+        found |= {
+            "engine and reference, medians of all runs": errors,
+            "the reference's odd and even runs": by_run.iloc[:, ::2].median(axis=1)
+            - by_run.iloc[:, 1::2].median(axis=1),
+            "one run of the engine and the reference's median": logarithms["ns"]
+            .unstack("run")
+            .sub(medians["reference"], axis=0)
+            .stack(),
+            "one run of the reference and the next": by_run.diff(axis=1).stack().dropna(),
+        }
+        rivals = "".join(
+            f"\n{spec} over bv, {query}: "
+            + "{:.2f} by the engine, {:.2f} by the reference".format(
+                *np.exp(own - medians.loc[twice("bv"), query])[["ns", "reference"]]
+            )
+            for (spec, query), own in medians.iterrows()
+            if spec in RIVALS
+        )
+    rows = [
+        [name, *(100 * np.expm1(gaps.abs())).quantile([0.5, 0.95, 1]).round(1)]
+        for name, gaps in found.items()
     ]
-    due.sort(reverse=True)
-    works: Any = partial(query_works, samples=Samples(wgbench.compress(graph, "plain"), 0))
-    entrants = [entrant(lambda c=c: c, size_in_bytes(c), works) for c in built]
-    rounds = Rounds(entrants, Protocol(budget=budget))
-    for share in chain(rounds.run(), [1]):
-        while due and due[-1][0] <= share:
-            _, key, piece = due.pop()
-            passes[key].run(*piece)
-    sampled = rounds.estimates()
-    gaps = {
-        (SPECS[number], query): np.log(sampled[number][query].value * each.edges / each.ns)
-        for (number, query), each in passes.items()
-    }
-    return pd.Series(gaps)
-
-
-def report(
-    title: str,
-    found: dict[str, pd.Series],
-    frames: list[pd.DataFrame],
-    covered: float,
-    details: bool,
-) -> None:
-    rows = []
-    for name, gaps in found.items():
-        apart = 100 * np.expm1(gaps.abs())
-        rows.append([name, *apart.quantile([0.5, 0.95, 1]).round(1)])
-    widths = pd.concat(logarithms(each, "high") - logarithms(each, "ns") for each in frames)
     caption = (
         f"{title}: differences in per cent. The median interval is "
-        f"±{np.expm1(widths.median()):.1%}, and {covered:.0%} of the intervals held "
-        "the other run's time. "
-        f"{sum(each['disturbed'][0] for each in frames)} of {len(frames)} runs said that they "
-        "were disturbed."
+        f"±{np.expm1((logarithms['high'] - logarithms['ns']).median()):.1%}, and {covered:.0%} of "
+        "the intervals held another run's time."
     )
     table = pd.DataFrame(rows, columns=["between", "median", "95th percentile", "largest"])
-    click.echo(f"{Table(table, caption)!r}\n")
+    click.echo(f"{Table(table, caption)!r}\n{rivals}\n")
     for name, gaps in found.items() if details else ():
         largest = gaps.iloc[np.argsort(-gaps.abs().to_numpy())[:8]]
         click.echo(f"{name}:\n{(100 * np.expm1(largest)).round(1).to_string()}\n")

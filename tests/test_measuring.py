@@ -84,7 +84,7 @@ def test_a_sample_gives_the_time_of_all_nodes_over_all_edges(
 
     sums = np.bincount(*skewed.edges(), minlength=skewed.num_nodes).astype(np.int64)
     monkeypatch.setattr(workloads, "timed", fake)
-    measured = wgbench.measure(wgbench.compress(skewed, "plain:both_ways=true"), budget=0.1)
+    measured = wgbench.measure(wgbench.compress(skewed, "plain:both_ways=true"), budget=0.5)
     forward, backward = (own.sum() / skewed.num_edges for own in costs.values())
     found = measured.successors_ns, measured.predecessors_ns, measured.scan_ns
     assert found == pytest.approx((forward, backward, forward), rel=0.03)
@@ -117,7 +117,7 @@ def test_compare_never_passes_two_graphs_off_as_one():
             wgbench.compare(mistake)
 
 
-def test_a_wrong_answer_in_a_timed_slice_is_caught(small_crawl):
+def test_a_wrong_answer_in_a_timed_turn_is_caught(small_crawl):
     plain = wgbench.compress(small_crawl, "plain")
     samples = Samples(plain, 0)
     works = workloads.query_works(plain, samples)

@@ -48,7 +48,11 @@ def broken_promise(module, path="", *words):
     if not words or not (inspect.isroutine(found) or inspect.isclass(found)):
         return None  # a property, or an intrinsic that only compiled code can call
     signature = inspect.signature(found)
-    now = [each for each in signature.parameters.values() if each.name not in ("self", "cls")]
+    now = [
+        each.replace(kind=max(each.kind, each.POSITIONAL_OR_KEYWORD))  # so that names can be bound
+        for each in signature.parameters.values()
+        if each.name not in ("self", "cls")
+    ]
     names = [word.rstrip("=") for word in words if word != "*"]
     in_order = words.index("*") if "*" in words else len(words)
     if [each.name for each in now[:in_order]] != names[:in_order]:

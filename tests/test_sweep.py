@@ -12,6 +12,7 @@ from pathlib import Path
 import numba
 import probes
 import pytest
+from matplotlib.text import Text
 from models import graph_from_lists
 from probes import is_gone, notes, python_environment, wait_until
 
@@ -205,12 +206,9 @@ def test_stored_times_are_reused_only_if_they_were_taken_together(log, store):
     assert {record["rounds"] for record in RecordStore(store)} == {every["rounds"][0]}
 
 
-def test_all_orderings_of_a_graph_share_their_rounds_and_other_graphs_do_not():
+def test_all_orderings_of_all_graphs_share_their_rounds():
     frame = sweep(["plain", "bv"], [TINY, TINY + ",seed=1"], orderings=["original", "bfs"])
-    assert (
-        frame.groupby("rounds")["dataset"].agg(["size", "nunique"]).to_numpy().tolist()
-        == [[4, 1]] * 2
-    )
+    assert (len(frame), frame["rounds"].nunique()) == (8, 1)
     assert (frame["successors_low"] < frame["successors_ns"]).all()
     assert (frame["scan_ns"] < frame["scan_high"]).all()
 
@@ -423,16 +421,63 @@ def test_a_damaged_record_is_measured_again(text, store):
     assert sweep("plain", store=store)["reused"][0]
 
 
-def test_records_of_format_1_stay_readable_and_a_later_format_is_refused(store):
+def test_released_records_stay_whole_and_a_later_format_is_refused(store):
     shutil.copytree(Path(__file__).with_name("records"), store)
-    (row,) = to_frame(RecordStore(store)).to_dict("records")
-    kept = json.loads((store / "format-1.json").read_text())
-    assert (kept.pop("format"), row["spec"], row["edges"]) == (1, "bv:both_ways=true", 3000)
-    assert {name: row[name] for name in kept} == kept
-    assert math.isnan(row["successors_low"]) and not row["disturbed"]
+    rows = to_frame(RecordStore(store)).to_dict("records")
+    for row, path in zip(rows, sorted(store.glob("*.json")), strict=True):
+        kept = json.loads(path.read_text())
+        assert RecordStore(store).find(kept) == kept or path.name == "format-1.json"
+        version = kept.pop("format")
+        assert {name: row[name] for name in kept} == kept
+        assert row["protocol"] == {1: "one after another", 2: "short slices"}[version]
+        assert math.isnan(row["successors_low"]) == (version == 1) and not row["disturbed"]
+    assert len(rows) == 4
     (store / "later.json").write_text('{"format": 1000}')
     with pytest.raises(FormatError, match="upgrade wgbench"):
         list(RecordStore(store))
+
+
+def test_old_times_are_neither_reused_nor_shown_beside_new_ones(store):
+    new = sweep("plain", store=store)
+    [path] = store.glob("*.json")
+    old = json.loads(path.read_text()) | {"format": 2}
+    del old["protocol"]
+    path.unlink()
+    RecordStore(store).add(old)
+    assert not sweep("plain", store=store)["reused"][0]
+    both = to_frame(RecordStore(store))
+    assert sorted(both["protocol"]) == ["long turns", "short slices"] != list(new["protocol"])
+    for show in (frontier, wgbench.table, wgbench.plot.pareto, wgbench.plot.pareto_panels):
+        with pytest.raises(wgbench.Error, match="taken in different ways"):
+            show(both)
+    assert "Plain arrays" in wgbench.table(both, columns=["method", "bits_per_edge"])
+    assert sweep("plain", timed=False)["protocol"].isna().all()
+
+
+def warnings_on(frame):
+    figures = wgbench.plot.pareto(frame).figure, wgbench.plot.pareto_panels(frame)
+    notes = [" ".join(text.get_text() for text in each.findobj(Text)) for each in figures]
+    return ["Not timed together" in each for each in notes] + [
+        "not taken together" in wgbench.table(frame)
+    ]
+
+
+def test_the_graphs_of_a_sweep_share_their_rounds(store):
+    graphs = [TINY, wgbench.reorder(wgbench.load(TINY), "random"), "synthetic:nodes=200"]
+    sweep("plain", graphs[0], store=store)
+    frame = sweep("plain", graphs, store=store)
+    assert frame["rounds"].nunique() == 1 and not frame["reused"].any()
+    assert frame["successors_nodes"].tolist() == frame["nodes"].tolist()
+    assert warnings_on(frame) == [False] * 3
+    assert sweep("plain", graphs[::-1], store=store)["reused"].all()
+
+
+def test_graphs_that_memory_cannot_hold_together_say_that_they_were_timed_apart(monkeypatch):
+    monkeypatch.setattr("wgbench.experiment.course.memory_budget", lambda: 200_000)
+    frame = sweep("plain", [f"synthetic:nodes={nodes}" for nodes in (200, 300, 3000)])
+    assert frame["rounds"].factorize()[0].tolist() == [0, 0, 1]
+    assert (warnings_on(frame), warnings_on(frame[:2])) == ([True] * 3, [False] * 3)
+    assert "together" not in wgbench.table(frame, columns=["graph", "bits_per_edge", "build_s"])
 
 
 def test_a_study_names_rows_in_every_ordering_and_says_when_cpus_differ(tmp_path, monkeypatch):

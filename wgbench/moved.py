@@ -86,6 +86,8 @@ MOVED = {
     "papers.re_pair.configurations.HYBRID5": "papers.k2.configurations:HYBRID5",
     "report.algorithm_times.ITERATIONS": "experiment.algorithm_timing:ITERATIONS",
     "report.algorithm_times.time_algorithms": "experiment.algorithm_timing:time_algorithms",
+    "timing._turns.Series": "experiment.released:Series",
+    "timing._workloads.read_through": "experiment.released:read_through",
 }
 
 

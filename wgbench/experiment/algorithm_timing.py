@@ -13,21 +13,19 @@ from wgbench import algorithms
 from wgbench.errors import Error, InvalidValueError, VerificationError
 from wgbench.experiment.contest import Build, loader
 from wgbench.experiment.intervals import FLAGS, Time
-from wgbench.experiment.timing import entrant, goes_through_python
+from wgbench.experiment.timing import entrant, goes_through_python, shared_fields
 from wgbench.graph import Graph
 from wgbench.orderings.registry import ORIGINAL, ordering
 from wgbench.representation.batch import SCAN_GAP
 from wgbench.representation.contract import Representation
 from wgbench.representation.registry import compress, configuration
 from wgbench.representation.shared_work import SharedWork, family
-from wgbench.runtime import Array
 from wgbench.runtime._scratch import scratch_folder
-from wgbench.runtime.threads import threads
-from wgbench.timing._estimates import Estimate, are_disturbed
-from wgbench.timing._rounds import Protocol, time_together
+from wgbench.timing._estimates import Estimate
+from wgbench.timing._rounds import FEWEST_ROUNDS, Protocol, time_together
 from wgbench.timing._samples import Samples
-from wgbench.timing._turns import Stratum, Taken, Work
-from wgbench.timing._workloads import query_works, size_in_bytes, timed
+from wgbench.timing._turns import RUN_NS, Work, turn_ns
+from wgbench.timing._workloads import Runs, query_works, size_in_bytes, timed
 
 ITERATIONS = 3  # of PageRank and HITS, whose iterations all cost the same
 
@@ -35,8 +33,7 @@ _COLUMNS = ("graph", "method", "spec", "algorithm", "bits_per_edge", "memory_mib
 _DETAILS = ("spread", "passes", "estimated_seconds", "left_out")
 _INTERVAL = ("seconds low", "seconds high")
 _MOST_PASSES = 10
-_FEWEST_REPEATS = 3  # two runs would give an interval too wide to tell anything
-_PROBE = Protocol(passes=1, budget=0.01)
+_PROBE = Protocol(budget=0)
 
 
 class _Task(NamedTuple):
@@ -44,23 +41,6 @@ class _Task(NamedTuple):
     run: Callable[[Representation], Any]
     scans: float = 0  # how often it reads the whole graph in order
     visits: float = 0  # and by random access
-
-
-class _Run(Work):
-    """An algorithm from start to end, `passes` times."""
-
-    is_whole, divisor = True, 1e9
-
-    def __init__(self, compressed: Representation, task: _Task, answer: Array, passes: int) -> None:
-        self.strata = [Stratum(1, 1, passes)]
-        self._compressed, self._task, self._answer = compressed, task, answer
-
-    def take(self, stratum: int, first: int, count: int) -> Taken:
-        with threads(1):
-            ns, answer = timed(self._task.run, self._compressed)
-        if not np.array_equal(answer, self._answer):
-            raise VerificationError(f"{self._compressed.spec}: {self._task.name}")
-        return Taken(ns, 1, 1)
 
 
 def time_algorithms(graphs: Iterable[Graph], specs: Iterable[str], budget: float) -> pd.DataFrame:
@@ -79,7 +59,7 @@ def time_algorithms(graphs: Iterable[Graph], specs: Iterable[str], budget: float
             except VerificationError as error:
                 cause = f"on {graph.name}, a result differs from the answer on plain ({error})"
                 raise VerificationError(cause) from error
-    frame = pd.DataFrame(rows, columns=[*_COLUMNS, *_DETAILS, *_INTERVAL, *FLAGS])
+    frame = pd.DataFrame(rows, columns=[*_COLUMNS, *_DETAILS, *_INTERVAL, *FLAGS, "rounds"])
     return frame.astype(dict.fromkeys([*_COLUMNS[4:], *_DETAILS[:3], *_INTERVAL], float))
 
 
@@ -110,12 +90,17 @@ def _graph_rows(
 
     def runs(passes: dict[str, int], compressed: Representation) -> dict[str, Work]:
         chosen = (task for task in tasks if passes[task.name])
-        return {t.name: _Run(compressed, t, answers[t.name], passes[t.name]) for t in chosen}
+        return {
+            name: Runs(
+                partial(run, compressed), answers[name], f"{compressed.spec}: {name}", passes[name]
+            )
+            for name, run, *_ in chosen
+        }
 
     shares = [partial(runs, _share_out(own, budget)) for own in estimates]
     timings = [enter(works) for enter, works in zip(entrants, shares, strict=True)]
-    found = time_together(timings, Protocol(passes=_MOST_PASSES, budget=0))
-    common = {"disturbed": are_disturbed([each for own in found for each in own.values()])}
+    found = time_together(timings, Protocol(budget=_MOST_PASSES * RUN_NS / 1e9))
+    common = shared_fields(found)
     results = iter(zip(found, estimates, strict=True))
     rows = []
     for about, build in built:
@@ -166,11 +151,11 @@ def _build_all(
 
 
 def _share_out(estimates: dict[str, float], budget: float) -> dict[str, int]:
-    """How often to run each algorithm. None is repeated until each has had its chance."""
+    """How many turns each algorithm gets. None is repeated until each has had its chance."""
     passes = dict.fromkeys(estimates, 0)
-    for count in (1, *range(_FEWEST_REPEATS, _MOST_PASSES + 1)):
+    for count in (1, *range(FEWEST_ROUNDS, _MOST_PASSES + 1)):
         for name in sorted(estimates, key=estimates.__getitem__):
-            if (cost := (count - passes[name]) * estimates[name]) <= budget:
+            if (cost := (count - passes[name]) * turn_ns(1e9 * estimates[name]) / 1e9) <= budget:
                 passes[name], budget = count, budget - cost
     return passes
 

@@ -2,7 +2,8 @@
 
 A task builds one family of methods on one graph in one ordering, so that they share their work.
 The client fetches and keeps each build as soon as it is announced. When all are there, it sends
-each graph's builds to one worker, which times them together.
+the builds to one worker, which times them together. Only graphs that do not fit in memory together
+go to different machines.
 """
 
 import json
@@ -109,14 +110,27 @@ class ClusterRunner(Runner):
         return worker.Task(_topic(), names, digests, tuple(items), self._protocol, self._isolate)
 
     def _submit(self, function: Any, task: worker.Task, graph: Graph, **options: Any) -> None:
+        future = self._client.submit(function, *self._with(task, graph), key=task.topic, **options)
+        self._futures[task.topic] = future
+
+    def _submit_timing(self, task: worker.Task, timing: _Timing, address: str) -> None:
+        builds, places, others = timing.contest.builds, {id(None): 0, id(timing.graph): 0}, []
+        for build in builds:
+            if build.graph is not None and id(build.graph) not in places:
+                others.append(self._with(self._task(build.source, build.graph, ()), build.graph))
+                places[id(build.graph)] = len(others)
+        sizes, owners = [each.size for each in builds], [places[id(each.graph)] for each in builds]
+        time_them = partial(worker.time, sizes=sizes, owners=owners)
+        self._submit(time_them, task, timing.graph, others=others, workers=[address])
+
+    def _with(self, task: worker.Task, graph: Graph) -> list[Any]:
+        """The task, and the graph if a worker cannot load it by name."""
         if not task.names and id(graph) not in self._sent:
             with warnings.catch_warnings():
                 # Scattered data would be lost with its worker, but the scheduler keeps a task's.
                 warnings.filterwarnings("ignore", "Sending large graph")
                 self._sent[id(graph)] = graph, self._client.submit(worker.hold, graph, pure=False)
-        sent = None if task.names else self._sent[id(graph)][1]
-        future = self._client.submit(function, task, sent, key=task.topic, **options)
-        self._futures[task.topic] = future
+        return [task, None if task.names else self._sent[id(graph)][1]]
 
     def _is_connected(self) -> bool:
         return self._client.status == "running"
@@ -201,8 +215,7 @@ class ClusterRunner(Runner):
                 task.topic, timing.contest, address
             )  # all first: it would disturb a timing
         for task, (timing, address) in zip(tasks, places, strict=True):
-            sizes = [build.size for build in timing.contest.builds]
-            self._submit(partial(worker.time, sizes=sizes), task, timing.graph, workers=[address])
+            self._submit_timing(task, timing, address)
         for task, (timing, address) in zip(tasks, places, strict=True):
             future = self._futures[task.topic]
             while not future.done() and self._is_connected() and address in self._client.nthreads():

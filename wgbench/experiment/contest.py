@@ -1,4 +1,4 @@
-"""Timing the saved builds of one graph together, where any of them may fail or crash."""
+"""Timing saved builds together, where any of them may fail or crash."""
 
 import multiprocessing
 from collections.abc import Callable, Generator, Sequence
@@ -22,8 +22,7 @@ from wgbench.representation.contract import Representation
 from wgbench.representation.registry import compress
 from wgbench.rivals._external import External, Subject
 from wgbench.rivals._programs import Program, on_one_core, proven_program
-from wgbench.runtime._isolation import CAN_ISOLATE, Isolated, ProcessDiedError
-from wgbench.runtime.budget import memory_budget
+from wgbench.runtime._isolation import CAN_ISOLATE, Isolated
 from wgbench.timing._rounds import Entrant, Protocol, Rounds
 from wgbench.timing._samples import Samples
 
@@ -39,6 +38,8 @@ class Build(NamedTuple):
     configuration: Subject
     file: Path | None
     size: int  # in bytes
+    graph: Graph | None = None  # where the builds that are timed together are of several
+    source: Any = None  # what that graph was loaded from
 
 
 def time_builds(
@@ -48,16 +49,19 @@ def time_builds(
     isolate: bool,
     report: Callable[[float], None] = lambda share: None,
 ) -> list[Results]:
-    """For each build, its times or `error`. `report` hears what share of the work is done."""
+    """For each build, its times or `error`. `report` hears what share of the work is done.
+
+    `graph` is that of the builds which name none.
+    """
+    builds = [build._replace(graph=graph) if build.graph is None else build for build in builds]
     settled: dict[int, Results] = {}
-    memory = memory_budget()
     is_isolated = isolate and CAN_ISOLATE
     running: Any = multiprocessing.RawValue("q")  # whose code that is, as seen from both processes
     while len(settled) < len(builds):
         left = [number for number in range(len(builds)) if number not in settled]
         running.value = _NOBODY
         announce = partial(setattr, running, "value")
-        steps = _steps(graph, [builds[number] for number in left], protocol, memory, announce)
+        steps = _steps([builds[number] for number in left], protocol, announce)
         step: Callable[[None], Any] = partial(next, steps)
         process = Isolated(step)
         try:
@@ -65,13 +69,8 @@ def time_builds(
                 report(outcome)
             settled |= dict(zip(left, outcome, strict=True))
         except RunError as error:
-            sizes = [builds[number].size for number in left]
-            if isinstance(error, ProcessDiedError) and error.was_killed and memory:
-                memory = min(memory, sum(sizes)) // 4  # it may have been the others' fault
-                memory *= memory >= max(sizes)
-            else:
-                blamed = left if running.value == _NOBODY else [left[running.value]]
-                settled |= {number: {"error": describe_failure(error)} for number in blamed}
+            blamed = left if running.value == _NOBODY else [left[running.value]]
+            settled |= {number: {"error": describe_failure(error)} for number in blamed}
         finally:
             process.stop()
             steps.close()  # ends the external programs, if they ran from this process
@@ -79,40 +78,39 @@ def time_builds(
 
 
 def _steps(
-    graph: Graph,
-    builds: Sequence[Build],
-    protocol: Protocol,
-    memory: int,
-    announce: Callable[[int], None],
+    builds: Sequence[Any], protocol: Protocol, announce: Callable[[int], None]
 ) -> Generator[float | list[Results], None, None]:
-    """The share that is done after each round, and then the results."""
+    """The share that is done after each build's turns, and then the results."""
+    known: dict[tuple[int, Any], Samples] = {}
 
-    @cache
-    def samples(ordering: Any) -> Samples:
-        return Samples(compress(ordering.apply(graph), "plain"), protocol.seed)
+    def samples(build: Any) -> Samples:
+        if (key := (id(build.graph), build.ordering)) not in known:
+            plain = compress(build.ordering.apply(build.graph), "plain")
+            known[key] = Samples(plain, protocol.seed)
+        return known[key]
 
     is_slow: dict[int, bool] = {}
 
     programs = ExitStack()
 
-    def enter(number: int, build: Build) -> Entrant:
+    def enter(number: int, build: Any) -> Entrant:
         if isinstance(external := build.configuration, External):
 
-            @cache  # each start would build it anew, so one process serves all the passes
+            @cache  # each start would build it anew, so one process serves all the rounds
             def start() -> Program:
-                ordered = build.ordering.apply(graph)
+                ordered = build.ordering.apply(build.graph)
                 return programs.enter_context(proven_program(external, ordered, protocol.seed))
 
-            return Entrant(lambda: start().works(samples(build.ordering)))
+            return Entrant(lambda: start().works(samples(build)))
 
         def works(compressed: Representation) -> Any:
             if number not in is_slow:
                 is_slow[number] = goes_through_python(compressed.statistics())
-            return all_works(compressed, samples(build.ordering))
+            return all_works(compressed, samples(build))
 
-        return entrant(loader(graph, build, protocol.seed), build.size, works)
+        return entrant(loader(build.graph, build, protocol.seed), build.size, works)
 
-    rounds = Rounds([enter(*pair) for pair in enumerate(builds)], protocol, memory, announce)
+    rounds = Rounds([enter(*pair) for pair in enumerate(builds)], protocol, announce=announce)
     with programs:
         if any(isinstance(build.configuration, External) for build in builds):
             programs.enter_context(on_one_core())
@@ -123,7 +121,7 @@ def _steps(
     yield [
         {"error": describe_failure(rounds.failures[number])}
         if number in rounds.failures
-        else common | time_fields(own, graph, is_slow.get(number, False))
+        else common | time_fields(own, builds[number].graph, is_slow.get(number, False))
         for number, own in enumerate(found)
     ]
 

@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import groupby
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -21,10 +22,12 @@ from wgbench.graph import Graph
 from wgbench.orderings.registry import Ordering
 from wgbench.representation.registry import configuration
 from wgbench.rivals._external import External, Subject
+from wgbench.runtime.budget import memory_budget
 from wgbench.timing._estimates import DISTURBED
 from wgbench.timing._rounds import Protocol
 
 _WORTH_A_WARNING = 1  # second of budget in all: a briefer sweep is not expected to be steady
+_SAMPLE_BYTES = 24  # for each node in each ordering: what it is to answer while it is timed
 
 
 class Request(NamedTuple):
@@ -34,8 +37,10 @@ class Request(NamedTuple):
 
 @dataclass
 class _Entry:
-    """A configuration in an ordering."""
+    """A configuration on a graph in an ordering."""
 
+    source: Source
+    graph: Graph
     ordering: Ordering
     configuration: Subject
     wanted: Record  # its origin, less the machine
@@ -48,14 +53,6 @@ class _Entry:
         """Nothing tells which libraries or classes an external program will load."""
         subject = self.configuration
         return not isinstance(subject, External) and has_known_source(subject.method)
-
-
-class _Sheet(NamedTuple):
-    """All that is to be timed together."""
-
-    source: Source
-    graph: Graph
-    entries: list[_Entry]
 
 
 def failure_line(row: Any) -> str:
@@ -77,7 +74,7 @@ class Sweep:
         self.rows: list[Record] = []
         self._runner, self._protocol, self._store, self._scratch = runner, protocol, store, scratch
         self._reuse, self._timed = reuse, timed
-        self._sheets: list[_Sheet] = []
+        self._waiting: list[list[_Entry]] = []  # by graph
         self._has_warned = False
 
     def show_progress(self, requests: Sequence[Request], is_shown: bool) -> Any:
@@ -89,7 +86,7 @@ class Sweep:
         return self._bar
 
     def add(self, request: Request, load: Callable[[Source], Graph]) -> None:
-        """Add a graph's rows, and start the builds that no store has."""
+        """Add a graph's rows, which `finish` completes."""
         source, pairs = request
         name = source.name if isinstance(source, Graph) else str(source)
         self._bar.set_description(name)
@@ -101,40 +98,48 @@ class Sweep:
             for order, spec in pairs:  # to raise now would lose what has been measured
                 self._fail([self._new_row({"graph": name, "dataset": name}, order, spec)], error)
             return
-        entries = self._entries(graph, pairs)
-        if self._timed and self._reuse_times(graph, entries):
-            self._advance(2 * len(entries))
-            return
-        jobs: dict[Ordering, list[Job]] = {}
-        for entry in entries:
-            if not self._reuse_build(entry):
-                entry.file = self._new_file(entry)
-                job = Job(entry.configuration, partial(self._receive_build, entry), entry.file)
-                jobs.setdefault(entry.ordering, []).append(job)
-        for order, own in jobs.items():
-            self._runner.build(source, graph, order, own)
-        self._sheets.append(_Sheet(source, graph, entries))
+        if entries := self._entries(source, graph, pairs):
+            self._waiting.append(entries)
+
+    @property
+    def has_room(self) -> bool:
+        """Whether another graph could share its rounds with those that wait."""
+        return self._timed and sum(map(_bytes_held, self._waiting)) < memory_budget()
 
     def finish(self) -> None:
-        """Wait for the builds, and time each graph's together."""
+        """Build what no store has, and time together as many graphs as fit in memory."""
+        groups, self._waiting = _groups_that_fit(self._waiting), []
+        due = [group for group in groups if not (self._timed and self._reuse_times(group, 2))]
+        for group in due:
+            self._build(group)
         self._runner.wait()
-        sheets, self._sheets = self._sheets, []
-        for source, graph, entries in sheets:
-            sound = [entry for entry in entries if entry.built]
+        for group in due:
+            sound = [entry for entry in group if entry.built]
             if not self._timed:
                 for entry in sound:
-                    self._complete(graph, entry, entry.built or {})
-            elif len(sound) < len(entries) and self._reuse_times(graph, sound):
-                self._advance(len(sound))  # what failed before has failed again
-            elif sound:
-                tell(Step(Kind.TIME, graph.name), 0)
-                self._runner.time(source, graph, self._contest(graph, sound))
+                    self._complete(entry, entry.built or {})
+            # What failed before may have failed again, and then the store has the rest.
+            elif sound and not (len(sound) < len(group) and self._reuse_times(sound, 1)):
+                self._runner.time(sound[0].source, sound[0].graph, self._contest(sound))
         self._runner.wait()
         for file in self._scratch.iterdir() if self._scratch else ():
             with suppress(OSError):
                 file.unlink()
 
-    def _entries(self, graph: Graph, pairs: Sequence[tuple[Ordering, Any]]) -> list[_Entry]:
+    def _build(self, entries: list[_Entry]) -> None:
+        for _, series in groupby(entries, lambda entry: (id(entry.graph), entry.ordering)):
+            missing = [entry for entry in series if not self._reuse_build(entry)]
+            for entry in missing:
+                entry.file = self._new_file(entry)
+            jobs = [Job(e.configuration, partial(self._receive_build, e), e.file) for e in missing]
+            if missing:
+                first = missing[0]
+                self._bar.set_description(first.graph.name)
+                self._runner.build(first.source, first.graph, first.ordering, jobs)
+
+    def _entries(
+        self, source: Source, graph: Graph, pairs: Sequence[tuple[Ordering, Any]]
+    ) -> list[_Entry]:
         entries: dict[Any, _Entry] = {}
         for order, spec in pairs:
             row = self._new_row(graph_fields(graph, order), order, spec)
@@ -148,8 +153,9 @@ class Sweep:
             # With a store, one configuration has one record. Without, each row is a measurement.
             key = (order.spec, chosen.spec) if self._store else id(row)
             self._advance((key in entries) * (1 + self._timed))
-            entries.setdefault(key, _Entry(order, chosen, wanted)).rows.append(row)
-        return list(entries.values())
+            entries.setdefault(key, _Entry(source, graph, order, chosen, wanted)).rows.append(row)
+        orders = list(dict.fromkeys(order for order, _ in pairs))
+        return sorted(entries.values(), key=lambda entry: orders.index(entry.ordering))
 
     def _new_row(self, fields: Record, order: Ordering, spec: str | External) -> Record:
         name = spec.spec if isinstance(spec, External) else str(spec)
@@ -157,15 +163,16 @@ class Sweep:
         self.rows.append(fields | known | {"reused": False, "build_reused": False})
         return self.rows[-1]
 
-    def _reuse_times(self, graph: Graph, entries: list[_Entry]) -> bool:
+    def _reuse_times(self, entries: list[_Entry], steps: int) -> bool:
         found = self._look_up(
             entries, lambda store, place: store.find_together([e.wanted | place for e in entries])
         )
         for entry, record in zip(entries, found or (), strict=False):
-            self._complete(graph, entry, record | {"reused": True, "build_reused": True})
+            self._complete(entry, record | {"reused": True, "build_reused": True})
+            self._advance(steps)
         if found and found[0]["disturbed"]:
             how = "; these are stored times, which reuse=False or --fresh takes again"
-            self._report_disturbance(graph, len(found) * self._protocol.budget, how)
+            self._report_disturbance(entries, how)
         return bool(found)
 
     def _reuse_build(self, entry: _Entry) -> bool:
@@ -212,14 +219,16 @@ class Sweep:
             entry.file = self._store.build_file(entry.built)
         self._advance(1)
 
-    def _contest(self, graph: Graph, entries: list[_Entry]) -> Contest:
-        done = 0.0
+    def _contest(self, entries: list[_Entry]) -> Contest:
+        done, names = 0.0, _graph_names(entries)
+        self._bar.set_description(", ".join(names))
 
         def report(share: float) -> None:
             nonlocal done
             self._bar.set_postfix_str(f"timing {len(entries)} together", refresh=False)
             self._advance((share - done) * len(entries))
-            tell(Step(Kind.TIME, graph.name), share)
+            for name in names:
+                tell(Step(Kind.TIME, name), share)
             done = share
 
         def receive(results: list[Record]) -> None:
@@ -230,21 +239,24 @@ class Sweep:
                     self._fail(entry.rows, times["error"], counts=False)
                 else:
                     records.append((entry.built or {}) | times)
-                    self._complete(graph, entry, records[-1])
+                    self._complete(entry, records[-1])
             if self._store:
                 self._keep(self._store.add_together, records)
             if records and records[0]["disturbed"]:
-                self._report_disturbance(graph, len(records) * self._protocol.budget)
+                self._report_disturbance(entries)
 
+        report(0)
         builds = [
-            Build(entry.ordering, entry.configuration, entry.file, size_in_bytes(entry.built or {}))
-            for entry in entries
+            Build(
+                e.ordering, e.configuration, e.file, size_in_bytes(e.built or {}), e.graph, e.source
+            )
+            for e in entries
         ]
         return Contest(builds, receive, report)
 
-    def _complete(self, graph: Graph, entry: _Entry, record: Record) -> None:
+    def _complete(self, entry: _Entry, record: Record) -> None:
         for row in entry.rows:
-            row |= record | graph_fields(graph, entry.ordering)
+            row |= record | graph_fields(entry.graph, entry.ordering)
 
     def _fail(self, rows: list[Record], cause: Exception | str, counts: bool = True) -> None:
         for row in rows:
@@ -261,12 +273,38 @@ class Sweep:
         except FileAccessError as error:
             self._warn(f"{error}; the results are returned, but not kept")
 
-    def _report_disturbance(self, graph: Graph, seconds: float, advice: str = "") -> None:
-        if seconds >= _WORTH_A_WARNING:
-            self._bar.write(f"warning: {graph.name}: {DISTURBED}{advice}", file=sys.stderr)
+    def _report_disturbance(self, entries: list[_Entry], advice: str = "") -> None:
+        if len(entries) * self._protocol.budget >= _WORTH_A_WARNING:
+            names = ", ".join(_graph_names(entries))
+            self._bar.write(f"warning: {names}: {DISTURBED}{advice}", file=sys.stderr)
 
     def _warn(self, message: str) -> None:
         # Not `warnings.warn`, which a filter may turn into an exception that would lose the rows.
         if not self._has_warned:
             self._bar.write(f"warning: {message}", file=sys.stderr)
         self._has_warned = True
+
+
+def _graph_names(entries: list[_Entry]) -> list[str]:
+    return list(dict.fromkeys(entry.graph.name for entry in entries))
+
+
+def _groups_that_fit(graphs: list[list[_Entry]]) -> list[list[_Entry]]:
+    """The entries of consecutive graphs, joined for as long as memory can hold those graphs."""
+    groups: list[list[_Entry]] = []
+    room = 0
+    for entries in graphs:
+        if _bytes_held(entries) > room or not groups:
+            groups.append([])
+            room = memory_budget()
+        groups[-1] += entries
+        room -= _bytes_held(entries)
+    return groups
+
+
+def _bytes_held(entries: list[_Entry]) -> int:
+    """What one graph takes for as long as its rounds last."""
+    graph, orderings = entries[0].graph, {entry.ordering for entry in entries}
+    labels = () if graph.labels is None else (graph.labels.data, graph.labels.offsets)
+    arrays = sum(array.nbytes for array in (graph.indptr, graph.indices, *labels))
+    return arrays + _SAMPLE_BYTES * graph.num_nodes * len(orderings)

@@ -7,12 +7,11 @@ import pandas as pd
 
 from wgbench.errors import InvalidValueError
 from wgbench.experiment.intervals import Time
-from wgbench.experiment.timing import entrant, goes_through_python
+from wgbench.experiment.timing import entrant, goes_through_python, shared_fields
 from wgbench.experiment.verification import verify
 from wgbench.graph import Graph
 from wgbench.representation.registry import compress
 from wgbench.runtime.closures import bind
-from wgbench.timing._estimates import are_disturbed
 from wgbench.timing._rounds import Protocol, time_together
 from wgbench.timing._samples import Samples
 from wgbench.timing._turns import Work
@@ -22,7 +21,7 @@ from wgbench.timing._workloads import Compiled, Lists, size_in_bytes
 def inflate_split(graph: Graph, spec: str, *, nodes: int = 2000, passes: int = 9) -> pd.DataFrame:
     """A line per direction: the time of whole queries, and of decompressing their blocks alone.
 
-    The two are timed in the same rounds, for about `nodes` queries in each of `passes`.
+    The two are timed in the same rounds, for about `nodes` times `passes` queries.
     """
     compressed: Any = compress(graph, spec)
     if not hasattr(compressed, "inflate_kernel"):
@@ -38,7 +37,7 @@ def inflate_split(graph: Graph, spec: str, *, nodes: int = 2000, passes: int = 9
     [rough] = time_together(entrants[:1], Protocol(passes=1, budget=0))
     budget = nodes * passes * degree * rough["successors"].value / 1e9
     wholes, parts = time_together(entrants, Protocol(passes=passes, budget=budget))
-    rows = []
+    rows, common = [], shared_fields([wholes, parts])
     for query in wholes:
         whole, alone = (Time.estimated(each[query]) * (degree / 1000) for each in (wholes, parts))
         rows.append(
@@ -49,7 +48,7 @@ def inflate_split(graph: Graph, spec: str, *, nodes: int = 2000, passes: int = 9
             | (whole / alone).columns("ratio")
             | {"spread": wholes[query].spread}
             | {"through_python": goes_through_python(compressed.statistics())}
-            | {"disturbed": are_disturbed([*wholes.values(), *parts.values()])}
+            | common
         )
     return pd.DataFrame(rows)
 

@@ -12,9 +12,13 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
+from wgbench.errors import InvalidValueError
 from wgbench.timing._estimates import Estimate
+from wgbench.timing._rounds import PROTOCOL
 
 FLAGS = ("through_python", "disturbed", "external")
+APART = "timed_apart"  # a flag too, but of a whole table: it follows from the column `rounds`
+NOT_TOGETHER = "these times were not taken together"
 EXTERNAL = "An external program reports its own size, and only a sample of its answers is proved."
 THROUGH_PYTHON = "Inflated through Python, which is slower than the method need be."
 
@@ -102,6 +106,8 @@ def with_intervals(frame: pd.DataFrame, columns: Iterable[str] | Mapping[str, st
         for old, new in zip(ends(column), ends(name), strict=True)
         if old in frame
     }
+    if any(str(name).endswith("_ns") for name in names):
+        check_one_protocol(frame)
     chosen = {**names, **companions}
     warnings = {name: own for name, own in flags(frame).items() if companions or name == "external"}
     return frame[list(chosen)].rename(columns=chosen).assign(**warnings)
@@ -109,12 +115,28 @@ def with_intervals(frame: pd.DataFrame, columns: Iterable[str] | Mapping[str, st
 
 def flags(frame: pd.DataFrame) -> dict[str, pd.Series]:
     """Those warning columns of a sweep that have something to say."""
-    found = {name: frame[name].eq(True) for name in FLAGS if name in frame}
+    found = {name: frame[name].eq(True) for name in (*FLAGS, APART) if name in frame}
+    origins = frame.reindex(columns=["rounds", "protocol"]).dropna(how="all")
+    # The first records name no rounds, since each was timed by itself.
+    if origins["rounds"].nunique() + origins["rounds"].isna().sum() > 1:
+        found[APART] = pd.Series(True, frame.index)
     return {name: column for name, column in found.items() if column.any()}
+
+
+def check_one_protocol(frame: pd.DataFrame) -> None:
+    """The earlier protocols erred by a different factor for each method."""
+    protocols = sorted(frame["protocol"].dropna().unique()) if "protocol" in frame else []
+    if PROTOCOL in protocols and len(protocols) > 1:
+        raise InvalidValueError(
+            f"these times were taken in different ways ({'; '.join(protocols)}), and cannot be "
+            "compared: select one by the protocol column, or measure the older ones again"
+        )
 
 
 def relative(frame: pd.DataFrame, column: str, is_base: Any) -> Time:
     """A column of times, over that of the row of the same graph where `is_base` holds."""
+    if column.endswith("_ns"):
+        check_one_protocol(frame)
     bases = frame[is_base].drop_duplicates("graph").set_index("graph").reindex(frame["graph"])
     return Time.of(frame, column) / Time.of(bases.set_axis(frame.index), column)
 

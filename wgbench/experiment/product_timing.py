@@ -2,42 +2,24 @@
 
 from collections.abc import Iterable
 from functools import partial
+from operator import matmul
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from wgbench.errors import InvalidValueError, VerificationError
+from wgbench.errors import InvalidValueError
 from wgbench.experiment.intervals import Time
-from wgbench.experiment.timing import entrant, goes_through_python
+from wgbench.experiment.timing import entrant, goes_through_python, shared_fields
 from wgbench.graph import Graph
 from wgbench.representation.registry import compress
-from wgbench.runtime import Array
-from wgbench.runtime.threads import threads
-from wgbench.timing._estimates import are_disturbed
 from wgbench.timing._rounds import Entrant, Protocol, time_together
-from wgbench.timing._turns import Stratum, Taken, Work
-from wgbench.timing._workloads import size_in_bytes, timed
+from wgbench.timing._turns import Work
+from wgbench.timing._workloads import Runs, size_in_bytes
 
 SCIPY = "SciPy's CSR"
 PRODUCTS = ("A x", "A' x")
-_PASSES = 40
-
-
-class _Product(Work):
-    is_whole, divisor = True, 1e9
-
-    def __init__(self, name: str, matrix: Any, x: Array, answer: Array) -> None:
-        self.strata = [Stratum(1, 1, _PASSES)]
-        self._name, self._multiply, self._answer = name, lambda: matrix @ x, answer
-
-    def take(self, stratum: int, first: int, count: int) -> Taken:
-        with threads(1):
-            self._multiply()  # a solver repeats it, and so finds the caches warm
-            ns, answer = timed(self._multiply)
-        if not np.array_equal(answer, self._answer):
-            raise VerificationError(f"{self._name}: a product differs from SciPy's")
-        return Taken(ns, 1, 1)
+_PROTOCOL = Protocol(budget=0.32)
 
 
 def time_products(graph: Graph, specs: Iterable[str]) -> pd.DataFrame:
@@ -51,12 +33,17 @@ def time_products(graph: Graph, specs: Iterable[str]) -> pd.DataFrame:
 
     def works(name: str, operator: Any) -> dict[str, Work]:
         sides = zip(PRODUCTS, (operator, operator.T), answers, strict=True)
-        return {product: _Product(name, side, x, answer) for product, side, answer in sides}
+        failure = f"{name}: a product differs from SciPy's"
+        return {
+            product: Runs(partial(matmul, side, x), answer, failure, _PROTOCOL.rounds)
+            for product, side, answer in sides
+        }
 
     size = sum(array.nbytes for array in (matrix.data, matrix.indices, matrix.indptr))
     entrants = [Entrant(partial(works, SCIPY, matrix), size)]
     about: list[dict[str, Any]] = [{"method": "scipy", "spec": SCIPY, "memory_mib": size / 2**20}]
     for compressed in (compress(graph, spec) for spec in specs):
+        compressed.operator() @ x, compressed.operator().T @ x  # or a timed run would compile them
         load = partial(lambda own: own, compressed)
         entrants.append(
             entrant(load, size_in_bytes(compressed), lambda own: works(own.spec, own.operator()))
@@ -66,12 +53,11 @@ def time_products(graph: Graph, specs: Iterable[str]) -> pd.DataFrame:
             | {"memory_mib": sum(compressed.space().values()) / 2**23}
             | {"through_python": goes_through_python(compressed.statistics())}
         )
-    found = time_together(entrants, Protocol(passes=_PASSES, budget=0))
+    found = time_together(entrants, _PROTOCOL)
     rows = [
         {"graph": graph.name, "through_python": False, **facts, "algorithm": product}
         | Time.estimated(estimate).columns("seconds")
         for facts, own in zip(about, found, strict=True)
         for product, estimate in own.items()
     ]
-    disturbed = are_disturbed([each for own in found for each in own.values()])
-    return pd.DataFrame(rows).assign(disturbed=disturbed)
+    return pd.DataFrame(rows).assign(**shared_fields(found))

@@ -24,7 +24,7 @@ from wgbench.rivals._external import External, Subject, method_name
 from wgbench.timing._rounds import Protocol
 from wgbench.timing._workloads import QUERIES, URL_QUERIES
 
-FORMAT = 2
+FORMAT = 3
 BUNDLE = "records.jsonl.gz"
 
 Record = dict[str, Any]
@@ -43,7 +43,10 @@ _CIRCUMSTANCES = (
 # A stored build or record is reused only if all of these match.
 _BUILD_IDENTITY = (*_SUBJECT, *_CIRCUMSTANCES, "seed", "code_generation")
 _FORMAT_1_IDENTITY = (*_SUBJECT, *_CIRCUMSTANCES, *Protocol.fields())
-_IDENTITY = (*_FORMAT_1_IDENTITY, "code_generation")
+_FORMAT_2_IDENTITY = (*_FORMAT_1_IDENTITY, "code_generation")
+_IDENTITIES = {1: _FORMAT_1_IDENTITY, 2: _FORMAT_2_IDENTITY, 3: (*_FORMAT_2_IDENTITY, "format")}
+# Before format 3, the format alone said how a record was timed.
+_EARLIER_PROTOCOLS = {1: "one after another", 2: "short slices"}
 
 # pandas shows the first ten columns of a wide table and the last ten, so the main ones go there.
 COLUMNS = (
@@ -68,6 +71,7 @@ COLUMNS = (
     "reused",
     *(f"{query}_{figure}" for query in URL_QUERIES for figure in ("ns", "low", "high")),
     "rounds",
+    "protocol",
     "disturbed",
     "through_python",
     "build_runs",
@@ -117,6 +121,13 @@ def graph_fields(graph: Graph, ordering: Ordering) -> Record:
         "graph_digest": graph.digest,
         "labels_digest": None if graph.labels is None else graph.labels.digest,
     }
+
+
+def protocol_of(record: Record) -> str | None:
+    """The way in which it was timed. None if it has no query times."""
+    is_timed = any(record.get(f"{query}_ns") for query in QUERIES)
+    earlier = _EARLIER_PROTOCOLS.get(record.get("format", FORMAT)) if is_timed else None
+    return record.get("protocol", earlier)
 
 
 def size_in_bytes(record: Record) -> int:
@@ -206,7 +217,7 @@ class RecordStore:
 
 
 def _stem(record: Record) -> str:
-    names = _FORMAT_1_IDENTITY if record.get("format") == 1 else _IDENTITY
+    names = _IDENTITIES[record.get("format", FORMAT)]
     return f"{record['method']}-{_digest(record, names)}"
 
 

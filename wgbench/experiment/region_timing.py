@@ -8,13 +8,12 @@ import numpy as np
 import pandas as pd
 
 from wgbench.errors import VerificationError
-from wgbench.experiment.timing import entrant
+from wgbench.experiment.timing import entrant, shared_fields
 from wgbench.graph import Graph
 from wgbench.methods.k2 import K2Tree, regions
 from wgbench.methods.k2.tree import K2State
 from wgbench.representation.registry import compress
 from wgbench.runtime import Array, query_kernel
-from wgbench.timing._estimates import are_disturbed
 from wgbench.timing._rounds import Protocol, time_together
 from wgbench.timing._samples import Samples
 from wgbench.timing._turns import Stratum, Taken, Work
@@ -22,15 +21,14 @@ from wgbench.timing._workloads import (
     FEWEST_UNITS,
     Compiled,
     Lists,
-    read_through,
     size_in_bytes,
     timed,
 )
 
 WHOLE_LIST = "all successors of a page"
 
-_POOL = 32  # times the queries of a pass, so that none comes round before the caches forget it
-_BUDGET = 0.1
+_POOL = 32  # times `count`, so that no query comes round before the caches forget it
+_BUDGET = 0.2
 
 
 def time_extended_queries(
@@ -45,8 +43,8 @@ def time_extended_queries(
     """Nanoseconds per query, in the same rounds for each kind and range width.
 
     Each query is placed over a random edge, since a range placed blindly is nearly always empty.
-    A pass takes about `count` queries, or more of the quick ones. `whole_lists` adds a last row,
-    for the plain query.
+    They are drawn from a pool of 32 times `count`. `whole_lists` adds a last row, for the plain
+    query.
     """
     random, count = np.random.default_rng(seed), count * _POOL
     chosen = random.integers(graph.num_edges, size=count)
@@ -82,20 +80,20 @@ def time_extended_queries(
         rows.append((graph.name, WHOLE_LIST, graph.num_nodes, graph.num_edges / graph.num_nodes))
         works.append(partial(_whole_lists, Samples(compress(graph, "plain"), seed)))
 
-    entrants = [entrant(lambda: tree, size_in_bytes(tree), partial(_alone, work)) for work in works]
-    found = [own[""] for own in time_together(entrants, Protocol(seed=seed, budget=_BUDGET))]
+    entrants = [entrant(lambda: tree, size_in_bytes(tree), partial(_on_copy, works))]
+    [by_row] = time_together(entrants, Protocol(seed=seed, budget=_BUDGET))
+    found = list(by_row.values())
     times = [(each.value, each.spread, each.low, each.high) for each in found]
     columns = ["graph", "query", "width", "edges found", "ns", "spread", "ns low", "ns high"]
     frame = pd.DataFrame([row + own for row, own in zip(rows, times, strict=True)], columns=columns)
-    return frame.assign(disturbed=are_disturbed(found))
+    return frame.assign(**shared_fields([by_row]))
 
 
 class _Regions(Work):
     def __init__(self, name: str, width: int, boxes: Array, expected: Array, tree: Any) -> None:
-        self.divisor = len(boxes) / _POOL
-        self.strata = [Stratum(self.divisor, self.divisor, FEWEST_UNITS)]
+        self.divisor = len(boxes)
+        self.strata = [Stratum(len(boxes), len(boxes), FEWEST_UNITS)]
         self._name, self._boxes, self._expected = f"{tree.spec} on {name}", boxes, expected
-        self._state = tree.state
         self._ask = partial(_ask_links, tree.state)
         if width > 1:
             out = np.ones(expected[:, 0].max(), np.int64)
@@ -109,14 +107,9 @@ class _Regions(Work):
             raise VerificationError(f"{self._name}: wrong answer")
         return Taken(ns, count, count)
 
-    def warm(self, first: int, count: int) -> None:
-        read_through(self._state)
-        super().warm(first, count)
 
-
-def _alone(work: Callable[[Any], Work], tree: Any) -> dict[str, Work]:
-    """Each query is an entrant of its own, so that the others can tell the drift."""
-    return {"": work(tree)}
+def _on_copy(works: list[Callable[[Any], Work]], tree: Any) -> dict[str, Work]:
+    return {str(row): work(tree) for row, work in enumerate(works)}
 
 
 def _whole_lists(samples: Samples, tree: Any) -> Work:

@@ -16,12 +16,15 @@ from wgbench.orderings.registry import Ordering
 from wgbench.representation.contract import Representation
 from wgbench.representation.registry import Configuration
 from wgbench.representation.shared_work import SharedWork
+from wgbench.representation.state import leaves
 from wgbench.runtime import Array
 from wgbench.timing._rounds import Protocol
 from wgbench.timing._samples import Samples
+from wgbench.timing._turns import Taken, Work, take_turn
 from wgbench.timing._workloads import consume, delivery_buffer, timed
 
 _FEWEST_NODES, _FEWEST_EDGES = 256, 1000
+_LINE, _MOST_WARMED = 64, 32 << 20  # bytes
 
 
 class Workload:
@@ -56,6 +59,27 @@ class Workload:
 
     def _run(self, nodes: Array) -> tuple[int, Any]:
         return timed(consume, self._new_cursor().forward, nodes, 0, len(nodes), self._out)
+
+
+class Series:
+    """The turns of one work. They have one length, whatever `slice_ns` is."""
+
+    def __init__(self, work: Work, slice_ns: float, random: np.random.Generator) -> None:
+        self.covered = 0.0  # the share of the whole workload that has been timed
+        self._random = random
+
+    def take_turn(self, work: Work, round_: int, rounds: int) -> list[tuple[int, Taken]]:
+        pieces = take_turn(work, rounds, self._random)
+        amount = sum(taken.amount for stratum, taken in pieces if stratum == 0)
+        self.covered += amount / work.strata[0].amount
+        return pieces
+
+
+def read_through(state: Any) -> None:
+    """Fetch a state into the caches."""
+    for _, leaf in leaves(state):
+        if isinstance(leaf, np.ndarray):
+            leaf.reshape(-1).view(np.uint8)[:_MOST_WARMED:_LINE].sum()
 
 
 def random_order(num_nodes: int, seed: int) -> Array:

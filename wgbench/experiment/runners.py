@@ -30,7 +30,7 @@ class Job(NamedTuple):
 
 
 class Contest(NamedTuple):
-    """Builds of one graph, to be timed together."""
+    """Builds that are to be timed together. Those of other graphs name their own."""
 
     builds: list[Build]
     receive: Callable[[list[Record]], None]  # called once, as a job's is, for all of them

@@ -10,7 +10,7 @@ import pandas as pd
 from wgbench.datasets import is_synthetic, load, locate
 from wgbench.errors import InvalidValueError
 from wgbench.experiment.course import Request, Sweep, failure_line
-from wgbench.experiment.records import COLUMNS, Record, RecordStore
+from wgbench.experiment.records import COLUMNS, Record, RecordStore, protocol_of
 from wgbench.experiment.runners import LocalRunner, Runner, Source
 from wgbench.experiment.timing import goes_through_python
 from wgbench.files import PathLike
@@ -43,8 +43,9 @@ def sweep(
 ) -> pd.DataFrame:
     """Build, verify and time each spec on each graph in each ordering.
 
-    All the rows of one graph, in all its orderings, take turns in the same rounds, so their times
-    can be compared. A configuration that fails is reported on stderr, and the rest go on.
+    All the rows take turns in the same rounds, so their times can be compared. Only graphs that do
+    not fit in memory together get rounds of their own, which the column `rounds` shows. A
+    configuration that fails is reported on stderr, and the rest go on.
 
     Args:
         graphs: One or several, each a `Graph` or anything that `wgbench.load` takes.
@@ -122,7 +123,7 @@ def sweep_records(
         stack.enter_context(run.show_progress(requests, progress))
         for request in requests:
             run.add(request, load)
-            if scheduler is None:  # one graph at a time, while a cluster takes all at once
+            if scheduler is None and not run.has_room:  # a cluster takes all at once
                 run.finish()
         run.finish()
     return run.rows
@@ -131,7 +132,9 @@ def sweep_records(
 def to_frame(records: Iterable[Record]) -> pd.DataFrame:
     """Records as a table, with the columns that `sweep` gives. Format 1 has no intervals."""
     rows = [
-        {"through_python": goes_through_python(record.get("statistics") or {})} | record
+        {"through_python": goes_through_python(record.get("statistics") or {})}
+        | {"protocol": protocol_of(record)}
+        | record
         for record in records
     ]
     frame = pd.DataFrame(rows, columns=list(COLUMNS))

@@ -14,7 +14,7 @@ from wgbench.moved import forwarder
 from wgbench.representation.contract import Representation
 from wgbench.runtime.budget import memory_budget
 from wgbench.timing._estimates import Estimate, are_disturbed
-from wgbench.timing._rounds import Entrant, Protocol, time_together
+from wgbench.timing._rounds import PROTOCOL, Entrant, Protocol, time_together
 from wgbench.timing._samples import Samples
 from wgbench.timing._turns import Work
 from wgbench.timing._workloads import QUERIES, new_copy, query_works, size_in_bytes, url_works
@@ -69,8 +69,9 @@ def measure(
     Args:
         compressed: The representation.
         graph: If it is given, the representation is first verified against it.
-        **protocol: `budget` is the timed seconds for each kind of query. `passes` is how often
-            the representation is loaded anew. `seed` chooses the nodes that are sampled.
+        **protocol: `budget` is the timed seconds for each kind of query: each 0.04 buys a round,
+            and there are at least three. `passes` is the most groups that the rounds are divided
+            into, whose differences give the interval. `seed` chooses the nodes that are sampled.
 
     Returns:
         A `Measurement`, with `successors_ns`, `predecessors_ns` and `scan_ns` in nanoseconds per
@@ -124,7 +125,7 @@ def entrant(
     size: int,
     works: Callable[[Representation], Mapping[str, Work]],
 ) -> Entrant:
-    """One that is timed on a new copy in each pass, unless a copy would be too large."""
+    """One that is timed on a new copy in each round, unless a copy would be too large."""
     fits = size <= memory_budget()
     return Entrant(lambda: works(new_copy(load()) if fits else load()), size)
 
@@ -133,13 +134,17 @@ def all_works(compressed: Representation, samples: Samples) -> dict[str, Work]:
     return query_works(compressed, samples) | url_works(compressed, samples)
 
 
-def rounds_fields(found: Sequence[Mapping[str, Estimate]]) -> dict[str, Any]:
-    """What the records of one set of rounds have in common. Later rounds have a greater name."""
+def shared_fields(found: Sequence[Mapping[str, Estimate]]) -> dict[str, Any]:
+    """What the rows of one set of rounds have in common. Later rounds have a greater name."""
     return {
         "rounds": f"r{time.time_ns():016x}{uuid.uuid4().hex[:4]}",
         "disturbed": are_disturbed([each for own in found for each in own.values()]),
-        "date": now(),
     }
+
+
+def rounds_fields(found: Sequence[Mapping[str, Estimate]]) -> dict[str, Any]:
+    """Likewise for records."""
+    return shared_fields(found) | {"protocol": PROTOCOL, "date": now()}
 
 
 def time_fields(found: Mapping[str, Estimate], graph: Any, is_slow: bool) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""What a Dask worker does for a sweep: build a family of methods, or time a graph's builds."""
+"""What a Dask worker does for a sweep: build a family of methods, or time builds together."""
 
 import getpass
 import importlib
@@ -114,7 +114,14 @@ def build(task: Task, sent: Graph | None) -> list[str]:
     return messages
 
 
-def time(task: Task, sent: Graph | None, sizes: Sequence[int]) -> list[Record]:
+def time(
+    task: Task,
+    sent: Graph | None,
+    sizes: Sequence[int],
+    others: Sequence[Any] = (),
+    owners: Sequence[int] = (),
+) -> list[Record]:
+    """`others` has a task and what was sent for each further graph, and `owners` each item's."""
     worker = distributed.get_worker()
 
     def stop_if_cancelled(_: float) -> None:
@@ -122,11 +129,13 @@ def time(task: Task, sent: Graph | None, sizes: Sequence[int]) -> list[Record]:
             raise InterruptedError
 
     with _whole_machine():
+        owners = owners or [0] * len(task.items)
+        graphs = [_graph(*each) for each in [(task, sent), *others]]
         builds = [
-            Build(*item.parse(), _file(worker, task.topic, position), sizes[position])
-            for position, item in enumerate(task.items)
+            Build(*item.parse(), _file(worker, task.topic, at), sizes[at], graphs[owners[at]])
+            for at, item in enumerate(task.items)
         ]
-        graph, place = _graph(task, sent), origin.environment()
+        graph, place = graphs[0], origin.environment()
         found = time_builds(graph, builds, task.protocol, task.isolate, stop_if_cancelled)
     return [place | results for results in found]
 

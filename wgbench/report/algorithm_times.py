@@ -19,6 +19,7 @@ __getattr__ = forwarder(__name__)
 def relative_times(times: pd.DataFrame) -> pd.DataFrame:
     """A row per representation and a column per algorithm: its time over that of `plain`."""
     rows, keys = times.dropna(subset="seconds"), ["graph", "spec", "bits_per_edge"]
+    rows = rows.drop(columns="rounds", errors="ignore")  # each ratio is of one graph's rounds
     table = rows.assign(**flags(rows))[[*keys, *flags(rows)]].drop_duplicates(keys)
     names = list(times["algorithm"].unique())
     for name in names:

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 from matplotlib.axes import Axes
 
-from wgbench.experiment.intervals import EXTERNAL, Time, flags
+from wgbench.experiment.intervals import APART, EXTERNAL, Time, flags
 from wgbench.report.frontier import are_apart
 from wgbench.report.style import small_size
 
@@ -55,7 +55,7 @@ def add_notes(ax: Axes, rows: pd.DataFrame, column: str) -> None:
             has_bar.any()
         )
         warnings += ["Too unsteady to trust."] * ("disturbed" in flags(rows))
-        warnings += ["Not timed together."] * are_apart(rows)
+        warnings += ["Not timed together."] * (are_apart(rows) or APART in flags(rows))
     lines += [EXTERNAL] * ("external" in flags(rows))
     if lines or warnings:
         color = WARNING_COLOR if warnings else "#666666"

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from wgbench.errors import InvalidTypeError, InvalidValueError, notify, unknown_name
-from wgbench.experiment.intervals import Time
+from wgbench.experiment.intervals import Time, check_one_protocol
 
 TIME_COLUMNS = {
     "successors": "successors_ns",
@@ -43,6 +43,8 @@ def measured(frame: pd.DataFrame, query: str) -> pd.DataFrame:
             f"these times come from different CPUs ({'; '.join(rows[cpu].dropna().unique())}): "
             f"select one by the {cpu} column"
         )
+    if query != "build":
+        check_one_protocol(rows)
     if query != "build" and are_apart(rows):
         notify(
             "these times were not taken together, so the machine's drift is in their differences: "

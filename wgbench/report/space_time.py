@@ -15,6 +15,7 @@ from matplotlib.textpath import TextPath
 from matplotlib.transforms import offset_copy
 
 from wgbench.errors import InvalidTypeError, InvalidValueError
+from wgbench.experiment.intervals import APART, flags
 from wgbench.report.frontier import measured, told_apart
 from wgbench.report.space_time_drawing import BEATEN, FRONTIER, Drawing
 from wgbench.report.style import PAGE_WIDTH, embed_true_type, panels, preset_width, styled
@@ -124,6 +125,8 @@ def pareto_panels(
     if not queries or not (columns is None or columns >= 1):
         raise InvalidValueError("there must be at least one query and one column")
     timed = {each: measured(frame, each) for each in queries}
+    # A panel holds one graph, and cannot see that its neighbour was timed apart.
+    timed = {each: rows.assign(**{APART: APART in flags(rows)}) for each, rows in timed.items()}
     if all(rows.empty for rows in timed.values()):
         _timed(frame, queries[0])
     graphs = list(told_apart(frame.dropna(subset="bits_per_edge"))["graph"].unique())

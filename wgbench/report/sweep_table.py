@@ -6,7 +6,7 @@ import pandas as pd
 
 from wgbench.errors import InvalidValueError, unknown_name
 from wgbench.experiment.intervals import with_intervals
-from wgbench.report.frontier import are_apart, check_sweep, told_apart
+from wgbench.report.frontier import check_sweep, told_apart
 from wgbench.report.style import proper_name
 from wgbench.report.tables import Table
 
@@ -84,9 +84,8 @@ def table(
         f"On {', '.join(graphs)}." if caption is None else caption: True,
         "Synthetic data is not a real crawl.": any("synthetic" in graph for graph in graphs),
         "Query times are per edge.": has_times,
-        "Warning: these times were not taken together.": has_times
-        and are_apart(rows.dropna(subset="bits_per_edge")),
-        f"Warning: they come from different CPUs ({'; '.join(cpus)}).": len(cpus) > 1 and has_times,
+        f"Warning: the times come from different CPUs ({'; '.join(cpus)}).": len(cpus) > 1
+        and has_times,
     }
     shown = with_intervals(rows, {name: _HEADINGS.get(name, name) for name in chosen})
     result = Table(shown, " ".join(note for note, applies in notes.items() if note and applies))

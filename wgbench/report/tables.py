@@ -12,7 +12,16 @@ from tabulate import tabulate
 
 from wgbench.display import PLAIN_TEXT, printable
 from wgbench.errors import InvalidValueError
-from wgbench.experiment.intervals import EXTERNAL, FLAGS, THROUGH_PYTHON, Time, ends, flags
+from wgbench.experiment.intervals import (
+    APART,
+    EXTERNAL,
+    FLAGS,
+    NOT_TOGETHER,
+    THROUGH_PYTHON,
+    Time,
+    ends,
+    flags,
+)
 from wgbench.files import replacing, with_ending
 from wgbench.timing._estimates import DISTURBED
 
@@ -89,7 +98,7 @@ class Table:
     def layout(self) -> dict[str, Any]:
         """The table as it is shown, in plain strings that are not yet escaped."""
         hidden = {end for name in self._times for end in ends(name)}
-        hidden |= set(FLAGS if self._times else ())
+        hidden |= {APART, *(FLAGS if self._times else ())}
         hidden -= {"external"} if "external" in flags(self.frame) else set()
         columns = [column for name, column in self.frame.items() if name not in hidden]
         return {
@@ -122,11 +131,15 @@ class Table:
         return cells
 
     def _notes(self) -> list[str]:
-        origins = [EXTERNAL] * ("external" in flags(self.frame))
+        is_build = ["build" in name for name in self._times]
+        is_apart = APART in flags(self.frame) and (APART in self.frame or self._times)
+        origins = [f"Warning: {NOT_TOGETHER}."] * bool(
+            is_apart and not (is_build and all(is_build))
+        )
+        origins += [EXTERNAL] * ("external" in flags(self.frame))
         if not self._times:
             return origins
         cells = " ".join(cell for name in self._times for cell in self._cells(self.frame[name]))
-        is_build = ["build" in name for name in self._times]
         notes = {
             "After ± comes half the width of a 95% interval.": "±" in cells and not all(is_build),
             "Builds were timed one by one, and their ± is half the range of the runs.": any(

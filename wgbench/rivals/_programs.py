@@ -112,10 +112,6 @@ class _Remote(Answerer):
             )
         return max(ns, 1), edges, checksum
 
-    def read_through(self) -> None:
-        if (line := self._program.ask(f"warm {self.query}")) != "ok":
-            raise self._program.unexpected(line, "ok")
-
 
 @contextmanager
 def proven_program(external: External, graph: Graph, seed: int) -> Iterator[Program]:

@@ -1,18 +1,23 @@
-"""A workload as the timing engine sees it, and how it is cut into slices."""
+"""One turn of one piece of work: a warm-up, and then a timed run of the same length.
+
+A processor needs tens of milliseconds to learn a method's branches and to cache what it reads. So
+the length of a turn is fixed, and no budget shortens it.
+"""
 
 import math
-import statistics
 from abc import ABC, abstractmethod
-from collections import deque
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-_SHORTEST_SLICE_NS = 2e5  # on any graph and with any budget, to dwarf the cost of the clock
-_FEWEST_TURNS = 16
-_SUSPECT = 4  # times as slow as expected
-_SHORTEST_STALL_NS = 1e6
+from wgbench.moved import forwarder
+
+RUN_NS = 40e6  # of the warm-up, and again of the timed run
+AMPLE_LAPS = 16  # of a whole workload: after so many, more would teach the processor nothing
+SELF_WARMING_NS = 10 * RUN_NS  # a cold start is lost in an unbroken run of this length
+
+__getattr__ = forwarder(__name__)
 
 
 class Stratum(NamedTuple):
@@ -20,8 +25,8 @@ class Stratum(NamedTuple):
 
     units: float  # the pieces that it can be taken in
     amount: float  # its size, in a measure that its time is taken to be proportional to
-    fewest: int  # the units to take, however slow they are
-    share: float = 1  # a guess at its share of the time
+    fewest: int  # the units to take in all the rounds, however slow they are
+    share: float = 1  # released, and not used
 
 
 class Taken(NamedTuple):
@@ -35,88 +40,69 @@ class Work(ABC):
 
     strata: Sequence[Stratum]
     divisor: float = 1  # the whole workload's time is reported over this, such as its edges
-    rounds_per_turn = 1  # more, for work that needs longer slices
-    is_whole = False  # a run that cannot be sliced: it gets `fewest` turns, and no rehearsal
+    laps_at_once: float = 1  # more, for a workload so small that a call would outweigh it
+    is_whole = False  # a run that cannot be sampled, and that gets only `fewest` turns
+    rounds_per_turn = 1  # released, and not used
 
     @abstractmethod
     def take(self, stratum: int, first: int, count: int) -> Taken:
         """Time `count` units, and check their answers. Their numbers wrap around."""
 
     def warm(self, first: int, count: int) -> None:
-        """Bring the caches to the state of a long run, with these units of the first stratum."""
+        """Ask for these units of the first stratum off the clock, which loads compiled code."""
         self.take(0, first, count)
 
 
-class Series:
-    """How far one work has come. It outlasts the copies, so that its units stay fresh."""
+def take_turn(work: Work, rounds: int, random: np.random.Generator) -> list[tuple[int, Taken]]:
+    """The timed pieces, each with its stratum. They follow the warm-up's, so their units differ."""
+    walk = _Walk(work, random)
+    if not work.is_whole:
+        work.warm(int(random.integers(2**32)), 1)
+    warm_up, laps = _run(walk, first_step=1 / work.strata[0].units)
+    if work.is_whole and warm_up[0][1].ns >= SELF_WARMING_NS:
+        return warm_up
+    timed, _ = _run(walk, first_step=laps)
+    for index, stratum in enumerate(() if work.is_whole else work.strata):
+        taken = walk.counts[index]
+        timed += walk.take(index, math.ceil(stratum.fewest / rounds) - taken)
+    return timed
 
-    def __init__(self, work: Work, slice_ns: float, random: np.random.Generator) -> None:
-        self.covered = 0.0  # the share of the whole workload that this pass has taken
-        self._slice_ns, self._strata = max(slice_ns, _SHORTEST_SLICE_NS), work.strata
-        self._phase = int(random.integers(work.rounds_per_turn))
-        self._next = random.integers(2**32, size=len(work.strata)).tolist()
-        self._share = 0.0  # of the whole workload, that all the slices so far were due
-        self._units = [0] * len(work.strata)
-        self._ns, self._amounts = [0.0] * len(work.strata), [0.0] * len(work.strata)
-        self._recent = [deque[float](maxlen=9) for _ in work.strata]  # times per amount
-        self._whole_ns = math.inf if work.is_whole else self._rehearse(work)
 
-    def take_turn(self, work: Work, round_: int, rounds: int) -> list[tuple[int, Taken]]:
-        """One slice: the same share of every stratum, as far as whole units allow.
+def turn_ns(whole_ns: float) -> float:
+    """About how long the turn of a whole run takes, with its warm-up."""
+    if whole_ns >= SELF_WARMING_NS:
+        return whole_ns
+    return 2 * max(whole_ns, min(RUN_NS, AMPLE_LAPS * whole_ns))
 
-        The first stratum comes in two halves, so that each can tell how calm the other's time was.
-        """
-        share = min(self._slice_ns, max(self._whole_ns, _SHORTEST_SLICE_NS)) / self._whole_ns
-        self.covered += share
-        self._share += share
-        step = work.rounds_per_turn if rounds >= _FEWEST_TURNS * work.rounds_per_turn else 1
-        if (round_ + self._phase) % step:
+
+def _run(walk: "_Walk", first_step: float) -> tuple[list[tuple[int, Taken]], float]:
+    """Go on until RUN_NS have passed. Returns the pieces, and how many whole workloads they are."""
+    work, pieces, laps, step = walk.work, [], 0.0, first_step
+    walk.counts = [0] * len(work.strata)
+    most_laps = max(AMPLE_LAPS, work.laps_at_once)
+    while True:
+        # A lap at a time, or the few hubs would be asked again and again, from the nearest cache.
+        laps += max(min(step, work.laps_at_once), 1 / work.strata[0].units)
+        for index, stratum in enumerate(work.strata):
+            pieces += walk.take(index, round(laps * stratum.units) - walk.counts[index])
+        ns = sum(taken.ns for _, taken in pieces)
+        if ns >= 0.9 * RUN_NS or laps >= most_laps:
+            return pieces, laps
+        step = min(laps * (RUN_NS - ns) / ns, 3 * laps, most_laps - laps)
+
+
+class _Walk:
+    """Through the units of each stratum, from a random place on."""
+
+    def __init__(self, work: Work, random: np.random.Generator) -> None:
+        self.work = work
+        self.counts = [0] * len(work.strata)  # of the units that the present run has taken
+        self._places = random.integers(2**32, size=len(work.strata)).tolist()
+
+    def take(self, stratum: int, count: int) -> list[tuple[int, Taken]]:
+        if count <= 0:
             return []
-        parts = []
-        for index, (units, _, fewest, _) in enumerate(self._strata):
-            due = max(round(self._share * units), math.floor(round_ / rounds * fewest + 0.5))
-            parts.append((index, max(due - self._units[index], 0)))
-        if not work.is_whole:
-            has_hubs = any(count for _, count in parts[1:])
-            if half := max(parts[0][1] // 2, int(has_hubs or not self._units[0])):
-                work.warm(self._advance(0, half), half)
-            parts[:1] = [(0, half), (0, half)]
-        found = [(index, self._take(work, index, count)) for index, count in parts if count]
-        if not work.is_whole and all(self._amounts):
-            seen = zip(self._strata, self._ns, self._amounts, strict=True)
-            self._whole_ns = sum(stratum.amount * ns / amount for stratum, ns, amount in seen)
-        return [(index, taken) for index, taken in found if taken]
-
-    def _take(self, work: Work, stratum: int, count: int) -> Taken | None:
-        """None if the machine stalled. Units that are slow again are slow by their own nature."""
-        first = self._advance(stratum, count)
-        taken, recent = work.take(stratum, first, count), self._recent[stratum]
-        usual_ns = statistics.median(recent or [0]) * taken.amount
-        if not work.is_whole and taken.ns > max(_SUSPECT * usual_ns, _SHORTEST_STALL_NS):
-            repeats = 2 if recent else 1  # a repeat may be stalled too
-            again = min(work.take(stratum, first, count) for _ in range(repeats))
-            if _SUSPECT * again.ns < taken.ns:
-                if recent:
-                    return None
-                taken = again  # the caches know these units now, but the stratum must have a time
-        if taken.amount:
-            recent.append(taken.ns / taken.amount)
-        self._units[stratum] += count
-        self._ns[stratum] += taken.ns
-        self._amounts[stratum] += taken.amount
-        return taken
-
-    def _rehearse(self, work: Work) -> float:
-        """A first guess at the whole workload's time, which only sets the length of the slices."""
-        stratum, count = self._strata[0], 1
-        work.warm(self._advance(0, 1), 1)
-        work.take(0, self._advance(0, 1), 1)  # loads the compiled code
-        while True:
-            ns, amount, _ = work.take(0, self._advance(0, count), count)
-            if amount and (ns >= self._slice_ns or count >= 64 * stratum.units):
-                return ns / amount * stratum.amount / stratum.share
-            count *= 2
-
-    def _advance(self, stratum: int, count: int) -> int:
-        first, self._next[stratum] = self._next[stratum], self._next[stratum] + count
-        return first
+        taken = self.work.take(stratum, self._places[stratum], count)
+        self._places[stratum] += count
+        self.counts[stratum] += count
+        return [(stratum, taken)]

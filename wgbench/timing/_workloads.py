@@ -8,14 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from wgbench.bits.vectors import sum_run
 from wgbench.errors import VerificationError
 from wgbench.labels import Labels
+from wgbench.moved import forwarder
 from wgbench.representation.contract import Representation
-from wgbench.representation.state import frozen, leaves, size_in_bits
+from wgbench.representation.state import frozen, size_in_bits
 from wgbench.runtime import Array, query_kernel
 from wgbench.runtime.clock import slice_clock
 from wgbench.runtime.closures import call
+from wgbench.runtime.threads import threads
 from wgbench.timing._samples import Samples, Stream
 from wgbench.timing._turns import Stratum, Taken, Work
 
@@ -26,13 +27,14 @@ FEWEST_UNITS = 32
 _FEWEST_HUBS = 3  # of each stratum
 _SLACK = 64  # room for a method to copy whole vectors
 _LINE = 64  # bytes that a cache fetches at once
-_MOST_WARMED = 32 << 20  # bytes of one array: no cache would keep more
+_FEWEST_QUERIES = 1 << 14  # in one call, on a small graph
 _SCAN_UNITS = 1024
-_STRETCHES = 4
+_STRETCHES = 8
 _MOST_LEAD = 32  # units
-_MOST_LAPS = 4  # of a small graph in one reading: each needs a new scanner
 _URL_UNIT = 256  # queries, which dwarf the cost of a call from Python
 _GOLDEN = (5**0.5 - 1) / 2
+
+__getattr__ = forwarder(__name__)
 
 
 class Answerer(ABC):
@@ -45,9 +47,8 @@ class Answerer(ABC):
     def time(self, nodes: Array, start: int, count: int) -> tuple[int, int, int]:
         """The nanoseconds that `consume` takes on these, and then its answer."""
 
-    @abstractmethod
-    def read_through(self) -> None:
-        """Fetch all that the query reads into the caches."""
+    def read_through(self) -> None:  # noqa: B027
+        """Released, and not used: a turn warms the caches by asking."""
 
 
 class Compiled(Answerer):
@@ -57,16 +58,13 @@ class Compiled(Answerer):
         cursors = compressed.cursor, compressed.transposed_cursor, compressed.scanner
         self._new_cursor = cursors[QUERIES.index(query)]
         self._closure = self._new_cursor().forward if closure is None else closure
-        self._state, self._out = compressed.states_read(query), delivery_buffer(compressed)
+        self._out = delivery_buffer(compressed)
 
     def time(self, nodes: Array, start: int, count: int) -> tuple[int, int, int]:
         if self.query == "scan" and start == 0:  # a used one may hold a small graph, decoded
             self._closure = self._new_cursor().forward
         ns, (edges, checksum) = timed(consume, self._closure, nodes, start, count, self._out)
         return ns, edges, checksum
-
-    def read_through(self) -> None:
-        read_through(self._state)
 
 
 def query_works(compressed: Representation, samples: Samples) -> dict[str, Work]:
@@ -116,13 +114,6 @@ def timed(function: Callable[..., Any], *arguments: Any) -> tuple[int, Any]:
     return max(clock() - start, 1), result
 
 
-def read_through(state: Any) -> None:
-    """Fetch a state into the caches, where a long run of queries would have left it."""
-    for _, leaf in leaves(state):
-        if isinstance(leaf, np.ndarray):
-            _read_lines(leaf.reshape(-1).view(np.uint8)[:_MOST_WARMED])
-
-
 class _Queries(Work):
     _is_checked = True
 
@@ -148,11 +139,11 @@ class Lists(_Queries):
         super().__init__(answerer, samples)
         self._is_checked, self._streams = is_checked, samples.strata[answerer.query]
         ordinary, *hubs = self._streams
-        nodes, edges = len(ordinary.nodes) / ordinary.laps, ordinary.edges[-1] / ordinary.laps
-        share = (nodes + edges) / (samples.num_nodes + samples.num_edges)
+        nodes = len(ordinary.nodes) / ordinary.laps
+        self.laps_at_once = max(_FEWEST_QUERIES / nodes, 1)
         # Ordinary nodes count by their number. A hub's time goes with the length of its list.
         self.strata = [
-            Stratum(ordinary.units / ordinary.laps, nodes, FEWEST_UNITS, share),
+            Stratum(ordinary.units / ordinary.laps, nodes, FEWEST_UNITS),
             *(Stratum(each.units, each.edges[-1], _FEWEST_HUBS) for each in hubs),
         ]
 
@@ -160,41 +151,28 @@ class Lists(_Queries):
         ns, nodes, edges = self._ask(self._streams[stratum], first, count)
         return Taken(ns, edges if stratum else nodes, nodes)
 
-    def warm(self, first: int, count: int) -> None:
-        self._answerer.read_through()
-        super().warm(first, count)
-
 
 class Scan(_Queries):
-    """Every node once, in rising order. A slice is a few stretches, evenly spread."""
-
-    rounds_per_turn = 6
+    """Every node once, in rising order. A part of that is a few stretches, evenly spread."""
 
     def __init__(self, answerer: Answerer, samples: Samples) -> None:
         super().__init__(answerer, samples)
         self._stream, self._effort = samples.scan, samples.scan_effort
-        self._first, self._phase = -1, 0.0
         self._units = min(max(self._stream.units // _STRETCHES, 1), _SCAN_UNITS)
         self.strata = [Stratum(self._units, 1, FEWEST_UNITS)]
 
     def take(self, stratum: int, first: int, count: int) -> Taken:
         if 2 * count > self._units:
-            laps = min(round(count / self._units), _MOST_LAPS)
-            parts = [self._read(0, math.inf) for _ in range(laps)]
+            parts = [self._read(0, math.inf) for _ in range(round(count / self._units))]
         else:
             # Steps of the golden ratio leave no region out for long.
-            if first != self._first:  # the same units again are the same stretches
-                self._first, self._phase = first, ((self._phase or first * _GOLDEN) + _GOLDEN) % 1
-            starts = (self._phase + np.arange(_STRETCHES)) / _STRETCHES
+            starts = (first * _GOLDEN % 1 + np.arange(_STRETCHES)) / _STRETCHES
             length = count / self._units / _STRETCHES
             parts = [self._read(start, start + length) for start in starts]
             if starts[-1] + length > 1:
                 parts.append(self._read(0, starts[-1] + length - 1))
         ns, effort, nodes = map(sum, zip(*parts, strict=True))
         return Taken(max(ns, 1), effort, nodes)
-
-    def warm(self, first: int, count: int) -> None:
-        self._answerer.read_through()
 
     def _read(self, start: float, stop: float) -> Taken:
         """The units that begin in this range of the effort, as a whole scan would meet them."""
@@ -228,9 +206,22 @@ class Urls(Work):
             raise VerificationError(f"{self._compressed.spec} {self._query}: a wrong answer")
         return Taken(ns, len(places), len(places))
 
-    def warm(self, first: int, count: int) -> None:
-        read_through(self._compressed.state)
-        super().warm(first, count)
+
+class Runs(Work):
+    """A whole computation, such as an algorithm, on one thread. The time is in seconds."""
+
+    is_whole, divisor = True, 1e9
+
+    def __init__(self, run: Callable[[], Array], answer: Array, failure: str, turns: int) -> None:
+        self.strata = [Stratum(1, 1, turns)]
+        self._run, self._answer, self._failure = run, answer, failure
+
+    def take(self, stratum: int, first: int, count: int) -> Taken:
+        with threads(1):
+            ns, answer = timed(self._run)
+        if not np.array_equal(answer, self._answer):
+            raise VerificationError(self._failure)
+        return Taken(ns, 1, 1)
 
 
 def delivery_buffer(compressed: Representation) -> Array:
@@ -256,14 +247,8 @@ def consume(closure: Array, nodes: Array, start: int, count: int, out: Array) ->
         for node in run:
             degree = call(closure, node, out)
             edges += degree
-            checksum += sum_run(out, degree)
+            # As a user would write it: a cleverer loop would flatter the quickest methods.
+            for place in range(degree):
+                checksum += out[place]
         start, count = 0, count - len(run)
     return edges, checksum
-
-
-@query_kernel
-def _read_lines(data: Array) -> int:
-    total = 0
-    for at in range(0, len(data), _LINE):
-        total += data[at]
-    return total
