@@ -101,7 +101,7 @@ def test_mutated_companions_never_change_the_graph(graph, base, ending):
         ("arcs", 10**15, "edges, not"),
         ("windowsize", 10**20, "at most"),
         ("zetak", 0, "at least"),
-        ("compressionflags", "RESIDUALS_PI2", "not supported"),
+        ("compressionflags", "RESIDUALS_PI5", "not supported"),
     ],
 )
 def test_wrong_properties_cost_no_memory(base, key, value, message):

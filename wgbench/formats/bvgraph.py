@@ -2,6 +2,7 @@
 
 The stream is described in `wgbench.methods.bv`. The offsets file holds the n + 1 differences of
 the lists' bit positions. Reading never needs it, but one that is there must agree with the stream.
+It is big-endian even where the stream is not.
 """
 
 import operator
@@ -17,6 +18,7 @@ from wgbench.bits.named_code import Code
 from wgbench.errors import FormatError, InvalidValueError, notify
 from wgbench.files import reading, replacing, with_ending
 from wgbench.formats import graph_cache, text, url_lists
+from wgbench.formats._bvgraph_translation import Translation, new_translation
 from wgbench.formats.bvgraph_properties import (
     Properties,
     check_writable,
@@ -107,7 +109,13 @@ def _contents(member: File) -> Array:
 def _decode(base: Path, name: str, files: dict[str, Array], properties: Properties) -> Graph:
     path = with_ending(base, ".graph")
     stream = read_only(np.pad(files[".graph"], (0, SPARE_BYTES)))
-    layout, indptr, offsets = _survey_any_reading(path, stream, properties)
+    if properties.dialect is None:
+        layout, indptr, offsets = _survey_any_reading(path, stream, properties)
+    else:
+        layout = properties.readings[0].layout()
+        translation = new_translation(properties.dialect, layout, len(files[".graph"]))
+        indptr, offsets = _survey(path, stream, translation, properties)
+        stream = read_only(translation.target)
     if ".offsets" in files:
         _check_offsets(with_ending(base, ".offsets"), files[".offsets"], offsets, properties)
     jobs = [
@@ -134,7 +142,7 @@ def _survey_any_reading(
 
 
 def _survey(
-    path: Path, stream: Array, layout: Layout, properties: Properties
+    path: Path, stream: Array, layout: Layout | Translation, properties: Properties
 ) -> tuple[Array, Array]:
     """Where each list starts, in edges and in bits, provided that the whole stream is sound."""
     bits = 8 * (len(stream) - SPARE_BYTES)
@@ -151,9 +159,13 @@ def _survey(
         raise FormatError(f"{problem}: at node {node}, {FAULTS[fault]}")
     if indptr[-1] != num_edges:
         raise FormatError(f"{problem}: it has {indptr[-1]} edges, not {num_edges}")
-    end = int(offsets[-1])
-    if stream[end // 8] & (0xFF >> end % 8) or stream[end // 8 + 1 :].any():
+    end, dialect = int(offsets[-1]), properties.dialect
+    unused = 0xFF << end % 8 if dialect and dialect.is_little_endian else 0xFF >> end % 8
+    if int(stream[end // 8]) & unused or stream[end // 8 + 1 :].any():
         raise FormatError(f"{problem}: it goes on after its {num_nodes} nodes")
+    # A zero bit is a whole word of omega, so there the padding can pass for empty lists.
+    if dialect and dialect.length not in (None, end):
+        raise FormatError(f"{problem}: its {num_nodes} nodes take {end} bits, not {dialect.length}")
     return indptr, offsets
 
 

@@ -24,17 +24,32 @@ _FLAGS = {
     "INTERVALS": ("interval_code", ("gamma",)),
     "RESIDUALS": ("residual_code", ("zeta", "gamma", "delta", "nibble", "golomb")),
 }
-_FLAG = re.compile(rf"({'|'.join(_FLAGS)}|OFFSETS)_(UNARY|GAMMA|DELTA|NIBBLE|GOLOMB|ZETA)([1-7]?)")
+_FLAG = re.compile(
+    rf"({'|'.join(_FLAGS)}|OFFSETS)_(UNARY|GAMMA|DELTA|NIBBLE|GOLOMB|OMEGA|ZETA[1-7]?|PI[1-4])"
+)
+_ONLY_JAVA, _ONLY_RUST = {"nibble", "golomb"}, {"omega", "pi"}
+
+_Codes = dict[str, tuple[str, int]]  # parameter: (the code's name, its k or 0)
+
+
+class Dialect(NamedTuple):
+    """The settings of a stream from webgraph-rs that `BvParameters` cannot express."""
+
+    codes: _Codes
+    is_little_endian: bool
+    length: int | None  # in bits, if the file gives it
 
 
 class Properties(NamedTuple):
     num_nodes: int
     num_edges: int
-    # The stream's settings: Java's reading of the flags, then webgraph-rs's where that differs.
+    # The stream's settings: Java's reading of the flags, then webgraph-rs's where that differs
+    # and either may have written them. With a dialect, those of the stream's translation.
     readings: list[BvParameters]
     offset_code: str
     synthetic: bool
     assumed: list[str]  # keys that the file lacks, and whose defaults were taken
+    dialect: Dialect | None = None
 
 
 def parse_properties(path: Path, data: bytes) -> Properties:
@@ -42,29 +57,31 @@ def parse_properties(path: Path, data: bytes) -> Properties:
     graph_class = values.get("graphclass", _GRAPH_CLASS)
     if not graph_class.endswith("webgraph.BVGraph"):
         raise FormatError(f"{path}: graphclass {graph_class} is not supported, only BVGraph")
-    if values.get("endianness", "big") != "big":
+    if values.get("endianness", "big") not in ("big", "little"):
         raise FormatError(f"{path}: endianness={values['endianness']} is not supported")
-    if "version" in values and _natural(path, values, "version") > 1:
+    if _version(path, values) > 1:
         raise FormatError(f"{path}: format version {values['version']} is not supported")
     num_nodes, num_edges = _natural(path, values, "nodes"), _natural(path, values, "arcs")
     if num_nodes > MAX_NODES:
         raise FormatError(f"{path}: {num_nodes} nodes, but wgbench holds fewer than 2^31")
 
-    settings: dict[str, Any] = {
-        name: _natural(path, values, key) for key, name in _NUMBERS.items() if key in values
-    }
-    settings |= _flags(path, values.get("compressionflags", ""))
-    offset_code = settings.pop("offset_code", "gamma")
-    readings = [settings]
-    if "block_code" in settings and "block_count_code" not in settings:
-        readings.append(settings | {"block_count_code": settings["block_code"]})
+    numbers = {name: _natural(path, values, key) for key, name in _NUMBERS.items() if key in values}
     try:
-        parsed = [BvParameters.parse("bv", reading) for reading in readings]
+        params = BvParameters.parse("bv", numbers)
     except InvalidValueError as error:
         raise FormatError(f"{path}: {error}") from error
+    flagged = _flags(path, values.get("compressionflags", ""), params.zeta_k)
+    offset_code, _ = flagged.pop("offset_code", ("gamma", 0))
+    meanings = _meanings(path, values, flagged, params.zeta_k)
+    dialect = _dialect(path, values, meanings[-1])
+    if dialect:
+        meanings = [dict.fromkeys(dialect.codes, ("gamma", 0))]
+    readings = [BvParameters.parse("bv", numbers | _settings(codes)) for codes in meanings]
     assumed = [key for key in (*_NUMBERS, "compressionflags") if key not in values]
+    if "zetak" in assumed and _version(path, values) == 1:
+        assumed.remove("zetak")  # there the flags give each k
     synthetic = values.get("synthetic") == "true"
-    return Properties(num_nodes, num_edges, parsed, offset_code, synthetic, assumed)
+    return Properties(num_nodes, num_edges, readings, offset_code, synthetic, assumed, dialect)
 
 
 def check_writable(params: BvParameters) -> None:
@@ -140,18 +157,55 @@ def _natural(path: Path, values: dict[str, str], key: str) -> int:
     return int(values[key])
 
 
-def _flags(path: Path, text: str) -> dict[str, Any]:
-    settings: dict[str, Any] = {}
+def _version(path: Path, values: dict[str, str]) -> int:
+    return _natural(path, values, "version") if "version" in values else 0
+
+
+def _flags(path: Path, text: str, zeta_k: int) -> _Codes:
+    codes: _Codes = {}
     for flag in filter(None, map(str.strip, text.split("|"))):
         match = _FLAG.fullmatch(flag)
-        if (
-            not match
-            or (match[3] and (match[1], match[2]) != ("RESIDUALS", "ZETA"))
-            or (match[1] == "OFFSETS" and match[2] not in ("GAMMA", "DELTA"))
-        ):
+        if not match or (match[1] == "OFFSETS" and match[2] not in ("GAMMA", "DELTA")):
             raise FormatError(f"{path}: the compression flag {flag} is not supported")
-        field, code, k = match.groups()
-        settings["offset_code" if field == "OFFSETS" else _FLAGS[field][0]] = code.lower()
-        if k:
-            settings["zeta_k"] = k
-    return settings
+        field, name = match[1], match[2].lower()
+        k = zeta_k if name in ("zeta", "golomb") else 0
+        if name[-1].isdigit():
+            name, k = name[:-1], int(name[-1])
+        codes["offset_code" if field == "OFFSETS" else _FLAGS[field][0]] = (name, k)
+    return codes
+
+
+def _meanings(path: Path, values: dict[str, str], flagged: _Codes, zeta_k: int) -> list[_Codes]:
+    """The codes of all the fields: as Java may have meant the flags, then as webgraph-rs may."""
+    # Java refuses version 1, so there the rule of webgraph-rs holds: zetak is for a named ZETA.
+    is_new = _version(path, values) == 1
+    codes = {name: (allowed[0], 0) for name, allowed in _FLAGS.values()}
+    codes |= {"residual_code": ("zeta", 3 if is_new else zeta_k)} | flagged
+    if "block_count_code" in flagged or codes["block_code"] == codes["block_count_code"]:
+        return [codes]
+    as_rust = codes | {"block_count_code": codes["block_code"]}
+    # A short stream can be sound both ways, so the writer decides where it is known: only
+    # webgraph-rs states the endianness.
+    return [as_rust] if is_new or "endianness" in values else [codes, as_rust]
+
+
+def _dialect(path: Path, values: dict[str, str], codes: _Codes) -> Dialect | None:
+    """None for a stream that the decoder of `bv` reads as it is."""
+    names = {name for name, _ in codes.values()}
+    is_little_endian = values.get("endianness") == "little"
+    if not (is_little_endian or names & _ONLY_RUST or len({k for _, k in codes.values() if k}) > 1):
+        return None
+    if mixed := names & _ONLY_JAVA:
+        raise FormatError(
+            f"{path}: the code {min(mixed).upper()} is not supported in a little-endian stream, "
+            "nor beside OMEGA, PI or a ZETA with another k"
+        )
+    length = _natural(path, values, "length") if "length" in values else None
+    return Dialect(codes, is_little_endian, length)
+
+
+def _settings(codes: _Codes) -> dict[str, Any]:
+    """As parameters of `bv`, for codes that share one k."""
+    names = {field: name for field, (name, _) in codes.items()}
+    k = max(k for _, k in codes.values())
+    return {**names, "zeta_k": k} if k else names

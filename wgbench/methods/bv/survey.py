@@ -3,10 +3,12 @@
 It reads every field and builds no list, so it needs only per-node memory whatever the stream says.
 """
 
+from typing import Any
+
 from wgbench.bits.codes import read_code_checked
 from wgbench.bits.stream import to_signed
 from wgbench.methods.bv.layout import Layout, code_parameter
-from wgbench.runtime import Array, inline_kernel, query_kernel
+from wgbench.runtime import Array, Generic, inline_kernel, query_kernel
 
 SPARE_BYTES = 32  # what `read_code_checked` may read past the end
 
@@ -23,11 +25,14 @@ _SOUND, _BAD_CODE, _BAD_DEGREE, _BAD_REFERENCE, _BAD_BLOCKS, _TOO_MANY, _OUT_OF_
 
 Source = tuple[Array, int, Layout]  # the stream, its length in bits, its layout
 
+# How a field is read depends on the class of the layout. Any named tuple that is registered here,
+# and has the window, the shortest interval and the six codes of a `Layout`, can stand in for one.
+field_readers = Generic("read_field")
+_read_field = field_readers.function
+
 
 @query_kernel
-def survey(
-    stream: Array, bits: int, layout: Layout, indptr: Array, offsets: Array
-) -> tuple[int, int]:
+def survey(stream: Array, bits: int, layout: Any, indptr: Array, offsets: Array) -> tuple[int, int]:
     """Fill in `indptr` and `offsets`. Returns an index into FAULTS and the node it is about."""
     source = (stream, bits, layout)
     num_nodes = len(indptr) - 1
@@ -50,10 +55,18 @@ def survey(
     return _SOUND, num_nodes
 
 
+@field_readers.register(Layout)
 @inline_kernel
-def _read(source: Source, position: int, kind: int) -> tuple[int, int]:
+def _read_in_layout(
+    layout: Layout, stream: Array, position: int, end: int, kind: int
+) -> tuple[int, int]:
+    return read_code_checked(stream, position, end, kind, code_parameter(layout, kind))
+
+
+@inline_kernel
+def _read(source: Source, position: int, code: Any) -> tuple[int, int]:
     stream, bits, layout = source
-    return read_code_checked(stream, position, bits, kind, code_parameter(layout, kind))
+    return _read_field(layout, stream, position, bits, code)
 
 
 @inline_kernel
