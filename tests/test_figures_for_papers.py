@@ -62,7 +62,7 @@ def line_of(ax, label):
 
 def test_the_legend_has_proper_names_or_the_users_and_explains_faint_points(frame):
     assert legend_of(wgbench.plot.pareto(frame, names={"mine": "My $method$"})) == [
-        *("WebGraph", "k²-tree", "My $method$"),
+        *("BV (wgbench)", "k²-tree", "My $method$"),
         *("Pareto frontier", "Beaten within its method"),
     ]
     assert len(legend_of(wgbench.plot.pareto(frame[frame["method"] == "k2"]))) == 2
@@ -99,7 +99,7 @@ def test_labels_touch_nothing_at_any_size(frame, seed):
 def test_the_rest_are_grey_and_unlabelled_beside_what_is_stressed(frame):
     ax = wgbench.plot.pareto(frame, stress="k2")
     assert line_of(ax, "k²-tree").get_color() == style.look("k2").color
-    assert len(set(mpl.colors.to_rgb(line_of(ax, "WebGraph").get_color()))) == 1
+    assert len(set(mpl.colors.to_rgb(line_of(ax, "BV (wgbench)").get_color()))) == 1
     assert {text.xy for text in labels_of(ax)} == {(4.5, 200), (7, 90)}
 
 
@@ -193,7 +193,7 @@ def test_each_graph_has_a_panel_and_they_share_a_legend(frame):
     both = pd.concat([frame, sweep_of({"stripes": (2, 50), "bv": (3, 20)}, "h")])
     figure = wgbench.plot.pareto_panels(both, extra=THEIRS.assign(graph="h"), stress="stripes")
     assert [ax.get_title() for ax in figure.axes] == ["g", "h"]
-    assert legend_of(figure).count("WebGraph") == 1 and "Stripes" in legend_of(figure)
+    assert legend_of(figure).count("BV (wgbench)") == 1 and "Stripes" in legend_of(figure)
     has_theirs = [
         "Theirs (not measured here)" in ax.get_legend_handles_labels()[1] for ax in figure.axes
     ]
@@ -206,7 +206,7 @@ def test_a_curve_that_is_labelled_in_only_one_panel_is_in_the_legend_once():
     crowd = {f"bv:window={window}": (40 - window, 10 + window) for window in range(35)}
     beaten = sweep_of(crowd | {"stripes": (1, 1)}, "h")
     legend = legend_of(wgbench.plot.pareto_panels(pd.concat([sweep_of(crowd), beaten])))
-    assert [name for name in legend if "WebGraph" in name] == ["WebGraph, by window"]
+    assert [name for name in legend if "BV" in name] == ["BV (wgbench), by window"]
 
 
 def test_the_curves_of_one_method_differ_in_colour_and_follow_their_dial(frame):
@@ -261,3 +261,22 @@ def test_a_sweep_as_a_table(frame):
 def test_a_sweep_shows_its_main_columns_first():
     frame = wgbench.sweep("synthetic:nodes=100", "plain", budget=0, progress=False)
     assert list(frame)[:4] == ["graph", "spec", "bits_per_edge", "successors_ns"]
+
+
+def test_our_bv_is_told_from_the_originals(frame):
+    methods = ["bv", "webgraph_java", "webgraph_rs", "arrays"]
+    ax = wgbench.plot.pareto(sweep_of({name: (4 + i, 30 - i) for i, name in enumerate(methods)}))
+    assert legend_of(ax)[:3] == ["BV (wgbench)", "Java WebGraph", "webgraph-rs"]
+    looks = map(style.look, [*wgbench.method_names(), *wgbench.rivals.names()])
+    for column in zip(*looks, strict=True):
+        assert all(column.count(each) == 1 for each in column[-3:])
+
+
+def test_the_released_name_of_bv_still_picks_its_curve(frame, monkeypatch):
+    for name in ("_LOOKS", "_NAMES"):
+        monkeypatch.setattr(style, name, dict(getattr(style, name)))
+    assert "Ours" in legend_of(wgbench.plot.pareto(frame, names={"WebGraph": "Ours"}))
+    wgbench.plot.restyle("WebGraph", color="#123456")
+    ax = wgbench.plot.pareto(frame, stress="WebGraph")
+    assert line_of(ax, "BV (wgbench)").get_color() == "#123456"
+    assert line_of(ax, "k²-tree").get_color() != style.look("k2").color

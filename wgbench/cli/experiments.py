@@ -9,6 +9,7 @@ import click
 
 import wgbench
 from wgbench.cli.read_options import read_options, split_off
+from wgbench.datasets import is_synthetic, locate
 from wgbench.errors import InvalidValueError
 from wgbench.files import cache_folder
 from wgbench.formats.assembly import unused_note
@@ -40,6 +41,12 @@ _SHOWN = {
     default=["original"],
     metavar="SPEC",
     help="Reorder the nodes first, as with llp. Repeat it to compare; 'original' is as given.",
+)
+@click.option(
+    "--rivals",
+    is_flag=True,
+    help="Time Java WebGraph, webgraph-rs and C arrays too, and show all rows. "
+    "They are built on first use.",
 )
 @click.option(
     "--external",
@@ -89,6 +96,7 @@ def bench(
     store: Path | None,
     fresh: bool,
     as_json: bool,
+    rivals: bool = False,
     **options: Any,
 ) -> None:
     """Build, verify and time SPECS (such as bv:window=7 k2) on GRAPH.
@@ -105,6 +113,10 @@ def bench(
         settings |= {"start_timeout": external_timeout, "timeout": external_timeout}
     programs = [wgbench.External(*each, **settings) for each in externals]
     reading = split_off(options)
+    if rivals:
+        if not is_synthetic(graph):
+            locate(graph)  # a misspelt name should not wait for their builds
+        programs += wgbench.rivals.get(*wgbench.rivals.grid_specs(both_ways=both_ways))
     frame = wgbench.sweep(
         wgbench.load(graph, **reading) if reading else graph,
         [*(wanted or wgbench.grid_specs(full=full, both_ways=both_ways)), *programs],
@@ -121,7 +133,7 @@ def bench(
         advice = advise(rows, needs)
         frame["recommended"] = frame.index == advice.choice
         frame["tied_with"] = advice.frontier["tied_with"]
-        rows = frame.loc[(rows if show_all else advice.frontier).index]
+        rows = frame.loc[(rows if show_all or rivals else advice.frontier).index]
 
     if as_json:
         records = frame if advice is None else frame.loc[[*rows.index, *frame.index[has_failed]]]

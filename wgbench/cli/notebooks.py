@@ -47,6 +47,7 @@ class _GreedyOptions(click.Command):
 @click.option(
     "--notebooks", multiple=True, metavar="NAME...", help="Only these, as 03 or webgraph."
 )
+@click.option("--rivals", is_flag=True, help="Time Java WebGraph, webgraph-rs and C arrays too.")
 @click.option("--download", is_flag=True, help="First get the crawls and URLs that are missing.")
 @click.option("--scheduler", metavar="ADDRESS", help="Run the sweeps on this Dask scheduler.")
 @click.option("--plan", is_flag=True, help="Only print what is to do, and what it should take.")
@@ -61,6 +62,7 @@ def reproduce(
     scheduler: str | None,
     plan: bool = False,
     no_disk_check: bool = False,
+    rivals: bool = False,
     **options: Any,
 ) -> None:
     """Run the notebooks, and collect their tables and figures in an index.html."""
@@ -74,10 +76,12 @@ def reproduce(
                 "To get the real crawl, run again with --download."
             )
     settings: Any = {"full": full, "only": notebooks, "scheduler": scheduler}
-    settings |= {"read_options": split_off(options)}
+    settings |= {"read_options": split_off(options), "rivals": rivals}
     if plan:
         parts = reproduction.plan(datasets, output, download=download, **settings)
         click.echo(outlook.describe(parts, output))
+        if rivals:
+            click.echo("The rivals take longer than this allows for, and a first use builds them.")
         return
     if download:
         from wgbench.datasets.download import fetch_missing

@@ -12,6 +12,7 @@ from wgbench.files import replacing
 from wgbench.graph import Graph
 from wgbench.orderings.registry import ordering
 from wgbench.representation.registry import configuration, method_names
+from wgbench.rivals import _shipped as rivals
 
 Pair = tuple[str, str]  # the specs of an ordering and of a configuration
 Measure = Callable[[Sequence[tuple[Graph, list[Pair]]]], list[Record]]
@@ -60,7 +61,7 @@ class Roster:
             # A batch run tries a failure once. In a live notebook its cause may have been mended.
             has_failed = any("error" in timed.get(pair, ()) for pair in asked) and not self._shared
             if has_failed or not timed.keys() >= set(planned):
-                known = [pair for pair in timed if pair[1].partition(":")[0] in method_names()]
+                known = [pair for pair in timed if _is_known(pair[1])]
                 due[key] = graph, list(dict.fromkeys([*known, *planned]))
         if due:
             found = iter(measure(list(due.values())))
@@ -84,7 +85,11 @@ def _key(graph: Graph, budget: float) -> str:
     return hashlib.sha256(facts.encode()).hexdigest()
 
 
+def _is_known(spec: str) -> bool:
+    return spec.partition(":")[0] in method_names() or rivals.is_rival(spec)
+
+
 def _shortest(spec: str) -> str:
     with suppress(Exception):  # the sweep will say what is wrong with it
-        return configuration(spec).spec
+        return rivals.shortest(spec) if rivals.is_rival(spec) else configuration(spec).spec
     return str(spec)

@@ -16,7 +16,15 @@ from wgbench.report.frontier import describe_points, frontier, graph_names, time
 from wgbench.report.hover import name_points
 from wgbench.report.point_labels import PointLabels
 from wgbench.report.quoted_points import draw_points, read_points
-from wgbench.report.style import LINE_STYLES, PALETTE, log_scale, look, proper_name, small_size
+from wgbench.report.style import (
+    LINE_STYLES,
+    PALETTE,
+    former_name,
+    log_scale,
+    look,
+    proper_name,
+    small_size,
+)
 from wgbench.report.variation import Variation
 
 FRONTIER, BEATEN = "Pareto frontier", "Beaten within its method"
@@ -176,7 +184,10 @@ class Drawing:
 
     def _name(self, key: Any, is_method: bool = False) -> str:
         usual = proper_name(key) if is_method or self._key == "method" else str(key)
-        return self._names.get(key, self._names.get(usual, usual))
+        given = (
+            self._names[word] for word in (key, usual, former_name(usual)) if word in self._names
+        )
+        return next(given, usual)
 
     def _units(self, rows: pd.DataFrame, column: str) -> pd.Series:
         """For each graph, the time that is drawn as 1."""
@@ -192,7 +203,7 @@ class Drawing:
         """The curves that these words name, by their methods or as the legend does."""
         known: dict[str, set[Any]] = {}
         for key, method in zip(frame[self._key], frame["method"], strict=True):
-            for word in (method, str(key), self._name(key)):
+            for word in (method, str(key), self._name(key), former_name(self._name(key))):
                 known.setdefault(word, set()).add(key)
         for method in () if self._extra is None else self._extra["method"]:
             known.setdefault(method, {method})

@@ -34,6 +34,8 @@ from wgbench.report.roster import Pair, Roster, pairs
 from wgbench.report.style import small_size, use_style
 from wgbench.report.tables import ENDINGS, Table
 from wgbench.representation.registry import method_class, method_names
+from wgbench.rivals import _shipped
+from wgbench.rivals._external import External
 from wgbench.timing._rounds import Protocol
 
 # `wgbench reproduce` names a file here, and reads from it what was saved and what failed.
@@ -56,6 +58,7 @@ class Study:
         full: Whether the notebook is to run its whole grids.
         read_options: Options of `wgbench.load`, such as `{"ids": "renumber"}`, for the datasets
             that are your own files.
+        rivals: Whether `rival_specs` is to give the rivals of `wgbench.rivals`, or which of them.
         scheduler: A Dask scheduler to run on, as for `wgbench.sweep`.
         times: A file through which several studies share their times.
 
@@ -73,12 +76,15 @@ class Study:
         full: bool = False,
         *,
         read_options: Mapping[str, Any] | None = None,
+        rivals: bool | str | Sequence[str] = False,
         scheduler: Any = None,
         times: Path | None = None,
     ) -> None:
         names = [datasets] if isinstance(datasets, str) else datasets
         self.datasets = list(names or [default_dataset()])
         self.read_options = dict(read_options or {})
+        asked = _shipped.names() if rivals is True else rivals or ()
+        self._asked_rivals = [asked] if isinstance(asked, str) else list(asked)
         self.output = Path(output)
         self.full = full
         self.figures: dict[str, Figure] = {}  # by name, for a reader to restyle
@@ -92,6 +98,26 @@ class Study:
     @cached_property
     def graphs(self) -> list[Graph]:
         return list(load_each(self.datasets, self.read_options))
+
+    @cached_property
+    def rivals(self) -> list[str]:
+        """The rivals that were asked for and could be built. The first use builds them."""
+        return [rival.name for rival in _shipped.get(*self._asked_rivals)]
+
+    def rival_specs(self, *, both_ways: bool = False) -> list[str]:
+        """The curves of the study's rivals, for `plan` and `sweep`.
+
+        Args:
+            both_ways: Whether each setting must answer predecessors too.
+
+        Returns:
+            Their specs, which are none unless the study was given `rivals`.
+
+        Example:
+            >>> Study("synthetic:nodes=1000", "results").rival_specs()
+            []
+        """
+        return _shipped.grid_specs(*self.rivals, both_ways=both_ways) if self.rivals else []
 
     def plan(
         self,
@@ -148,8 +174,8 @@ class Study:
 
         Example:
             >>> study = Study("synthetic:nodes=1000", "results")
-            >>> study.sweep({"WebGraph": "bv"}, timed=False)["row"].tolist()
-            ['WebGraph']
+            >>> study.sweep({"Defaults": "bv"}, timed=False)["row"].tolist()
+            ['Defaults']
         """
         wanted = list(specs.values() if isinstance(specs, Mapping) else specs)
         frame = to_frame(self.records(wanted, graphs, orderings=orderings, timed=timed))
@@ -263,7 +289,7 @@ class Study:
         requests = [
             Request(
                 graph if scheduler is None else self._by_name(graph),
-                [(ordering(order), spec) for order, spec in own],
+                [(ordering(order), _subject(spec)) for order, spec in own],
             )
             for graph, own in wanted
         ]
@@ -287,6 +313,11 @@ class Study:
 
     def _mixed_cpus(self) -> str:
         return f"This study's times come from different CPUs: {'; '.join(sorted(self._cpus))}."
+
+
+def _subject(spec: str) -> str | External:
+    """A study knows a rival by its spec, so that its times can be kept and shared as others are."""
+    return _shipped.require(spec) if _shipped.is_rival(spec) else spec
 
 
 def _lasts(spec: str) -> bool:

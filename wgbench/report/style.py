@@ -77,11 +77,15 @@ _LOOKS = {
     "matrix_blocks": Look("#A6540A", "P"),
     "virtual_nodes": Look("#1B1B8F", "d"),
     "stripes": Look("#D7191C", "*"),
+    "webgraph_java": Look("#A0005A", "X"),
+    "webgraph_rs": Look("#F26B1D", "H"),
+    "arrays": Look("#222222", "2"),
 }
+_OUR_BV = "BV (wgbench)"
 _NAMES = {
     "plain": "Plain arrays",
     "packed": "Packed arrays",
-    "bv": "WebGraph",
+    "bv": _OUR_BV,
     "k2": "k\N{SUPERSCRIPT TWO}-tree",
     "repair": "Re-Pair",
     "binrel": "Binary relation",
@@ -93,6 +97,8 @@ _NAMES = {
     "matrix_blocks": "Matrix blocks",
     "virtual_nodes": "Virtual nodes",
     "stripes": "Stripes",
+    "webgraph_java": "Java WebGraph",
+    "webgraph_rs": "webgraph-rs",
 }
 _SPARE_COLORS = ("#000000", "#F012BE", "#B15928", "#17BECF", "#3D3DFF")
 _SPARE_MARKERS = ("X", "P", "d")
@@ -111,6 +117,11 @@ def proper_name(method: str) -> str:
     return _NAMES.get(method, method)
 
 
+def former_name(name: str) -> str:
+    """What earlier releases had in legends for it. Options that name a curve still take that."""
+    return name.replace(_OUR_BV, "WebGraph")
+
+
 def restyle(
     method: str, *, name: str | None = None, color: str | None = None, marker: str | None = None
 ) -> None:
@@ -125,7 +136,8 @@ def restyle(
     Example:
         >>> wgbench.plot.restyle("mine", name="My method", color="black", marker="X")
     """
-    method = next((key for key, proper in _NAMES.items() if proper == method), method)
+    known = (key for key, proper in _NAMES.items() if method in (proper, former_name(proper)))
+    method = next(known, method)
     usual = look(method)
     new = Look(usual.color if color is None else color, usual.marker if marker is None else marker)
     try:

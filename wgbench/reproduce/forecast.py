@@ -18,6 +18,7 @@ from wgbench.reproduce.costs import Cost
 from wgbench.reproduce.manifest import Manifest, NotebookRun
 from wgbench.reproduce.outline import Outline, bytes_held
 from wgbench.reproduce.warm_up import missing_warm_mark
+from wgbench.rivals._shipped import is_rival
 from wgbench.runtime.budget import memory_budget
 from wgbench.runtime.packages import package_digest
 from wgbench.timing._rounds import Protocol
@@ -76,10 +77,14 @@ def _sweep(study: Study, graph: Graph, pairs: Sequence[Pair], places: Sequence[R
             step = Step(Kind.BUILD, graph.name, order, spec)
             wanted[step] = new_record(graph, ordering(order), configuration(spec), protocol)
     places = [] if isinstance(graph, Outline) else places
-    if any(store.find_together([each | place for each in wanted.values()]) for place in places):
+    # Nothing of a rival is reused, and so everything is timed again beside it.
+    rivals = [Step(Kind.BUILD, graph.name, order, spec) for order, spec in pairs if is_rival(spec)]
+    stored = (store.find_together([each | place for each in wanted.values()]) for place in places)
+    if not rivals and any(stored):
         return Part(graph.name, [], graph.num_edges, 0, len(wanted), 0)
 
-    builds, stored_bytes = {}, 0
+    builds = {step: costs.cost(Kind.BUILD, "rival", size)._replace(disk=0) for step in rivals}
+    count, stored_bytes = len(wanted) + len(rivals), 0
     for step, record in wanted.items():
         if found := next(filter(None, (store.find_build(record | at) for at in places)), None):
             stored_bytes += size_in_bytes(found)
@@ -88,14 +93,12 @@ def _sweep(study: Study, graph: Graph, pairs: Sequence[Pair], places: Sequence[R
     orders = dict.fromkeys(Step(Kind.ORDER, graph.name, step.ordering) for step in builds)
     steps = [(step, costs.cost(Kind.ORDER, costs.row_name(step), size)) for step in orders]
     steps += builds.items()
-    if wanted:
-        timing = _scaled(costs.cost(Kind.TIME, "", size), len(wanted))
+    if count:
+        timing = _scaled(costs.cost(Kind.TIME, "", size), count)
         # The rounds hold as many builds at once as the budget allows.
         loaded = costs.LOADED * min(stored_bytes + total([*builds.values()]).disk, memory_budget())
         steps.append((Step(Kind.TIME, graph.name), timing._replace(memory=timing.memory + loaded)))
-    return Part(
-        graph.name, steps, graph.num_edges, len(builds), len(wanted) - len(builds), len(wanted)
-    )
+    return Part(graph.name, steps, graph.num_edges, len(builds), count - len(builds), count)
 
 
 def _notebook_steps(
@@ -121,7 +124,7 @@ def _has_run_on(run: NotebookRun | None, graph: Graph, code: str, full: bool) ->
 
 def _uncompiled(study: Study) -> float:
     """The share of the planned configurations whose kernels are not in the cache."""
-    specs = {spec for _, pairs in study.planned for _, spec in pairs}
+    specs = {spec for _, pairs in study.planned for _, spec in pairs if not is_rival(spec)}
     missing = 0
     with suppress(Exception):  # a cache that cannot be written, or a spec that the run will refuse
         if missing_warm_mark():

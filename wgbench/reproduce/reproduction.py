@@ -36,6 +36,7 @@ from wgbench.reproduce.outline import outline_or_load
 from wgbench.reproduce.planning import declare, time_plans
 from wgbench.reproduce.processes import run_in_processes, variable
 from wgbench.reproduce.warm_up import warm_up
+from wgbench.rivals import names as rival_names
 from wgbench.runtime.packages import package_digest
 
 _KERNEL = "wgbench"
@@ -51,11 +52,12 @@ def reproduce(
     scheduler: str | None = None,
     read_options: Mapping[str, Any] | None = None,
     check_disk: bool = True,
+    rivals: bool = False,
 ) -> list[str]:
     """Execute the notebooks (all, or those in `only`) into `output`. Returns what failed.
 
     With the address of a Dask `scheduler`, their sweeps run on its workers. However the run ends,
-    `output` then has an index.html.
+    `output` then has an index.html. With `rivals`, those of `wgbench.rivals` are timed too.
     """
     notebooks = select_notebooks(only)
     sources = [name if is_synthetic(name) else str(locate(name).absolute()) for name in datasets]
@@ -68,9 +70,11 @@ def reproduce(
     results = _read_folder(output, notebooks)
 
     with _batch_environment(scheduler) as (journal, times):
-        study = Study(**parameters, scheduler=scheduler, times=times)
+        study = Study(**parameters, rivals=rivals, scheduler=scheduler, times=times)
         # A bad file or address should stop the run now, and not once in every notebook.
         graphs = list(map(_describe_graph, study.graphs))
+        if rivals:  # by name, so that no notebook tries again a build that has failed here
+            parameters["rivals"] = study.rivals
         declare(notebooks, parameters, study)
         parts = forecast(study, notebooks, results, _places(scheduler))
         if check_disk:
@@ -106,6 +110,7 @@ def plan(
     scheduler: str | None = None,
     read_options: Mapping[str, Any] | None = None,
     download: bool = False,
+    rivals: bool = False,
 ) -> list[Part]:
     """What `reproduce` would have to do. The catalogue's crawls need not be downloaded.
 
@@ -117,6 +122,7 @@ def plan(
     results, study = _read_folder(output, notebooks), Study(**parameters)
     store = RecordStore(output / "records")
     study.graphs = outline_or_load(datasets, study.read_options, store, download)
+    study.rivals = rival_names() if rivals else []  # a plan builds none
     declare(notebooks, parameters, study)
     return forecast(study, notebooks, results, _places(scheduler))
 

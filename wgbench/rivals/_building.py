@@ -76,9 +76,8 @@ def _run_steps(driver: Driver, folder: Path, log: Path) -> None:
                 stderr=output,
             )
             if status:
-                raise RunError(
-                    f"{tool} failed to build {driver.name}, which needs {driver.to_install}: see {log}"
-                )
+                needs = f"which needs {driver.to_install}"
+                raise RunError(f"{tool} failed to build {driver.name}, {needs}: see {log}")
 
 
 def _sources(driver: Driver) -> list[Path]:

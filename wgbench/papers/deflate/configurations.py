@@ -45,7 +45,7 @@ def related_works(full: bool = False) -> dict[str, list[str]]:
     return {
         "Matrix blocks, by max_host": [f"matrix_blocks:max_host={cap}" for cap in caps],
         "Virtual nodes, by passes": [f"virtual_nodes:passes={passes}" for passes in (0, 1, 3, 10)],
-        "WebGraph, by max_ref": [f"bv:max_ref={limit}" for limit in (1, 3, 10, 100, -1)],
+        "BV (wgbench), by max_ref": [f"bv:max_ref={limit}" for limit in (1, 3, 10, 100, -1)],
         "4b": [VARIANTS["4b"]],
     }
 

@@ -91,7 +91,7 @@ def figure_5(full: bool = False) -> Curves:
         "Re-Pair GMR": gmr_curve(full),
         "Re-Pair GMR (2)": [f"{spec},fast=access" for spec in gmr_curve(full)],
         **_points(HYBRIDS),
-        "WebGraph": list(map(twice, webgraph_curve(full))),
+        "BV (wgbench)": list(map(twice, webgraph_curve(full))),
     }
 
 
@@ -101,12 +101,12 @@ def k2_figure_3d(full: bool = False) -> Curves:
         "Re-Pair WT": wavelet_curve(WT, full),
         "Re-Pair WT (ours)": wavelet_curve(f"{OUR_WT}:", full),
         "RePair x 2": list(map(twice, re_pair_curve(full))),
-        "WebGraph x 2": list(map(twice, webgraph_curve(full))),
+        "BV (wgbench) x 2": list(map(twice, webgraph_curve(full))),
     }
 
 
 def k2_figure_3e(full: bool = False) -> Curves:
-    one_way = {"RePair": re_pair_curve(full), "WebGraph": webgraph_curve(full)}
+    one_way = {"RePair": re_pair_curve(full), "BV (wgbench)": webgraph_curve(full)}
     return _points(UNIFORM | HYBRIDS) | one_way
 
 

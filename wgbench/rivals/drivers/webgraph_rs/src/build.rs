@@ -9,13 +9,22 @@ use sux::dict::EliasFanoBuilder;
 use webgraph::graphs::bvgraph::sequential::NodeLabels;
 use webgraph::prelude::*;
 
-type Order = LE;
-type Stream = MemoryFactory<Order, Vec<u32>>;
+type Order = LE; // it decodes faster than big-endian
+type Stream = MemoryFactory<Order, Words>;
 /// The codes are constants of this type, so no query chooses between them.
 pub type Graph = BvGraph<ConstCodesDecoderFactory<Order, Stream, Owned<EF>>>;
 
 const MOST_BUILDS: usize = 5;
 const ENOUGH_NS: u64 = 1_000_000_000;
+
+/// A stream is written fastest in words of 64 bits, and read fastest in words of 32.
+pub struct Words(Vec<u64>);
+
+impl AsRef<[u32]> for Words {
+    fn as_ref(&self) -> &[u32] {
+        unsafe { std::slice::from_raw_parts(self.0.as_ptr().cast(), 2 * self.0.len()) }
+    }
+}
 
 pub struct Built {
     pub graph: Graph,
@@ -75,7 +84,7 @@ pub fn fastest(directions: Vec<Arrays>, flags: CompFlags) -> Result<(Vec<Built>,
 
 fn compress(arrays: &Arrays, flags: CompFlags) -> Result<Built> {
     let (window, min_interval) = (flags.compression_window, flags.min_interval_length);
-    let mut words: Vec<u32> = vec![];
+    let mut words: Vec<u64> = vec![];
     let writer = BufBitWriter::<Order, _>::new(MemWordWriterVec::new(&mut words));
     let mut compressor = BvComp::new(
         ConstCodesEncoder::<Order, _>::new(writer),
@@ -99,7 +108,8 @@ fn compress(arrays: &Arrays, flags: CompFlags) -> Result<Built> {
     positions.into_iter().for_each(|position| offsets.push(position));
     let offsets = ef_from_builder(offsets)?;
     let bits = 8 * (size_of_val(&words[..]) + offsets.mem_size(SizeFlags::default()));
-    let decoders = ConstCodesDecoderFactory::new(Stream::from_data(words), offsets.into(), flags)?;
+    let stream = Stream::from_data(Words(words));
+    let decoders = ConstCodesDecoderFactory::new(stream, offsets.into(), flags)?;
     let graph = BvGraph::new(decoders, stats.num_nodes, stats.num_arcs, window, min_interval);
     Ok(Built { graph, bits })
 }

@@ -17,6 +17,10 @@ use webgraph::prelude::*;
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
+unsafe extern "C" {
+    fn mi_collect(force: bool);
+}
+
 fn main() -> Result<()> {
     let mut arguments: Vec<String> = std::env::args().skip(1).collect();
     let path = arguments.pop().context("usage: driver [NAME=VALUE]... GRAPH.graph")?;
@@ -61,6 +65,7 @@ fn main() -> Result<()> {
     drop(source);
     let work = move || {
         let (built, build_ns) = build::fastest(directions, flags)?;
+        unsafe { mi_collect(true) }; // gives back the memory of the plain arrays
         serve::serve(&built, build_ns)
     };
     std::thread::Builder::new().stack_size(stack).spawn(work)?.join().unwrap()
