@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
 
-.PHONY: run test test-browser lint docs lab bench
+.PHONY: run test test-browser test-rivals lint docs lab bench
 
 run: $(READY)
 	$(BIN)/python run_all.py $(ARGS)
@@ -13,6 +13,10 @@ test: $(READY)
 # Needs Chromium or Chrome, on PATH or named by WGBENCH_BROWSER.
 test-browser: $(READY)
 	$(BIN)/pytest browser_tests $(ARGS)
+
+# Needs a JDK, Maven, Cargo and a C compiler. The first run downloads and builds the rivals.
+test-rivals: $(READY)
+	$(BIN)/pytest rival_tests $(ARGS)
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -53,8 +53,6 @@ for line in sys.stdin:
         if fault == "wrong hub" and query == "predecessors" and len(found) > 1000:
             found = found[:-1]
         print(len(found), *found, flush=True)
-    elif verb == "warm":
-        print("ok", flush=True)
     else:
         if fault == "crash":
             sys.exit("the index is broken")
@@ -74,12 +72,13 @@ def graph():
     return wgbench.load("synthetic:nodes=1000")
 
 
-@pytest.fixture(scope="module")
-def arrays(tmp_path_factory):
+# The second is the example as it was released, and is never edited.
+@pytest.fixture(scope="module", params=["examples/arrays.c", "tests/released/arrays.c"])
+def arrays(request, tmp_path_factory):
     if not shutil.which("cc"):
         pytest.skip("the example needs a C compiler")
     program = tmp_path_factory.mktemp("a folder") / "arrays"
-    source = Path(__file__).parents[1] / "examples/arrays.c"
+    source = Path(__file__).parents[1] / request.param
     subprocess.run(["cc", "-O2", "-Wall", "-Werror", "-o", program, source], check=True)
     return program
 

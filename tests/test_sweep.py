@@ -82,7 +82,7 @@ def test_orderings_are_an_axis_of_the_plots():
     ax = wgbench.plot.orderings(frame)
     assert [label.get_text() for label in ax.get_yticklabels()] == ["original", "random"]
     assert list(ax.lines[0].get_xdata()) == frame["bits_per_edge"][::2].tolist()
-    assert "WebGraph, random" in wgbench.plot.pareto(frame).get_legend_handles_labels()[1]
+    assert "BV (wgbench), random" in wgbench.plot.pareto(frame).get_legend_handles_labels()[1]
 
 
 @pytest.mark.parametrize(

@@ -110,7 +110,7 @@ def test_pareto_draws_the_intervals_and_says_what_is_wrong_with_the_times(points
     with pytest.warns(wgbench.Notice, match="not taken together"):
         ax = wgbench.plot.pareto(rows.assign(**doubtful, graph_digest="d", rounds=rows["method"]))
     assert ax.texts[0].get_text().endswith("Too unsteady to trust. Not timed together.")
-    assert {"WebGraph", "mine (through Python)"} < set(ax.get_legend_handles_labels()[1])
+    assert {"BV (wgbench)", "mine (through Python)"} < set(ax.get_legend_handles_labels()[1])
 
 
 @pytest.mark.parametrize(
