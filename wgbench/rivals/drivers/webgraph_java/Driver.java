@@ -16,7 +16,7 @@ import java.util.Map;
  * RESIDUALS_GAMMA, with commas between them.
  */
 public final class Driver {
-    private static final int MOST_BUILDS = 5;
+    private static final int MOST_BUILDS = 40; // a small graph needs many to warm the compiler up
     private static final long ENOUGH_NS = 2_000_000_000L, WARMED_NS = 10_000_000_000L;
 
     private final Map<String, String> settings = new HashMap<>(Map.of(

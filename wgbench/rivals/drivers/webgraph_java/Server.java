@@ -5,14 +5,15 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.lang.management.ManagementFactory;
 import java.lang.management.ThreadMXBean;
+import java.time.Duration;
 import java.util.SplittableRandom;
 
 /** The requests, and the loops that are timed. */
 final class Server implements Runnable {
     // The thread's own time leaves out the moments when another program had the core.
     private static final ThreadMXBean CLOCK = ManagementFactory.getThreadMXBean();
-    private static final long WARM_UP_NS = 500_000_000;
-    private static final int WARM_UP_NODES = 64;
+    private static final long STRETCH_NS = 250_000_000;
+    private static final int MOST_STRETCHES = 24, WARM_UP_NODES = 64;
 
     private final BVGraph[] graphs; // the graph, and perhaps its transpose
     private final long bits, buildNs;
@@ -56,12 +57,26 @@ final class Server implements Runnable {
         }
     }
 
-    /** Many short calls have the compiler finish whole methods, and not only their running loops. */
+    /** Until the compiler's threads have been nearly idle for two stretches in a row. */
     private void warmUp() {
         SplittableRandom choice = new SplittableRandom(0);
+        for (int stretch = 0, quiet = 0; stretch < MOST_STRETCHES && quiet < 2; stretch++) {
+            long before = timeOfOtherThreads();
+            exercise(choice);
+            quiet = timeOfOtherThreads() - before < STRETCH_NS / 8 ? quiet + 1 : 0;
+        }
+    }
+
+    private static long timeOfOtherThreads() {
+        Duration all = ProcessHandle.current().info().totalCpuDuration().orElse(Duration.ZERO);
+        return all.toNanos() - CLOCK.getCurrentThreadCpuTime();
+    }
+
+    /** Many short calls have the compiler finish whole methods, and not only their running loops. */
+    private void exercise(SplittableRandom choice) {
         int size = graphs[0].numNodes();
         int[] nodes = new int[WARM_UP_NODES];
-        for (long spent = 0; spent < WARM_UP_NS;) {
+        for (long spent = 0; spent < STRETCH_NS;) {
             for (int i = 0; i < nodes.length; i++) nodes[i] = choice.nextInt(size);
             for (BVGraph graph : graphs) spent += random(graph, nodes, nodes.length);
             int first = Math.max(nextNode, 0) % size;
