@@ -101,7 +101,10 @@ def fit(folder: Path) -> None:
 
 def by_row(steps: pd.DataFrame, dataset: str) -> pd.DataFrame:
     """The cost of one configuration, ordering or notebook. Memory is the most of any."""
-    from wgbench.reproduce.costs import LOADED
+    from wgbench.report.study import Study
+    from wgbench.representation.registry import configuration
+    from wgbench.reproduce.costs import LOADED, turn_seconds
+    from wgbench.timing._rounds import Protocol
 
     steps = steps[steps["graph"].isin([dataset, ""])]
     each = steps.groupby(["kind", "row", "ordering", "name"]).agg(WAYS).astype(float)
@@ -109,8 +112,12 @@ def by_row(steps: pd.DataFrame, dataset: str) -> pd.DataFrame:
     rows.loc[("render", ""), ["seconds", "disk"]] /= len(rows.loc["notebook"])
     if "build" in rows.index:
         rows.loc[("time", ""), ["seconds", "disk"]] /= len(each.loc["build"])
-        loaded = LOADED * each.loc["build", "disk"].sum()
-        rows.loc[("time", ""), "memory"] -= loaded  # the plan adds this
+        protocol = Protocol(budget=Study(dataset, "").budget)
+        specs = each.loc["build"].index.get_level_values("name")
+        turns = [turn_seconds(configuration(spec).both_ways, protocol) for spec in specs]
+        # The plan adds these two.
+        rows.loc[("time", ""), "seconds"] -= sum(turns) / len(turns)
+        rows.loc[("time", ""), "memory"] -= LOADED * each.loc["build", "disk"].max()
     return rows.rename_axis(["kind", "name"])
 
 

@@ -20,7 +20,7 @@ SPECS = (*VARIANTS.values(), "deflate_lists:block=1024", "deflate_boxes", "defla
 @click.option("--spec", "specs", multiple=True, default=SPECS, help="A configuration to time.")
 @click.option("--transposed", is_flag=True, help="Time the transposed graphs too.")
 @click.option("--nodes", type=click.IntRange(1), default=2000, help="Random nodes in a pass.")
-@click.option("--passes", type=click.IntRange(1), default=15, help="Passes, each on new copies.")
+@click.option("--passes", type=click.IntRange(1), default=15, help="Groups of rounds.")
 def main(
     datasets: tuple[str, ...], specs: tuple[str, ...], transposed: bool, nodes: int, passes: int
 ) -> None:

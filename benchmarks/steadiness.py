@@ -7,15 +7,15 @@ webgraph-rs take part if they can be built.
 """
 
 import multiprocessing
-import os
 import random
 import subprocess
-import sys
 import tempfile
 import time
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from itertools import permutations
+from functools import partial
+from itertools import permutations, product
 from pathlib import Path
 from typing import Any
 
@@ -26,8 +26,14 @@ from reference_timer import method_pass, ns_per_pass, program_pass
 
 import wgbench
 from wgbench.datasets import default_dataset
+from wgbench.experiment.timing import entrant
 from wgbench.report.tables import Table
 from wgbench.representation.registry import twice
+from wgbench.rivals._programs import Program, on_one_core, proven_program
+from wgbench.timing._estimates import Estimate
+from wgbench.timing._rounds import Entrant, Protocol, time_together
+from wgbench.timing._samples import Samples
+from wgbench.timing._workloads import query_works, size_in_bytes
 
 TWINS = ("plain", "bv", "repair", "deflate_lists:block=256", "suel_yuan")
 SPECS = (
@@ -45,6 +51,8 @@ SPECS = (
     "stripes:both_ways=true",
 )
 RIVALS = ("webgraph_java:both_ways=true", "webgraph_rs:both_ways=true")
+BV = twice("bv")
+CLOSE_READINGS = 3
 QUERIES = ("successors", "predecessors")
 CONDITIONS = {"idle": 0, "noise": 2}  # and how many noisy processes each has
 
@@ -64,14 +72,13 @@ def main(
     try:
         rivals = wgbench.rivals.get(*RIVALS)
         for graph in map(wgbench.load, graphs or [default_dataset()]):
-            with tempfile.TemporaryDirectory() as folder:
-                for condition in [only] if only else CONDITIONS:
-                    with noise(CONDITIONS[condition]):
-                        times = alternate(graph, rivals, Path(folder), long, **options)
-                    report(f"{graph.name}, {condition}", times, details)
-                    tables.append(times.assign(graph=graph.name, condition=condition))
-                    if csv:
-                        pd.concat(tables).to_csv(csv)
+            for condition in [only] if only else CONDITIONS:
+                with noise(CONDITIONS[condition]):
+                    times = alternate(graph, rivals, long, **options)
+                report(f"{graph.name}, {condition}", times, details)
+                tables.append(times.assign(graph=graph.name, condition=condition))
+                if csv:
+                    pd.concat(tables).to_csv(csv)
     except wgbench.Error as error:
         raise click.ClickException(str(error)) from error
 
@@ -100,27 +107,61 @@ def sweep_memory() -> None:
 
 
 def alternate(
-    graph: wgbench.Graph, rivals: list[Any], folder: Path, long: bool, runs: int, budget: float
+    graph: wgbench.Graph, rivals: list[Any], long: bool, runs: int, budget: float
 ) -> pd.DataFrame:
     """By run, spec and query: the engine's `ns`, `low` and `high`, and the `reference`."""
-    built = {spec: wgbench.compress(graph, spec) for spec in SPECS if long}
-    wgbench.save(graph, folder / "graph.graph", labels=False)
+    built = {spec: wgbench.compress(graph, spec) for spec in SPECS}
     rows = []
-    for run in range(runs):
-        # Each run has its own seed, so that it asks for other nodes.
-        frame = wgbench.sweep(graph, [*SPECS, *rivals], seed=run, budget=budget, progress=False)
-        frame.index = [*SPECS, *(rival.spec for rival in rivals)]
-        reference = whole_passes(graph, built, rivals, folder, run) if long else {}
-        for spec, row in frame.iterrows():
-            for query in QUERIES[: 1 + row["both_ways"]]:
-                ends = [row[f"{query}_{figure}"] for figure in ("ns", "low", "high")]
-                rows.append([run, spec, query, *ends, reference.get((spec, query), np.nan)])
+    with ExitStack() as stack:
+        stack.enter_context(on_one_core())  # as in a sweep with rivals
+        programs = {
+            each.spec: stack.enter_context(proven_program(each, graph, 0)) for each in rivals
+        }
+        pipes = stack.enter_context(started(rivals if long else [], graph))
+        for run in range(runs):
+            # Each run has its own seed, so that it asks for other nodes.
+            found = engine(graph, built, programs, Protocol(seed=run, budget=budget))
+            reference = whole_passes(graph, built, pipes, run) if long else {}
+            rows += [
+                [run, *key, *own[:3], reference.get(key, np.nan)] for key, own in found.items()
+            ]
     columns = ["run", "spec", "query", "ns", "low", "high", "reference"]
     return pd.DataFrame(rows, columns=columns).set_index(columns[:3])
 
 
+def engine(
+    graph: wgbench.Graph, built: dict[str, Any], programs: dict[str, Any], protocol: Protocol
+) -> dict[tuple[str, str], Estimate]:
+    """The rounds of a sweep, less its scans."""
+    samples = Samples(wgbench.compress(graph, "plain"), protocol.seed)
+
+    def lists(works: Any, subject: Any) -> dict[str, Any]:
+        return {name: work for name, work in works(subject, samples).items() if name in QUERIES}
+
+    entrants = [
+        entrant(lambda own=own: own, size_in_bytes(own), partial(lists, query_works))
+        for own in built.values()
+    ]
+    entrants += [Entrant(partial(lists, Program.works, own)) for own in programs.values()]
+    found = zip([*built, *programs], time_together(entrants, protocol), strict=True)
+    return {(spec, query): time for spec, own in found for query, time in own.items()}
+
+
+@contextmanager
+def started(rivals: list[Any], graph: wgbench.Graph) -> Iterator[dict[str, subprocess.Popen]]:
+    """The reference has processes of its own, and talks to them by itself."""
+    with tempfile.TemporaryDirectory() as folder, ExitStack() as stack:
+        wgbench.save(graph, path := Path(folder, "graph.graph"), labels=False)
+        pipes, pipe = {}, subprocess.PIPE
+        for rival in rivals:
+            program = subprocess.Popen([*rival.command, path], stdin=pipe, stdout=pipe, text=True)
+            pipes[rival.spec] = stack.enter_context(program)
+            program.stdout.readline()
+        yield pipes
+
+
 def whole_passes(
-    graph: wgbench.Graph, built: dict[str, Any], rivals: list[Any], folder: Path, seed: int
+    graph: wgbench.Graph, built: dict[str, Any], pipes: dict[str, subprocess.Popen], seed: int
 ) -> dict[tuple[str, str], float]:
     """Nanoseconds per edge, taken in a random order."""
     nodes = np.random.default_rng(seed).permutation(graph.num_nodes).astype(np.int32)
@@ -131,17 +172,16 @@ def whole_passes(
         for spec, compressed in built.items()
         for query in QUERIES[: 1 + compressed.both_ways]
     }
-    with ExitStack() as stack:
-        if sys.platform == "linux":  # one core, as the engine gives its programs
-            stack.callback(os.sched_setaffinity, 0, cores := os.sched_getaffinity(0))
-            os.sched_setaffinity(0, {random.choice(list(cores))})
-        for rival in rivals:
-            command, pipe = [*rival.command, folder / "graph.graph"], subprocess.PIPE
-            program = subprocess.Popen(command, stdin=pipe, stdout=pipe, text=True)
-            stack.enter_context(program).stdout.readline()
-            passes |= {(rival.spec, each): program_pass(program, each, nodes) for each in QUERIES}
-        order = random.sample(list(passes), len(passes))
-        return {key: ns_per_pass(passes[key], totals[key[1]]) / graph.num_edges for key in order}
+    for spec, query in product(pipes, QUERIES):
+        passes[spec, query] = program_pass(pipes[spec], query, nodes)
+    # Ratios to bv need more than one reading in each run, and readings that lie close together.
+    close = [[(spec, query) for spec in (BV, *pipes)] for query in QUERIES * CLOSE_READINGS]
+    groups = close + [[key] for key in passes if key[0] not in (BV, *pipes)]
+    times = defaultdict(list)
+    for group in random.sample(groups, len(groups)):
+        for key in random.sample(group, len(group)):
+            times[key].append(ns_per_pass(passes[key], totals[key[1]]) / graph.num_edges)
+    return {key: float(np.mean(own)) for key, own in times.items()}
 
 
 def between_runs(times: pd.DataFrame) -> tuple[pd.Series, float]:
@@ -162,27 +202,22 @@ def report(title: str, times: pd.DataFrame, details: bool) -> None:
     found = {"two runs, less their common factor": gaps, "the same code": twins.stack()}
     rivals = ""
     if times["reference"].notna().all():
-        medians = logarithms.groupby(["spec", "query"]).median()
-        errors = medians["ns"] - medians["reference"]
-        by_run = logarithms["reference"].unstack("run")
+        means = np.log(times.groupby(["spec", "query"]).mean())
+        by_run = times["reference"].unstack("run")
+        odd, even = (np.log(by_run.iloc[:, first::2].mean(axis=1)) for first in (0, 1))
+        single = logarithms["ns"].unstack("run").sub(means["reference"], axis=0).stack()
         found |= {
-            "engine and reference, medians of all runs": errors,
-            "the reference's odd and even runs": by_run.iloc[:, ::2].median(axis=1)
-            - by_run.iloc[:, 1::2].median(axis=1),
-            "one run of the engine and the reference's median": logarithms["ns"]
-            .unstack("run")
-            .sub(medians["reference"], axis=0)
-            .stack(),
-            "one run of the reference and the next": by_run.diff(axis=1).stack().dropna(),
+            "engine and reference, over all runs": means["ns"] - means["reference"],
+            "the reference's odd and even runs": odd - even,
+            "one run of the engine, and all of the reference": single,
+            "one run of the reference, and the next": np.log(by_run).diff(axis=1).stack().dropna(),
         }
-        rivals = "".join(
-            f"\n{spec} over bv, {query}: "
-            + "{:.2f} by the engine, {:.2f} by the reference".format(
-                *np.exp(own - medians.loc[twice("bv"), query])[["ns", "reference"]]
+        for spec, query in means.index[means.index.isin(RIVALS, "spec")]:
+            ratio = np.exp(means.loc[spec, query] - means.loc[BV, query])
+            rivals += (
+                f"\n{spec} over bv, {query}: {ratio['ns']:.2f} by the engine, "
+                f"{ratio['reference']:.2f} by the reference"
             )
-            for (spec, query), own in medians.iterrows()
-            if spec in RIVALS
-        )
     rows = [
         [name, *(100 * np.expm1(gaps.abs())).quantile([0.5, 0.95, 1]).round(1)]
         for name, gaps in found.items()

@@ -161,6 +161,17 @@ def test_the_interval_is_students_for_a_second_run():
     assert math.log(found.high / found.value) == pytest.approx(margin / times.mean())
 
 
+def test_what_slows_all_alike_widens_no_interval():
+    readings = [
+        Reading(entrant, "q", 0, 1, turn, turn, cost * slowness, 1, 1)
+        for turn, slowness in enumerate([1, 2, 1, 1.5])
+        for entrant, cost in enumerate([3, 5, 7])
+    ]
+    found = list(estimate(readings).values())
+    assert [each.value for each in found] == pytest.approx([3 * 1.375, 5 * 1.375, 7 * 1.375])
+    assert [each.high / each.low for each in found] == pytest.approx([1] * 3)
+
+
 def test_a_machine_too_wild_for_the_budget_is_reported():
     assert are_disturbed(run(Machine(6, jitter=0.5)))
     assert not are_disturbed(run(Machine(6, slowest=1.1)))

@@ -77,7 +77,7 @@ _SHOWN = {
 )
 @click.option("--fresh", is_flag=True, help="Build and time again, whatever is stored.")
 @click.option("--seed", default=0, show_default=True, help="Seed of the samples of nodes.")
-@click.option("--passes", default=10, show_default=True, help="Passes, each on new copies.")
+@click.option("--passes", default=10, show_default=True, help="Groups of rounds, for intervals.")
 @click.option("--budget", default=0.5, show_default=True, help="Timed seconds per spec and query.")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on the workers of this Dask scheduler.")
 @click.option("--json", "as_json", is_flag=True, help="Print the records as a JSON list.")

@@ -17,11 +17,13 @@ from wgbench.timing._samples import Samples
 from wgbench.timing._turns import Work
 from wgbench.timing._workloads import Compiled, Lists, size_in_bytes
 
+_LEAST_BUDGET = 0.2  # a difference of two times needs more than the fewest rounds
+
 
 def inflate_split(graph: Graph, spec: str, *, nodes: int = 2000, passes: int = 9) -> pd.DataFrame:
     """A line per direction: the time of whole queries, and of decompressing their blocks alone.
 
-    The two are timed in the same rounds, for about `nodes` times `passes` queries.
+    The two are timed in the same rounds, for at least about `nodes` times `passes` queries.
     """
     compressed: Any = compress(graph, spec)
     if not hasattr(compressed, "inflate_kernel"):
@@ -34,9 +36,11 @@ def inflate_split(graph: Graph, spec: str, *, nodes: int = 2000, passes: int = 9
         entrant(lambda: compressed, size_in_bytes(compressed), partial(_works, samples, is_whole))
         for is_whole in (True, False)
     ]
-    [rough] = time_together(entrants[:1], Protocol(passes=1, budget=0))
+    [rough] = time_together(entrants[:1], Protocol(budget=0))
     budget = nodes * passes * degree * rough["successors"].value / 1e9
-    wholes, parts = time_together(entrants, Protocol(passes=passes, budget=budget))
+    wholes, parts = time_together(
+        entrants, Protocol(passes=passes, budget=max(budget, _LEAST_BUDGET))
+    )
     rows, common = [], shared_fields([wholes, parts])
     for query in wholes:
         whole, alone = (Time.estimated(each[query]) * (degree / 1000) for each in (wholes, parts))

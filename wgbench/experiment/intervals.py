@@ -20,6 +20,7 @@ FLAGS = ("through_python", "disturbed", "external")
 APART = "timed_apart"  # a flag too, but of a whole table: it follows from the column `rounds`
 NOT_TOGETHER = "these times were not taken together"
 EXTERNAL = "An external program reports its own size, and only a sample of its answers is proved."
+THREADS = "wgbench builds on all the threads that it may use, and the rivals that it ships on one."
 THROUGH_PYTHON = "Inflated through Python, which is slower than the method need be."
 
 

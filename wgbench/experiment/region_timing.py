@@ -80,13 +80,13 @@ def time_extended_queries(
         rows.append((graph.name, WHOLE_LIST, graph.num_nodes, graph.num_edges / graph.num_nodes))
         works.append(partial(_whole_lists, Samples(compress(graph, "plain"), seed)))
 
-    entrants = [entrant(lambda: tree, size_in_bytes(tree), partial(_on_copy, works))]
-    [by_row] = time_together(entrants, Protocol(seed=seed, budget=_BUDGET))
-    found = list(by_row.values())
+    entrants = [entrant(lambda: tree, size_in_bytes(tree), partial(_alone, work)) for work in works]
+    by_entrant = time_together(entrants, Protocol(seed=seed, budget=_BUDGET))
+    found = [own[""] for own in by_entrant]
     times = [(each.value, each.spread, each.low, each.high) for each in found]
     columns = ["graph", "query", "width", "edges found", "ns", "spread", "ns low", "ns high"]
     frame = pd.DataFrame([row + own for row, own in zip(rows, times, strict=True)], columns=columns)
-    return frame.assign(**shared_fields([by_row]))
+    return frame.assign(**shared_fields(by_entrant))
 
 
 class _Regions(Work):
@@ -108,8 +108,9 @@ class _Regions(Work):
         return Taken(ns, count, count)
 
 
-def _on_copy(works: list[Callable[[Any], Work]], tree: Any) -> dict[str, Work]:
-    return {str(row): work(tree) for row, work in enumerate(works)}
+def _alone(work: Callable[[Any], Work], tree: Any) -> dict[str, Work]:
+    """Each query is an entrant of its own, so that the rounds shuffle them."""
+    return {"": work(tree)}
 
 
 def _whole_lists(samples: Samples, tree: Any) -> Work:

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 from matplotlib.axes import Axes
 
-from wgbench.experiment.intervals import APART, EXTERNAL, Time, flags
+from wgbench.experiment.intervals import APART, EXTERNAL, THREADS, Time, flags
 from wgbench.report.frontier import are_apart
 from wgbench.report.style import small_size
 
@@ -50,6 +50,7 @@ def add_notes(ax: Axes, rows: pd.DataFrame, column: str) -> None:
         kinds = ["Bars: the range of repeated builds."] * bool(has_bar.any())
         lines += [" ".join(kinds + [SINGLE_RUN] * (not has_bar.all()))]
         lines += ["Builds were timed one by one, so drift is not taken out."]
+        lines += [THREADS] * ("external" in flags(rows))
     else:
         lines += ["Bars: 95% intervals. Where two overlap, the order is open."] * bool(
             has_bar.any()

@@ -17,6 +17,7 @@ from wgbench.experiment.intervals import (
     EXTERNAL,
     FLAGS,
     NOT_TOGETHER,
+    THREADS,
     THROUGH_PYTHON,
     Time,
     ends,
@@ -145,6 +146,7 @@ class Table:
             "Builds were timed one by one, and their ± is half the range of the runs.": any(
                 is_build
             ),
+            THREADS: any(is_build) and "external" in flags(self.frame),
             "* One run, with no interval.": "*" in cells,
             f"\N{DAGGER} {THROUGH_PYTHON}": "\N{DAGGER}" in cells,
             f"Warning: {DISTURBED}.": "disturbed" in flags(self.frame),

@@ -13,10 +13,12 @@ from wgbench.experiment.progress import Kind, Step
 from wgbench.graph import Graph
 from wgbench.parameters import split_spec
 from wgbench.representation.registry import configuration
+from wgbench.timing._rounds import Protocol
+from wgbench.timing._turns import RUN_NS
 
 TABLE = Path(__file__).with_name("costs.csv")
 AGAIN = "notebook again"  # when the store has what it builds beyond its plan
-LOADED = 1.5  # memory for each byte that is timed: every pass makes new copies, and leaves gaps
+LOADED = 2  # memory for each byte of the build that is being timed: its file, and a copy
 
 
 class Cost(NamedTuple):
@@ -44,6 +46,11 @@ def cost(kind: str, name: str, graph_size: float) -> Cost:
     return Cost(
         *(row[part] + row[f"{part}_per_million"] * graph_size / 1e6 for part in Cost._fields)
     )
+
+
+def turn_seconds(both_ways: bool, protocol: Protocol) -> float:
+    """What a configuration's turns take, whatever the graph. The table has the rest of a timing."""
+    return (2 + both_ways) * protocol.rounds * 2 * RUN_NS / 1e9
 
 
 @cache

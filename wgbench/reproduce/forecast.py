@@ -52,9 +52,17 @@ def forecast(
     planned: dict[int, tuple[Graph, list[Pair]]] = {id(own): (own, []) for own in study.graphs}
     planned |= {id(graph): (graph, pairs) for graph, pairs in study.planned}
     held = sum(bytes_held(graph) for graph, _ in planned.values())
+    protocol = Protocol.parse("study", {"budget": study.budget})
+    store = RecordStore(study.output / "records")
+    # Graphs that fit in memory together share their rounds, and so are timed again together.
+    together = list(planned.values()) if held <= memory_budget() else []
+    are_all_stored = _are_times_stored(together, protocol, store, places)
     parts = []
     for graph, pairs in planned.values():
-        part = _sweep(study, graph, pairs, places)
+        if are_all_stored and _are_times_stored([(graph, pairs)], protocol, store, places):
+            part = Part(graph.name, [], graph.num_edges, 0, len(pairs), 0)
+        else:
+            part = _sweep(graph, pairs, protocol, store, places)
         if any(graph is own for own in study.graphs):
             part.steps.extend(_notebook_steps(graph, notebooks, results, study.full))
         others = held - bytes_held(graph)
@@ -68,36 +76,57 @@ def forecast(
     return [*parts, Part("compiling and rendering", shared)]
 
 
-def _sweep(study: Study, graph: Graph, pairs: Sequence[Pair], places: Sequence[Record]) -> Part:
-    store, size = RecordStore(study.output / "records"), costs.size(graph)
-    protocol = Protocol.parse("study", {"budget": study.budget})
+def _wanted(graph: Graph, pairs: Sequence[Pair], protocol: Protocol) -> dict[Step, Record]:
     wanted = {}
     for order, spec in pairs:
         with suppress(Exception):  # the run will say what is wrong with it
             step = Step(Kind.BUILD, graph.name, order, spec)
             wanted[step] = new_record(graph, ordering(order), configuration(spec), protocol)
-    places = [] if isinstance(graph, Outline) else places
-    # Nothing of a rival is reused, and so everything is timed again beside it.
-    rivals = [Step(Kind.BUILD, graph.name, order, spec) for order, spec in pairs if is_rival(spec)]
-    stored = (store.find_together([each | place for each in wanted.values()]) for place in places)
-    if not rivals and any(stored):
-        return Part(graph.name, [], graph.num_edges, 0, len(wanted), 0)
+    return wanted
 
+
+def _are_times_stored(
+    planned: Sequence[tuple[Graph, list[Pair]]],
+    protocol: Protocol,
+    store: RecordStore,
+    places: Sequence[Record],
+) -> bool:
+    """Nothing of a rival is reused, and so everything is timed again beside it."""
+    if any(
+        isinstance(graph, Outline) or is_rival(spec) for graph, own in planned for _, spec in own
+    ):
+        return False
+    wanted = [each for graph, own in planned for each in _wanted(graph, own, protocol).values()]
+    found = (store.find_together([each | place for each in wanted]) for place in places)
+    return not wanted or any(found)
+
+
+def _sweep(
+    graph: Graph,
+    pairs: Sequence[Pair],
+    protocol: Protocol,
+    store: RecordStore,
+    places: Sequence[Record],
+) -> Part:
+    size, wanted = costs.size(graph), _wanted(graph, pairs, protocol)
+    places = [] if isinstance(graph, Outline) else places
+    rivals = [Step(Kind.BUILD, graph.name, order, spec) for order, spec in pairs if is_rival(spec)]
     builds = {step: costs.cost(Kind.BUILD, "rival", size)._replace(disk=0) for step in rivals}
-    count, stored_bytes = len(wanted) + len(rivals), 0
+    count, stored_bytes = len(wanted) + len(rivals), [0.0]
     for step, record in wanted.items():
         if found := next(filter(None, (store.find_build(record | at) for at in places)), None):
-            stored_bytes += size_in_bytes(found)
+            stored_bytes.append(size_in_bytes(found))
         else:
             builds[step] = costs.cost(Kind.BUILD, costs.row_name(step), size)
     orders = dict.fromkeys(Step(Kind.ORDER, graph.name, step.ordering) for step in builds)
     steps = [(step, costs.cost(Kind.ORDER, costs.row_name(step), size)) for step in orders]
     steps += builds.items()
     if count:
-        timing = _scaled(costs.cost(Kind.TIME, "", size), count)
-        # The rounds hold as many builds at once as the budget allows.
-        loaded = costs.LOADED * min(stored_bytes + total([*builds.values()]).disk, memory_budget())
-        steps.append((Step(Kind.TIME, graph.name), timing._replace(memory=timing.memory + loaded)))
+        seconds, memory, disk = _scaled(costs.cost(Kind.TIME, "", size), count)
+        ways = [each["both_ways"] for each in wanted.values()] + [True] * len(rivals)
+        seconds += sum(costs.turn_seconds(both_ways, protocol) for both_ways in ways)
+        memory += costs.LOADED * max(stored_bytes + [each.disk for each in builds.values()])
+        steps.append((Step(Kind.TIME, graph.name), Cost(seconds, memory, disk)))
     return Part(graph.name, steps, graph.num_edges, len(builds), count - len(builds), count)
 
 

@@ -9,9 +9,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 from scipy.special import stdtrit
-
-from wgbench.runtime import Array
 
 CONFIDENCE = 0.95
 TRUSTED_WIDTH = 0.1  # of the median interval, on each side
@@ -20,6 +19,7 @@ DISTURBED = (
     "measure again on a calmer machine, or with a larger budget"
 )
 
+_WORK = ["entrant", "name"]
 _ENOUGH_TURNS = 8
 _FEWEST_PASSES = 4  # with fewer, the turns take their place as the independent repeats
 
@@ -53,11 +53,22 @@ class Estimate(NamedTuple):
 
 def estimate(readings: Sequence[Reading]) -> dict[tuple[int, str], Estimate]:
     """By entrant and name."""
-    by_work: dict[tuple[int, str], list[Reading]] = {}
-    for reading in readings:
-        if reading.amount > 0:
-            by_work.setdefault((reading.entrant, reading.name), []).append(reading)
-    return {key: _estimate(own) for key, own in by_work.items()}
+    table = pd.DataFrame([each for each in readings if each.amount > 0], columns=Reading._fields)
+    if table.empty:
+        return {}
+    strata = table.groupby([*_WORK, "stratum"])
+    asked, spent = strata["amount"].transform("sum"), strata["ns"].transform("sum")
+    table["part"] = table["whole"] * table["ns"] / asked  # a work's parts add up to its time
+    table["excess"] = table["part"] - table["whole"] * spent / asked * table["amount"] / asked
+    has_passes = table["pass_"].nunique() >= _FEWEST_PASSES
+    repeats = table.groupby([*_WORK, "pass_" if has_passes else "slice"])["excess"].sum().unstack()
+    values = table.groupby(_WORK, sort=False)["part"].sum()
+    # By what share each repeat was slower than the work's mean.
+    factors = _interval_factors(repeats.mul(repeats.count(axis=1) / values, axis=0))
+    return {
+        key: _describe(own, float(values[key]), float(factors[key]))
+        for key, own in table.groupby(_WORK, sort=False)
+    }
 
 
 def are_disturbed(estimates: Sequence[Estimate]) -> bool:
@@ -66,25 +77,22 @@ def are_disturbed(estimates: Sequence[Estimate]) -> bool:
     return bool(widths and np.median(widths) > TRUSTED_WIDTH)
 
 
-def _estimate(readings: list[Reading]) -> Estimate:
-    own: Array = Reading._make(map(np.array, zip(*readings, strict=True)))  # an array in each field
-    asked = np.bincount(own.stratum, own.amount)[own.stratum]
-    rate = np.bincount(own.stratum, own.ns)[own.stratum] / asked
-    value = float((own.whole * own.ns / asked).sum())
+def _interval_factors(slowness: pd.DataFrame) -> pd.Series:
+    """Student's, from a row for each work and a column for each repeat."""
+    # What slowed the other entrants as well changes no comparison.
+    own = slowness.groupby("entrant")
+    others = (slowness.sum() - own.transform("sum")) / (slowness.count() - own.transform("count"))
+    slowness = slowness - others.where(np.isfinite(others), 0)
+    count = slowness.count(axis=1)
+    # Twice the variance: the second run has an error of its own.
+    deviation = np.sqrt(2 * slowness.var(axis=1) / count)
+    return np.exp((stdtrit(count - 1, (1 + CONFIDENCE) / 2) * deviation).clip(upper=10))
 
-    passes = np.unique(own.pass_, return_inverse=True)[1]
-    turns = np.unique(own.slice, return_inverse=True)[1]
-    repeats = passes if passes.max() + 1 >= _FEWEST_PASSES else turns
-    # By how much each repeat has moved the result, as a share of it.
-    shifts = np.bincount(repeats, own.whole * (own.ns - rate * own.amount) / asked) / value
-    low = high = None
-    if (count := len(shifts)) > 1:
-        # Twice the variance: the second run has an error of its own.
-        deviation = np.sqrt(2 * (shifts @ shifts) * count / (count - 1))
-        factor = float(np.exp(min(stdtrit(count - 1, (1 + CONFIDENCE) / 2) * deviation, 10)))
-        low, high = value / factor, value * factor
 
-    ns, amounts = (np.bincount(passes, each * (own.stratum == 0)) for each in (own.ns, own.amount))
-    rates = ns[amounts > 0] / amounts[amounts > 0]
-    spread = float(np.ptp(rates) / np.median(rates))
-    return Estimate(value, low, high, spread, own.queries.sum() / len(ns), int(turns.max()) + 1)
+def _describe(own: pd.DataFrame, value: float, factor: float) -> Estimate:
+    passes = own[own["stratum"] == 0].groupby("pass_")[["ns", "amount"]].sum()
+    rates = passes["ns"] / passes["amount"]
+    spread = float((rates.max() - rates.min()) / rates.median())
+    low, high = (None, None) if np.isnan(factor) else (value / factor, value * factor)
+    queries = float(own["queries"].sum() / len(passes))
+    return Estimate(value, low, high, spread, queries, own["slice"].nunique())
