@@ -28,7 +28,7 @@ COMPARED = (
         for query in ("successors", "scan")
     ),
 )
-REPEATS = 5  # of a build, of which the quickest counts, as in the rivals' drivers
+MOST_BUILDS, ENOUGH_SECONDS = 5, 1  # the quickest counts, by the rule of the driver of webgraph-rs
 
 
 @click.command(help=__doc__)
@@ -58,13 +58,14 @@ def queries(graph: wgbench.Graph, budget: float) -> Table:
 
 
 def building(graph: wgbench.Graph, alternations: int) -> Table:
-    """Java cannot build without writing its files and loading them, so there we do that too."""
+    """Java cannot build without writing its files and loading them, so beside it we do that too."""
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "graph.wgb")
         ours: dict[str, Callable[[], Any]] = {
             "webgraph_rs": lambda: wgbench.compress(graph, "bv"),
             "webgraph_java": lambda: save_and_open(graph, path),
         }
+        save_and_open(graph, path)  # compiles
         rows = []
         for rival in wgbench.rivals.get(*ours):
             pairs = np.array(
@@ -85,9 +86,9 @@ def save_and_open(graph: wgbench.Graph, path: Path) -> None:
 
 
 def quickest(build: Callable[[], Any]) -> float:
-    times = []
+    times: list[float] = []
     with wgbench.threads(1):
-        for _ in range(REPEATS):
+        while len(times) < MOST_BUILDS and sum(times) <= ENOUGH_SECONDS:
             start = time.perf_counter()
             build()
             times.append(time.perf_counter() - start)

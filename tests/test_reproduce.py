@@ -35,6 +35,18 @@ TINY = "synthetic:nodes=2000"
 CRAWLS = ["cnr-2000-nat", "eu-2005-nat", "indochina-2004-nat", "uk-2002-nat", "arabic-2005-nat"]
 
 
+@pytest.fixture(autouse=True)
+def fewest_rounds(monkeypatch):
+    monkeypatch.setenv("WGBENCH_TIME_BUDGET", "0")
+
+
+def test_the_environment_sets_the_budget_of_a_study(monkeypatch, tmp_path):
+    assert Study(TINY, tmp_path).budget == 0
+    monkeypatch.setenv("WGBENCH_TIME_BUDGET", "long")
+    with pytest.raises(wgbench.Error, match="WGBENCH_TIME_BUDGET"):
+        Study(TINY, tmp_path)
+
+
 def offline_page(path):
     """The page, provided that it has no script and refers only to files that are there."""
     page = BeautifulSoup(path.read_text(encoding="utf-8"), "html.parser")

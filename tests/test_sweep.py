@@ -10,6 +10,7 @@ import sys
 from pathlib import Path
 
 import numba
+import pandas as pd
 import probes
 import pytest
 from matplotlib.text import Text
@@ -450,6 +451,9 @@ def test_old_times_are_neither_reused_nor_shown_beside_new_ones(store):
     for show in (frontier, wgbench.table, wgbench.plot.pareto, wgbench.plot.pareto_panels):
         with pytest.raises(wgbench.Error, match="taken in different ways"):
             show(both)
+    with pytest.raises(wgbench.Error, match="long turns; not named"):
+        wgbench.table(pd.concat([new.drop(columns="protocol"), new]))
+    assert "earlier protocol (short slices)" in wgbench.table(to_frame([old]))
     assert "Plain arrays" in wgbench.table(both, columns=["method", "bits_per_edge"])
     assert sweep("plain", timed=False)["protocol"].isna().all()
 

@@ -165,11 +165,22 @@ def test_what_slows_all_alike_widens_no_interval():
     readings = [
         Reading(entrant, "q", 0, 1, turn, turn, cost * slowness, 1, 1)
         for turn, slowness in enumerate([1, 2, 1, 1.5])
-        for entrant, cost in enumerate([3, 5, 7])
+        for entrant, cost in enumerate(COSTS)
     ]
     found = list(estimate(readings).values())
-    assert [each.value for each in found] == pytest.approx([3 * 1.375, 5 * 1.375, 7 * 1.375])
-    assert [each.high / each.low for each in found] == pytest.approx([1] * 3)
+    assert [each.value for each in found] == pytest.approx(COSTS * 1.375)
+    assert [each.high / each.low for each in found] == pytest.approx([1] * len(COSTS))
+
+
+@pytest.mark.parametrize("count", [2, 8])
+def test_one_unsteady_entrant_widens_only_its_own_interval(count):
+    readings = [
+        Reading(entrant, "q", 0, 1, turn, turn, 1 if entrant else ns, 1, 1)
+        for turn, ns in enumerate([1, 2, 1, 1.5])
+        for entrant in range(count)
+    ]
+    unsteady, *steady = (each.high / each.low for each in estimate(readings).values())
+    assert unsteady > 2 and steady == pytest.approx([1] * (count - 1))
 
 
 def test_a_machine_too_wild_for_the_budget_is_reported():

@@ -105,6 +105,7 @@ def bench(
     and --both-ways narrow it to a recommendation.
     """
     from wgbench.report.advice import Needs, advise
+    from wgbench.timing._rounds import Protocol
 
     needs = Needs(max_bpe, max_ns, both_ways)
     wanted = [configuration(spec, both_ways=True).spec if both_ways else spec for spec in specs]
@@ -114,8 +115,10 @@ def bench(
     programs = [wgbench.External(*each, **settings) for each in externals]
     reading = split_off(options)
     if rivals:
+        # A mistake should not wait for their builds.
+        Protocol.parse("sweep", {name: options[name] for name in Protocol.fields()})
         if not is_synthetic(graph):
-            locate(graph)  # a misspelt name should not wait for their builds
+            locate(graph)
         programs += wgbench.rivals.get(*wgbench.rivals.grid_specs(both_ways=both_ways))
     frame = wgbench.sweep(
         wgbench.load(graph, **reading) if reading else graph,

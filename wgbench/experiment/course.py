@@ -11,7 +11,7 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from wgbench.errors import Error, FileAccessError
+from wgbench.errors import Error, FileAccessError, InvalidValueError
 from wgbench.experiment.contest import Build
 from wgbench.experiment.origin import has_known_source
 from wgbench.experiment.progress import Bar, Kind, Step, is_followed, tell
@@ -22,12 +22,14 @@ from wgbench.graph import Graph
 from wgbench.orderings.registry import Ordering
 from wgbench.representation.registry import configuration
 from wgbench.rivals._external import External, Subject
+from wgbench.rivals._shipped import is_rival
 from wgbench.runtime.budget import memory_budget
 from wgbench.timing._estimates import DISTURBED
 from wgbench.timing._rounds import Protocol
 
 _WORTH_A_WARNING = 1  # second of budget in all: a briefer sweep is not expected to be steady
 _SAMPLE_BYTES = 24  # for each node in each ordering: what it is to answer while it is timed
+_PROGRAM_COPIES = 3  # a guess at the memory of an external program, in plain copies of its graph
 
 
 class Request(NamedTuple):
@@ -144,6 +146,10 @@ class Sweep:
         for order, spec in pairs:
             row = self._new_row(graph_fields(graph, order), order, spec)
             try:
+                if is_rival(name := row["spec"]) and not isinstance(spec, External):
+                    raise InvalidValueError(
+                        f"{name} is a rival: pass *wgbench.rivals.get({name!r}), or use --rivals"
+                    )
                 chosen = spec if isinstance(spec, External) else configuration(spec)
                 wanted = new_record(graph, order, chosen, self._protocol)
             except Exception as error:  # a method's own checks may raise anything
@@ -307,4 +313,7 @@ def _bytes_held(entries: list[_Entry]) -> int:
     graph, orderings = entries[0].graph, {entry.ordering for entry in entries}
     labels = () if graph.labels is None else (graph.labels.data, graph.labels.offsets)
     arrays = sum(array.nbytes for array in (graph.indptr, graph.indices, *labels))
-    return arrays + _SAMPLE_BYTES * graph.num_nodes * len(orderings)
+    programs = sum(isinstance(entry.configuration, External) for entry in entries)
+    return (1 + _PROGRAM_COPIES * programs) * arrays + _SAMPLE_BYTES * graph.num_nodes * len(
+        orderings
+    )

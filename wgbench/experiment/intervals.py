@@ -124,9 +124,16 @@ def flags(frame: pd.DataFrame) -> dict[str, pd.Series]:
     return {name: column for name, column in found.items() if column.any()}
 
 
+def protocols_in(frame: pd.DataFrame) -> list[str]:
+    """The tables of earlier releases, which users have saved, name their code but no protocol."""
+    rows = frame.reindex(columns=["protocol", "code", "successors_ns"])
+    is_unnamed = rows["protocol"].isna() & rows["code"].notna() & rows["successors_ns"].notna()
+    return sorted(rows["protocol"].dropna().unique()) + ["not named"] * bool(is_unnamed.any())
+
+
 def check_one_protocol(frame: pd.DataFrame) -> None:
     """The earlier protocols erred by a different factor for each method."""
-    protocols = sorted(frame["protocol"].dropna().unique()) if "protocol" in frame else []
+    protocols = protocols_in(frame)
     if PROTOCOL in protocols and len(protocols) > 1:
         raise InvalidValueError(
             f"these times were taken in different ways ({'; '.join(protocols)}), and cannot be "

@@ -53,7 +53,7 @@ def sweep(
             `wgbench.External` stands for another program.
         orderings: One or several specs for `wgbench.reorder`.
         store: A folder that keeps each build as soon as it is proven, and the records when they
-            are timed. An interrupted sweep then resumes.
+            are timed. An interrupted sweep then keeps its builds, and starts its rounds again.
         reuse: Whether to use what the store has. Stored times are used only if all that are
             asked for were taken together.
         timed: If it is false, there are only sizes and build times.

@@ -45,6 +45,8 @@ SCHEDULER = "WGBENCH_SCHEDULER"
 # ... and here the file with the times that all its notebooks share.
 TIMES = "WGBENCH_TIMES"
 
+TIME_BUDGET = "WGBENCH_TIME_BUDGET"  # a user's, in place of the default
+
 _NOTES = "study notes"
 _NO_DATE = {"CreationDate": None}
 
@@ -89,7 +91,7 @@ class Study:
         self.full = full
         self.figures: dict[str, Figure] = {}  # by name, for a reader to restyle
         # Seconds per configuration and kind of query.
-        self.budget = 0.48 if full else 0.24
+        self.budget = _time_budget(0.48 if full else 0.24)
         self.scheduler = scheduler or os.environ.get(SCHEDULER) or None
         self._cpus: set[str] = set()
         self._roster = Roster(times or (Path(os.environ[TIMES]) if TIMES in os.environ else None))
@@ -318,6 +320,10 @@ class Study:
 def _subject(spec: str) -> str | External:
     """A study knows a rival by its spec, so that its times can be kept and shared as others are."""
     return _shipped.require(spec) if _shipped.is_rival(spec) else spec
+
+
+def _time_budget(default: float) -> float:
+    return Protocol.parse(TIME_BUDGET, {"budget": os.environ.get(TIME_BUDGET) or default}).budget
 
 
 def _lasts(spec: str) -> bool:

@@ -5,10 +5,11 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from wgbench.errors import InvalidValueError, unknown_name
-from wgbench.experiment.intervals import with_intervals
+from wgbench.experiment.intervals import protocols_in, with_intervals
 from wgbench.report.frontier import check_sweep, told_apart
 from wgbench.report.style import proper_name
 from wgbench.report.tables import Table
+from wgbench.timing._rounds import PROTOCOL
 
 _HEADINGS = {
     "graph": "Graph",
@@ -80,10 +81,12 @@ def table(
 
     has_times = any(str(name).endswith("_ns") for name in chosen)
     cpus = rows["cpu"].dropna().unique() if "cpu" in rows else []
+    earlier = [name for name in protocols_in(rows) if name != PROTOCOL]
     notes = {
         f"On {', '.join(graphs)}." if caption is None else caption: True,
         "Synthetic data is not a real crawl.": any("synthetic" in graph for graph in graphs),
         "Query times are per edge.": has_times,
+        f"They were taken by an earlier protocol ({'; '.join(earlier)}).": has_times and earlier,
         f"Warning: the times come from different CPUs ({'; '.join(cpus)}).": len(cpus) > 1
         and has_times,
     }

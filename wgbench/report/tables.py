@@ -142,7 +142,9 @@ class Table:
             return origins
         cells = " ".join(cell for name in self._times for cell in self._cells(self.frame[name]))
         notes = {
-            "After ± comes half the width of a 95% interval.": "±" in cells and not all(is_build),
+            "After ± comes half the width of a 95% interval, for comparing these times.": "±"
+            in cells
+            and not all(is_build),
             "Builds were timed one by one, and their ± is half the range of the runs.": any(
                 is_build
             ),

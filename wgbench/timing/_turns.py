@@ -1,7 +1,7 @@
 """One turn of one piece of work: a warm-up, and then a timed run of the same length.
 
 A processor needs tens of milliseconds to learn a method's branches and to cache what it reads. So
-the length of a turn is fixed, and no budget shortens it.
+no budget shortens a turn. It ends early only when a small workload has been run many times over.
 """
 
 import math
