@@ -202,7 +202,17 @@ def test_a_worker_with_other_code_or_data_gives_no_figures(cluster, monkeypatch)
     assert "does not have this graph" in cluster.sweep("plain")["error"][0]
 
 
-def test_times_from_different_cpus_are_not_mixed_silently(cluster, tmp_path):
+def test_graphs_by_name_and_in_memory_share_their_rounds(cluster):
+    in_memory = wgbench.load("synthetic:nodes=200")
+    for graphs in ([TINY, in_memory], [in_memory, TINY]):
+        frame = cluster.sweep(["plain", "packed"], graphs)
+        assert frame["error"].isna().all() and frame["rounds"].nunique() == 1
+        assert frame["successors_nodes"].tolist() == frame["nodes"].tolist()
+
+
+def test_times_from_different_cpus_are_not_mixed_silently(cluster, tmp_path, monkeypatch):
+    monkeypatch.setattr("wgbench.experiment.course.memory_budget", lambda: 1)  # graphs go apart
+
     def pretend(cpu):
         from wgbench.experiment import origin
 
