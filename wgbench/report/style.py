@@ -79,7 +79,7 @@ _LOOKS = {
     "stripes": Look("#D7191C", "*"),
     "webgraph_java": Look("#A0005A", "X"),
     "webgraph_rs": Look("#F26B1D", "H"),
-    "arrays": Look("#222222", "X"),
+    "arrays": Look("#222222", "8"),
 }
 _OUR_BV = "BV (wgbench)"
 _NAMES = {
