@@ -11,7 +11,7 @@ import numpy as np
 import wgbench
 from wgbench.jit import successors
 
-LEAST_NS = 3e8  # a quicker pass is repeated, as a program that runs for long would repeat it
+LEAST_NS = 2e8  # a quicker pass is repeated, as a program that runs for long would repeat it
 Pass = Callable[[], tuple[int, int]]  # gives its nanoseconds, and the sum of all that it listed
 
 

@@ -142,6 +142,14 @@ def test_a_whole_run_gets_its_turns_and_a_warm_up_unless_it_is_long(cost, runs):
     assert len(work.log) == 3 * runs
 
 
+@pytest.mark.parametrize(("budget", "turns"), [(0, 3), (0.2, 3), (0.4, 5)])
+def test_work_that_takes_every_other_round_still_gets_an_interval(budget, turns):
+    work = Simulated(Machine(0), np.full(10**6, 1e3))
+    work.rounds_per_turn = 2
+    [found] = time_together([entrant(work)], Protocol(budget=budget))
+    assert found["q"].slices == turns and found["q"].low < found["q"].high
+
+
 def test_intervals_cover_a_second_run_about_95_times_in_100():
     runs = [run(Machine(seed, slowest=1, jitter=0.2), seed) for seed in range(24)]
     covered = [

@@ -19,7 +19,7 @@ from wgbench.timing._workloads import Runs, size_in_bytes
 
 SCIPY = "SciPy's CSR"
 PRODUCTS = ("A x", "A' x")
-_PROTOCOL = Protocol(budget=0.32)
+_PROTOCOL = Protocol(budget=0.24)
 
 
 def time_products(graph: Graph, specs: Iterable[str]) -> pd.DataFrame:

@@ -91,7 +91,7 @@ class Study:
         self.full = full
         self.figures: dict[str, Figure] = {}  # by name, for a reader to restyle
         # Seconds per configuration and kind of query.
-        self.budget = _time_budget(0.48 if full else 0.24)
+        self.budget = _time_budget(0.48 if full else 0.2)
         self.scheduler = scheduler or os.environ.get(SCHEDULER) or None
         self._cpus: set[str] = set()
         self._roster = Roster(times or (Path(os.environ[TIMES]) if TIMES in os.environ else None))

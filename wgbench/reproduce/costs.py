@@ -13,8 +13,9 @@ from wgbench.experiment.progress import Kind, Step
 from wgbench.graph import Graph
 from wgbench.parameters import split_spec
 from wgbench.representation.registry import configuration
-from wgbench.timing._rounds import Protocol
+from wgbench.timing._rounds import Protocol, count_turns
 from wgbench.timing._turns import RUN_NS
+from wgbench.timing._workloads import Scan
 
 TABLE = Path(__file__).with_name("costs.csv")
 AGAIN = "notebook again"  # when the store has what it builds beyond its plan
@@ -50,7 +51,8 @@ def cost(kind: str, name: str, graph_size: float) -> Cost:
 
 def turn_seconds(both_ways: bool, protocol: Protocol) -> float:
     """What a configuration's turns take, whatever the graph. The table has the rest of a timing."""
-    return (2 + both_ways) * protocol.rounds * 2 * RUN_NS / 1e9
+    scans = count_turns(protocol.rounds, Scan.rounds_per_turn)
+    return ((1 + both_ways) * protocol.rounds + scans) * 2 * RUN_NS / 1e9
 
 
 @cache

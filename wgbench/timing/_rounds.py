@@ -4,6 +4,7 @@ A machine's speed drifts, so times that are taken one after another cannot be co
 what happens in a turn, and `_estimates` makes times and intervals of the readings.
 """
 
+import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
@@ -30,6 +31,10 @@ class Protocol(Parameters):
 class Entrant(NamedTuple):
     load: Callable[[], Mapping[str, Work]]  # called in each round, just before its turns
     size: int = 0  # released, and not used
+
+
+def count_turns(rounds: int, rounds_per_turn: int) -> int:
+    return max(math.ceil(rounds / rounds_per_turn), FEWEST_ROUNDS)
 
 
 def time_together(entrants: Sequence[Entrant], protocol: Protocol) -> list[dict[str, Estimate]]:
@@ -88,9 +93,13 @@ class Rounds:
         rounds = self._protocol.rounds
         pass_ = round_ * self._protocol.passes // rounds
         for name, work in self._entrants[entrant].load().items():
-            turns = work.strata[0].fewest if work.is_whole else rounds
+            turns = (
+                work.strata[0].fewest
+                if work.is_whole
+                else count_turns(rounds, work.rounds_per_turn)
+            )
             if round_ * turns % rounds < turns:  # fewer turns than rounds are spread evenly
-                for stratum, taken in take_turn(work, rounds, self._random):
+                for stratum, taken in take_turn(work, turns, self._random):
                     whole = work.strata[stratum].amount / work.divisor
                     self.readings.append(
                         Reading(entrant, name, stratum, whole, pass_, round_, *taken)

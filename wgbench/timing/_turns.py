@@ -42,7 +42,7 @@ class Work(ABC):
     divisor: float = 1  # the whole workload's time is reported over this, such as its edges
     laps_at_once: float = 1  # more, for a workload so small that a call would outweigh it
     is_whole = False  # a run that cannot be sampled, and that gets only `fewest` turns
-    rounds_per_turn = 1  # released, and not used
+    rounds_per_turn = 1  # more, for work that may have wider intervals
 
     @abstractmethod
     def take(self, stratum: int, first: int, count: int) -> Taken:
@@ -53,7 +53,7 @@ class Work(ABC):
         self.take(0, first, count)
 
 
-def take_turn(work: Work, rounds: int, random: np.random.Generator) -> list[tuple[int, Taken]]:
+def take_turn(work: Work, turns: int, random: np.random.Generator) -> list[tuple[int, Taken]]:
     """The timed pieces, each with its stratum. They follow the warm-up's, so their units differ."""
     walk = _Walk(work, random)
     if not work.is_whole:
@@ -64,7 +64,7 @@ def take_turn(work: Work, rounds: int, random: np.random.Generator) -> list[tupl
     timed, _ = _run(walk, first_step=laps)
     for index, stratum in enumerate(() if work.is_whole else work.strata):
         taken = walk.counts[index]
-        timed += walk.take(index, math.ceil(stratum.fewest / rounds) - taken)
+        timed += walk.take(index, math.ceil(stratum.fewest / turns) - taken)
     return timed
 
 

@@ -155,6 +155,8 @@ class Lists(_Queries):
 class Scan(_Queries):
     """Every node once, in rising order. A part of that is a few stretches, evenly spread."""
 
+    rounds_per_turn = 2  # scans are a third of a sweep's times, and the least asked about
+
     def __init__(self, answerer: Answerer, samples: Samples) -> None:
         super().__init__(answerer, samples)
         self._stream, self._effort = samples.scan, samples.scan_effort
