@@ -169,17 +169,6 @@ def test_the_interval_is_students_for_a_second_run():
     assert math.log(found.high / found.value) == pytest.approx(margin / times.mean())
 
 
-def test_what_slows_all_alike_widens_no_interval():
-    readings = [
-        Reading(entrant, "q", 0, 1, turn, turn, cost * slowness, 1, 1)
-        for turn, slowness in enumerate([1, 2, 1, 1.5])
-        for entrant, cost in enumerate(COSTS)
-    ]
-    found = list(estimate(readings).values())
-    assert [each.value for each in found] == pytest.approx(COSTS * 1.375)
-    assert [each.high / each.low for each in found] == pytest.approx([1] * len(COSTS))
-
-
 @pytest.mark.parametrize("count", [2, 8])
 def test_one_unsteady_entrant_widens_only_its_own_interval(count):
     readings = [

@@ -21,7 +21,6 @@ DISTURBED = (
 
 _WORK = ["entrant", "name"]
 _ENOUGH_TURNS = 8
-_FEWEST_OTHERS = 5
 _FEWEST_PASSES = 4  # with fewer, the turns take their place as the independent repeats
 
 
@@ -79,13 +78,10 @@ def are_disturbed(estimates: Sequence[Estimate]) -> bool:
 
 
 def _interval_factors(slowness: pd.DataFrame) -> pd.Series:
-    """Student's, from a row for each work and a column for each repeat."""
-    # What slowed the other entrants as well changes no comparison. A few could not tell that from
-    # their own noise.
-    entrants = slowness.index.get_level_values("entrant")
-    if entrants.nunique() > _FEWEST_OTHERS:
-        others = {own: slowness[entrants != own].median().fillna(0) for own in entrants.unique()}
-        slowness = slowness - np.array([others[own] for own in entrants])
+    """Student's, from a row for each work and a column for each repeat.
+
+    A slow spell widens them even if all met it, since it does not slow all methods alike.
+    """
     count = slowness.count(axis=1)
     # Twice the variance: the second run has an error of its own.
     deviation = np.sqrt(2 * slowness.var(axis=1) / count)
