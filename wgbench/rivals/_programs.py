@@ -17,7 +17,7 @@ from wgbench.formats.writing import save
 from wgbench.graph import Graph
 from wgbench.rivals._dialogue import Dialogue
 from wgbench.rivals._external import External
-from wgbench.runtime import Array
+from wgbench.runtime import Array, query_kernel
 from wgbench.runtime._scratch import scratch_folder
 from wgbench.timing._samples import Samples
 from wgbench.timing._turns import Work
@@ -25,6 +25,7 @@ from wgbench.timing._workloads import QUERIES, Answerer, query_work
 
 _READY = re.compile(r"ready bits=([0-9]+)(?: build_ns=([0-9]+))? queries=(\S+)")
 _NUMBERS = re.compile(r"-?[0-9]{1,20}(?: -?[0-9]{1,20})*")
+_ZERO, _SPACE = b"0 "
 _PROVEN_LISTS = 1000
 _BYTES_PER_NODE = 16  # of a line, at most
 _CLOCK_SLACK_NS = 2e7  # a coarse clock may run ahead by one tick
@@ -97,10 +98,12 @@ class _Remote(Answerer):
 
     def time(self, nodes: Array, start: int, count: int) -> tuple[int, int, int]:
         if self.query == "scan":
-            words = [start, count]
+            request = f"time scan {start} {count}"
         else:
-            words = [count, *nodes.take(np.arange(start, start + count), mode="wrap").tolist()]
-        request, before = " ".join(map(str, ["time", self.query, *words])), time.perf_counter_ns()
+            text = np.empty(_BYTES_PER_NODE * count, np.uint8)
+            listed = text[_spell(nodes, start, count, text) :].tobytes().decode()
+            request = f"time {self.query} {count}{listed}"
+        before = time.perf_counter_ns()
         ns, edges, checksum = self._program.numbers(request, "nanoseconds, edges and their sum", 3)
         waited = time.perf_counter_ns() - before
         if self.query != "scan" and count >= _TELLING_NODES:  # one long wait may be a stall
@@ -111,6 +114,23 @@ class _Remote(Answerer):
                 "(is its clock fine enough, and in nanoseconds?)"
             )
         return max(ns, 1), edges, checksum
+
+
+@query_kernel
+def _spell(nodes: Array, start: int, count: int, text: Array) -> int:
+    """Write the nodes at the end of `text`, each after a space, and return where they begin.
+
+    Python's own numbers and strings would push the program's arrays out of the caches.
+    """
+    at = len(text)
+    for place in range(start + count - 1, start - 1, -1):
+        rest, last = np.int64(nodes[place % len(nodes)]), at
+        while rest or at == last:
+            at -= 1
+            text[at], rest = _ZERO + rest % 10, rest // 10
+        at -= 1
+        text[at] = _SPACE
+    return at
 
 
 @contextmanager
