@@ -15,7 +15,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from functools import partial
-from itertools import permutations, product
+from itertools import permutations
 from pathlib import Path
 from typing import Any
 
@@ -33,7 +33,7 @@ from wgbench.rivals._programs import Program, on_one_core, proven_program
 from wgbench.timing._estimates import Estimate
 from wgbench.timing._rounds import Entrant, Protocol, time_together
 from wgbench.timing._samples import Samples
-from wgbench.timing._workloads import query_works, size_in_bytes
+from wgbench.timing._workloads import new_copy, query_works, size_in_bytes
 
 TWINS = ("plain", "bv", "repair", "deflate_lists:block=256", "suel_yuan")
 SPECS = (
@@ -53,7 +53,6 @@ SPECS = (
 RIVALS = ("webgraph_java:both_ways=true", "webgraph_rs:both_ways=true")
 BV = twice("bv")
 CLOSE_READINGS = 3
-QUERIES = ("successors", "predecessors")
 CONDITIONS = {"idle": 0, "noise": 2}  # and how many noisy processes each has
 
 
@@ -62,6 +61,7 @@ CONDITIONS = {"idle": 0, "noise": 2}  # and how many noisy processes each has
 @click.option("--runs", default=7, type=click.IntRange(2), show_default=True)
 @click.option("--budget", default=0.5, type=click.FloatRange(0), show_default=True)
 @click.option("--long/--no-long", default=True, help="Also take the whole passes, which are slow.")
+@click.option("--scans", is_flag=True, help="Time scans, in place of successors and predecessors.")
 @click.option("--only", type=click.Choice(list(CONDITIONS)), help="Just one of the conditions.")
 @click.option("--details", is_flag=True, help="Also list the largest differences.")
 @click.option("--csv", type=click.Path(dir_okay=False), help="Write every time to this file.")
@@ -107,10 +107,11 @@ def sweep_memory() -> None:
 
 
 def alternate(
-    graph: wgbench.Graph, rivals: list[Any], long: bool, runs: int, budget: float
+    graph: wgbench.Graph, rivals: list[Any], long: bool, runs: int, budget: float, scans: bool
 ) -> pd.DataFrame:
     """By run, spec and query: the engine's `ns`, `low` and `high`, and the `reference`."""
     built = {spec: wgbench.compress(graph, spec) for spec in SPECS}
+    queries = ["scan"] if scans else ["successors", "predecessors"]
     rows = []
     with ExitStack() as stack:
         stack.enter_context(on_one_core())  # as in a sweep with rivals
@@ -120,8 +121,8 @@ def alternate(
         pipes = stack.enter_context(started(rivals if long else [], graph))
         for run in range(runs):
             # Each run has its own seed, so that it asks for other nodes.
-            found = engine(graph, built, programs, Protocol(seed=run, budget=budget))
-            reference = whole_passes(graph, built, pipes, run) if long else {}
+            found = engine(graph, built, programs, queries, Protocol(seed=run, budget=budget))
+            reference = whole_passes(graph, built, pipes, list(found), run) if long else {}
             rows += [
                 [run, *key, *own[:3], reference.get(key, np.nan)] for key, own in found.items()
             ]
@@ -130,13 +131,17 @@ def alternate(
 
 
 def engine(
-    graph: wgbench.Graph, built: dict[str, Any], programs: dict[str, Any], protocol: Protocol
+    graph: wgbench.Graph,
+    built: dict[str, Any],
+    programs: dict[str, Any],
+    queries: list[str],
+    protocol: Protocol,
 ) -> dict[tuple[str, str], Estimate]:
-    """The rounds of a sweep, less its scans."""
+    """The rounds of a sweep, for these queries alone."""
     samples = Samples(wgbench.compress(graph, "plain"), protocol.seed)
 
     def lists(works: Any, subject: Any) -> dict[str, Any]:
-        return {name: work for name, work in works(subject, samples).items() if name in QUERIES}
+        return {name: work for name, work in works(subject, samples).items() if name in queries}
 
     entrants = [
         entrant(lambda own=own: own, size_in_bytes(own), partial(lists, query_works))
@@ -161,26 +166,33 @@ def started(rivals: list[Any], graph: wgbench.Graph) -> Iterator[dict[str, subpr
 
 
 def whole_passes(
-    graph: wgbench.Graph, built: dict[str, Any], pipes: dict[str, subprocess.Popen], seed: int
+    graph: wgbench.Graph,
+    built: dict[str, Any],
+    pipes: dict[str, subprocess.Popen],
+    keys: list[tuple[str, str]],
+    seed: int,
 ) -> dict[tuple[str, str], float]:
-    """Nanoseconds per edge, taken in a random order."""
-    nodes = np.random.default_rng(seed).permutation(graph.num_nodes).astype(np.int32)
+    """Nanoseconds per edge for each spec and query, taken in a random order."""
+    rising = np.arange(graph.num_nodes, dtype=np.int32)
+    shuffled = np.random.default_rng(seed).permutation(rising)
     sources, targets = (int(ends.sum(dtype=np.int64)) for ends in graph.edges())
-    totals = {"successors": targets, "predecessors": sources}
-    passes = {
-        (spec, query): method_pass(compressed, query, nodes)
-        for spec, compressed in built.items()
-        for query in QUERIES[: 1 + compressed.both_ways]
-    }
-    for spec, query in product(pipes, QUERIES):
-        passes[spec, query] = program_pass(pipes[spec], query, nodes)
+
+    def ns_per_edge(spec: str, query: str) -> float:
+        nodes = rising if query == "scan" else shuffled
+        if spec in pipes:
+            run = program_pass(pipes[spec], query, nodes)
+        else:  # a copy, or one lucky place in memory would bear on every reading
+            run = method_pass(new_copy(built[spec]), query, nodes)
+        return ns_per_pass(run, sources if query == "predecessors" else targets) / graph.num_edges
+
     # Ratios to bv need more than one reading in each run, and readings that lie close together.
-    close = [[(spec, query) for spec in (BV, *pipes)] for query in QUERIES * CLOSE_READINGS]
-    groups = close + [[key] for key in passes if key[0] not in (BV, *pipes)]
+    queries = [query for spec, query in keys if spec == BV]
+    close = [[(spec, query) for spec in (BV, *pipes)] for query in queries * CLOSE_READINGS]
+    groups = close + [[key] for key in keys if key[0] not in (BV, *pipes)]
     times = defaultdict(list)
     for group in random.sample(groups, len(groups)):
         for key in random.sample(group, len(group)):
-            times[key].append(ns_per_pass(passes[key], totals[key[1]]) / graph.num_edges)
+            times[key].append(ns_per_edge(*key))
     return {key: float(np.mean(own)) for key, own in times.items()}
 
 
@@ -197,7 +209,7 @@ def between_runs(times: pd.DataFrame) -> tuple[pd.Series, float]:
 def report(title: str, times: pd.DataFrame, details: bool) -> None:
     logarithms = np.log(times)
     gaps, covered = between_runs(logarithms)
-    forward = logarithms["ns"].xs("successors", level="query").unstack()
+    forward = logarithms["ns"].drop("predecessors", level="query", errors="ignore").unstack("spec")
     twins = forward[list(TWINS)] - forward[list(map(twice, TWINS))].to_numpy()
     found = {"two runs, less their common factor": gaps, "the same code": twins.stack()}
     rivals = ""
@@ -214,9 +226,13 @@ def report(title: str, times: pd.DataFrame, details: bool) -> None:
         }
         for spec, query in means.index[means.index.isin(RIVALS, "spec")]:
             ratio = np.exp(means.loc[spec, query] - means.loc[BV, query])
+            both = logarithms.xs(query, level="query")
+            errors = (both["ns"] - both["reference"]).unstack()
             rivals += (
                 f"\n{spec} over bv, {query}: {ratio['ns']:.2f} by the engine, "
-                f"{ratio['reference']:.2f} by the reference"
+                f"{ratio['reference']:.2f} by the reference. The difference is "
+                f"{ratio['ns'] / ratio['reference'] - 1:+.1%}, with a standard error of "
+                f"{(errors[spec] - errors[BV]).sem():.1%}"
             )
     rows = [
         [name, *(100 * np.expm1(gaps.abs())).quantile([0.5, 0.95, 1]).round(1)]
