@@ -101,9 +101,9 @@ def fit(folder: Path) -> None:
 
 def by_row(steps: pd.DataFrame, dataset: str) -> pd.DataFrame:
     """The cost of one configuration, ordering or notebook. Memory is the most of any."""
-    from wgbench.report.study import Study
     from wgbench.representation.registry import configuration
     from wgbench.reproduce.costs import LOADED, turn_seconds
+    from wgbench.study._study import Study
     from wgbench.timing._rounds import Protocol
 
     steps = steps[steps["graph"].isin([dataset, ""])]

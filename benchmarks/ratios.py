@@ -6,9 +6,9 @@ import click
 
 import wgbench
 from wgbench.datasets import default_dataset
-from wgbench.experiment.intervals import relative, with_intervals
-from wgbench.experiment.timing import QUERIES
+from wgbench.records._intervals import relative, with_intervals
 from wgbench.report.tables import Table
+from wgbench.timing._workloads import QUERIES
 
 BASELINE = "plain:both_ways=true"
 

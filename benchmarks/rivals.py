@@ -15,7 +15,7 @@ import pandas as pd
 
 import wgbench
 from wgbench.datasets import default_dataset
-from wgbench.experiment.intervals import Time
+from wgbench.records._intervals import Time
 from wgbench.report.tables import Table
 
 JAVA, RUST = "webgraph_java:both_ways=true", "webgraph_rs:both_ways=true"

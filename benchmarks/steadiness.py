@@ -26,14 +26,14 @@ from reference_timer import method_pass, ns_per_pass, program_pass
 
 import wgbench
 from wgbench.datasets import default_dataset
-from wgbench.experiment.timing import entrant
 from wgbench.report.tables import Table
 from wgbench.representation.registry import twice
 from wgbench.rivals._programs import Program, on_one_core, proven_program
 from wgbench.timing._estimates import Estimate
+from wgbench.timing._measure import entrant
 from wgbench.timing._rounds import Entrant, Protocol, time_together
 from wgbench.timing._samples import Samples
-from wgbench.timing._workloads import new_copy, query_works, size_in_bytes
+from wgbench.timing._workloads import new_copy, query_works, state_bytes
 
 TWINS = ("plain", "bv", "repair", "deflate_lists:block=256", "suel_yuan")
 SPECS = (
@@ -144,7 +144,7 @@ def engine(
         return {name: work for name, work in works(subject, samples).items() if name in queries}
 
     entrants = [
-        entrant(lambda own=own: own, size_in_bytes(own), partial(lists, query_works))
+        entrant(lambda own=own: own, state_bytes(own), partial(lists, query_works))
         for own in built.values()
     ]
     entrants += [Entrant(partial(lists, Program.works, own)) for own in programs.values()]

@@ -12,7 +12,7 @@ import pytest
 
 import wgbench
 from wgbench.cli import main
-from wgbench.experiment.records import RecordStore
+from wgbench.records._store import RecordStore
 
 ORIGINALS = ["webgraph_java", "webgraph_rs"]
 TINY = "synthetic:nodes=1000"

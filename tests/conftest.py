@@ -4,9 +4,10 @@ from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
-from models import load_noting
+from models import SHORT_TURN_NS, load_noting
 
 import wgbench
+from wgbench.timing import _turns
 
 settings.register_profile(
     "seeded",
@@ -22,8 +23,19 @@ os.environ.setdefault("MPLBACKEND", "Agg")
 
 
 def pytest_collection_modifyitems(items):
-    """The longest test starts first, so that one worker is not left to run it alone."""
-    items.sort(key=lambda item: "installed_wheel" not in item.name)
+    """The wheel's run is the longest, and fills the kernel cache for the rest.
+
+    Meanwhile, the other worker takes the tests that compile with settings of their own.
+    """
+    first = ("installed_wheel", "leaves_its_arrays", "stock_numba", "generic_processor")
+    items.sort(key=lambda item: [name not in item.name for name in first])
+
+
+@pytest.fixture(autouse=True)
+def short_turns(request, monkeypatch):
+    """Only the tests of the timer itself and of its programs look at what a turn has measured."""
+    if request.path.parent.name not in ("timing", "rivals"):
+        monkeypatch.setattr(_turns, "RUN_NS", SHORT_TURN_NS)
 
 
 def folder_from(variable):

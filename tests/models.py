@@ -1,10 +1,14 @@
 """Naive models and random graphs, for tests to check the real code against."""
 
+import mmap
 import warnings
 
+import numpy as np
 from hypothesis import strategies as st
 
 import wgbench
+
+SHORT_TURN_NS = 5e5  # for tests that need times, and do not care what they are
 
 
 def graph_from_lists(lists, num_nodes=None, **options):
@@ -53,3 +57,9 @@ def adjacency_lists(draw, max_nodes=70):
             targets.update((t + shift) % size for t in model if random.random() < keep)
         lists.append(sorted(targets))
     return lists
+
+
+def is_mapped(array):
+    while isinstance(array, np.ndarray):
+        array = array.base
+    return isinstance(getattr(array, "obj", array), mmap.mmap)

@@ -101,7 +101,17 @@ def test_the_examples_of_a_page(page, small_stand_ins):
 
 def public_callables():
     found = {name: getattr(wgbench, name) for name in [*wgbench.__all__, "open"]}
-    for name in ("algorithms", "grammar", "jit", "orderings", "plot", "rivals", "succinct"):
+    for name in (
+        "algorithms",
+        "grammar",
+        "jit",
+        "orderings",
+        "plot",
+        "records",
+        "rivals",
+        "study",
+        "succinct",
+    ):
         module = importlib.import_module(f"wgbench.{name}")
         found |= {f"{name}.{member}": getattr(module, member) for member in module.__all__}
     for kind in (wgbench.Graph, wgbench.Labels, wgbench.Representation):

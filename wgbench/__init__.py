@@ -6,7 +6,8 @@ space and the speed of many representations. `wgbench.open(path)` opens one that
 
 The modules `wgbench.plot`, `wgbench.algorithms` and `wgbench.jit` have the plots, the graph
 algorithms, and the queries for your own compiled code. `wgbench.rivals` has other people's
-programs to compare with.
+programs to compare with, `wgbench.records` reads stored results, and `wgbench.study` has what the
+notebooks are written with.
 
 >>> graph = wgbench.load("synthetic:nodes=1000")
 >>> compressed = wgbench.compress(graph, "bv")
@@ -15,10 +16,9 @@ True
 """
 
 import importlib
-import sys
 from typing import TYPE_CHECKING, Any
 
-from wgbench import moved, orderings
+from wgbench import _compat, orderings  # noqa: F401 (the first makes released paths work)
 from wgbench.datasets import load
 from wgbench.errors import Error, Notice
 from wgbench.files import PathLike
@@ -77,7 +77,8 @@ __all__ = [
 ]
 
 
-# Not in `__all__`, where `import *` would have it hide the built-in.
+# Not in `__all__`, where `import *` would have it hide the built-in. Nor are `records` and `study`,
+# which would hide a notebook's variables.
 def open(path: PathLike) -> Representation:
     """Open a file that `Representation.save` wrote.
 
@@ -95,35 +96,37 @@ def open(path: PathLike) -> Representation:
     return _saved.read(path)
 
 
-# First, or a folder that is left from an older checkout would be taken for the old package.
-sys.meta_path.insert(0, moved.OldPaths())
-
 # These need pandas, matplotlib or other slow imports, and so are loaded on first use.
 _LAZY = {
     "External": "wgbench.rivals._external",
     "algorithms": "wgbench.algorithms",
-    "check_method": "wgbench.experiment.contract_checks",
+    "check_method": "wgbench.verification._method_checks",
     "compare": "wgbench.experiment.comparison",
     "fetch": "wgbench.datasets.download",
     "jit": "wgbench.jit",
-    "measure": "wgbench.experiment.timing",
+    "measure": "wgbench.timing._measure",
+    "moved": "wgbench.moved",
     "plot": "wgbench.plot",
+    "records": "wgbench.records",
     "rivals": "wgbench.rivals",
+    "study": "wgbench.study",
     "sweep": "wgbench.experiment.sweeps",
     "table": "wgbench.report.sweep_table",
-    "verify": "wgbench.experiment.verification",
+    "verify": "wgbench.verification._verify",
 }
 
 if TYPE_CHECKING:
     from wgbench import algorithms, jit, plot, rivals
+    from wgbench import records as records
+    from wgbench import study as study
     from wgbench.datasets.download import fetch
     from wgbench.experiment.comparison import compare
-    from wgbench.experiment.contract_checks import check_method
     from wgbench.experiment.sweeps import sweep
-    from wgbench.experiment.timing import measure
-    from wgbench.experiment.verification import verify
     from wgbench.report.sweep_table import table
     from wgbench.rivals._external import External
+    from wgbench.timing._measure import measure
+    from wgbench.verification._method_checks import check_method
+    from wgbench.verification._verify import verify
 else:
 
     def __getattr__(name: str) -> Any:
@@ -134,4 +137,4 @@ else:
 
 
 def __dir__() -> list[str]:
-    return sorted([*__all__, "open", "__version__"])
+    return sorted([*__all__, "open", "records", "study", "__version__"])

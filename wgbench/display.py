@@ -26,7 +26,7 @@ def shortened(text: str, width: int) -> str:
 
 
 def plural(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def cell(content: str, style: str = "") -> str:
@@ -60,7 +60,7 @@ def card(title: str, facts: list[str], parts: Mapping[str, int], edges: int) -> 
         return cell(escape(name)) + "".join(cell(f, "text-align:right") for f in figures) + bar
 
     header = cell("part", QUIET) + "".join(
-        cell(name, f"text-align:right;{QUIET}") for name in ("bits", "per edge" * bool(edges))
+        cell(name, f"text-align:right;{QUIET}") for name in ("bits", "per edge" if edges else "")
     )
     bar = '<div style="height:9px;width:{:.0f}px;background:' + TINT.format(0.8) + '"></div>'
     rows = [

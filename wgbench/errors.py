@@ -104,3 +104,11 @@ def suggestion(name: str, known: Iterable[str]) -> str:
     """' (did you mean ...?)', or nothing when no known name is near."""
     nearest = difflib.get_close_matches(name.lower(), list(known), n=1, cutoff=0.5)
     return f" (did you mean {nearest[0]!r}?)" if nearest else ""
+
+
+def describe_failure(error: BaseException) -> str:
+    """The cause, on one line."""
+    text = " ".join(str(error).split())
+    if isinstance(error, MemoryError) and not isinstance(error, Error):
+        return f"out of memory: {text}".rstrip(": ")
+    return text if isinstance(error, Error) else f"{type(error).__name__}: {text}".rstrip(": ")

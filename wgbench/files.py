@@ -70,13 +70,22 @@ def reading(path: object) -> Iterator[None]:
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """Yield a temporary path that takes the place of `path` only if the block succeeds."""
-    temporary = path.parent / f".{owner_prefix()}{uuid.uuid4().hex}.part"
+    """Yield a temporary path that takes the place of `path` only if the block succeeds.
+
+    As with an ordinary write, a symbolic link is followed, and a file keeps its permissions.
+    """
+    target = Path(os.path.realpath(path))
+    temporary = target.parent / f".{owner_prefix()}{uuid.uuid4().hex}.part"
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        remove_orphans(path.parent, ".", ".part")
+        target.parent.mkdir(parents=True, exist_ok=True)
+        remove_orphans(target.parent, ".", ".part")
+        if is_there := target.is_file():
+            temporary.touch(0o600)  # the file may be private
         yield temporary
-        temporary.replace(path)
+        if is_there:
+            with suppress(OSError):  # some file systems have no permissions
+                shutil.copymode(target, temporary)
+        temporary.replace(target)
     except Error:
         raise
     except OSError as error:

@@ -25,10 +25,19 @@ from wgbench.report.frontier import (
 )
 from wgbench.report.hover import name_points
 from wgbench.report.space_time import pareto, pareto_panels
-from wgbench.report.style import PALETTE, log_scale, look, new_axes, proper_name, restyle, styled
+from wgbench.report.style import (
+    PALETTE,
+    log_scale,
+    look,
+    new_axes,
+    proper_name,
+    restyle,
+    styled,
+    use_style,
+)
 from wgbench.runtime import Array, query_kernel
 
-__all__ = ["matrix", "orderings", "pareto", "pareto_panels", "restyle", "space"]
+__all__ = ["matrix", "orderings", "pareto", "pareto_panels", "restyle", "space", "use_style"]
 
 
 @styled()
@@ -70,7 +79,7 @@ def orderings(
             draw_bars(ax, places, points, column, across=True, color=color)
             name_points(ax, points[column], places, describe_points(points, query), points["spec"])
     log_scale(ax, "x")
-    ax.set_yticks(list(lines.values()), list(names.values()))
+    ax.set_yticks(list(lines.values()), list(names.values()), parse_math=False)
     label = "Space (bits per edge)" if query is None else time_label(query)
     ax.set(xlabel=label, ylim=(len(lines) - 0.5, -0.5))
     ax.set_title(title, parse_math=False)
@@ -116,7 +125,7 @@ def space(frame: pd.DataFrame, ax: Axes | None = None, *, label: str = "spec") -
     names = [
         marked(str(name), rows[i : i + 1], "bits_per_edge") for i, name in enumerate(rows[label])
     ]
-    ax.set_yticks(positions, names)
+    ax.set_yticks(positions, names, parse_math=False)
     ax.set(
         xlabel="Space (bits per edge)", xlim=(0, 1.12 * left.max()), ylim=(len(rows) - 0.4, -0.6)
     )

@@ -7,9 +7,6 @@ and on any number of threads.
 from wgbench.algorithms.components import strong_components, weak_components
 from wgbench.algorithms.ranking import ConvergenceError, hits, pagerank
 from wgbench.algorithms.search import UNREACHED, bfs
-from wgbench.moved import forwarder
-
-__getattr__ = forwarder(__name__)
 
 __all__ = [
     "UNREACHED",

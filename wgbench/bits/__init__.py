@@ -4,6 +4,7 @@ Every word is an int64 here, because Numba turns a mix of signed and unsigned wo
 Use `shift_right` where `>>` would drag the sign bit along.
 """
 
-from wgbench.moved import forwarder
+from wgbench.bits import codes, stream
+from wgbench.bits.named_code import Code
 
-__getattr__ = forwarder(__name__)
+__all__ = ["Code", "codes", "stream"]

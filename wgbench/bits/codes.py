@@ -5,7 +5,7 @@ a kind and a parameter k: the width of FIXED, the modulus of GOLOMB, the group s
 and the shrinking factor of ZETA. `wgbench.bits.named_code` is the interface for Python callers.
 """
 
-from wgbench.bits.intrinsics import leading_zeros, low_bits, shift_right
+from wgbench.bits.intrinsics import choose, leading_zeros, low_bits, shift_right
 from wgbench.bits.stream import PEEK_BITS, bit_length, peek, read_bits, top_bits, write_bits
 from wgbench.runtime import Array, inline_kernel, query_kernel
 
@@ -152,7 +152,9 @@ def write_code(stream: Array, position: int, value: int, kind: int, k: int) -> i
         position = write_bits(stream, position + slot, 1, 1)
         least = 1 << (slot * k)
         is_short = value + 1 < 2 * least
-        return write_bits(stream, position, value + 1 - least * is_short, slot * k + k - is_short)
+        return write_bits(
+            stream, position, value + 1 - choose(is_short, least, 0), slot * k + k - is_short
+        )
     if kind == UNARY:
         return write_bits(stream, position + value, 1, 1)
     if kind == FIXED:
@@ -165,7 +167,9 @@ def write_code(stream: Array, position: int, value: int, kind: int, k: int) -> i
         position = write_bits(stream, position + value // k, 1, 1)
         width, short_values = _minimal_binary(k)
         is_long = value % k >= short_values
-        return write_bits(stream, position, value % k + short_values * is_long, width + is_long)
+        return write_bits(
+            stream, position, value % k + choose(is_long, short_values, 0), width + is_long
+        )
     for group in range(_groups(value, k) - 1, -1, -1):
         is_last = group == 0
         digits = low_bits(value >> (group * k), k)

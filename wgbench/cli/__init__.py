@@ -10,10 +10,7 @@ import click
 
 import wgbench
 from wgbench.cli import describe, experiments, graphs, notebooks
-from wgbench.moved import forwarder
 from wgbench.runtime.announcements import unannounced
-
-__getattr__ = forwarder(__name__)
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"]})

@@ -154,7 +154,7 @@ def bench(
 
 
 def _table(rows: Any, tried: int) -> str:
-    from wgbench.experiment.intervals import with_intervals
+    from wgbench.records._intervals import with_intervals
     from wgbench.report.frontier import point_names
     from wgbench.report.tables import Table
 

@@ -43,6 +43,7 @@ class _GreedyOptions(click.Command):
     show_default=True,
     help="Folder for index.html, the notebooks, tables, figures and records.",
 )
+@click.option("--quick", is_flag=True, help="Only the Pareto plots, with each method's defaults.")
 @click.option("--full", is_flag=True, help="Run the papers' whole grids.")
 @click.option(
     "--notebooks", multiple=True, metavar="NAME...", help="Only these, as 03 or webgraph."
@@ -63,10 +64,11 @@ def reproduce(
     plan: bool = False,
     no_disk_check: bool = False,
     rivals: bool = False,
+    quick: bool = False,
     **options: Any,
 ) -> None:
     """Run the notebooks, and collect their tables and figures in an index.html."""
-    from wgbench.reproduce import outlook, reproduction
+    from wgbench.reproduce import _display, reproduction
 
     if not datasets:
         datasets = (DEFAULT_CRAWL if download else default_dataset(),)
@@ -76,10 +78,10 @@ def reproduce(
                 "To get the real crawl, run again with --download."
             )
     settings: Any = {"full": full, "only": notebooks, "scheduler": scheduler}
-    settings |= {"read_options": split_off(options), "rivals": rivals}
+    settings |= {"read_options": split_off(options), "rivals": rivals, "quick": quick}
     if plan:
         parts = reproduction.plan(datasets, output, download=download, **settings)
-        click.echo(outlook.describe(parts, output))
+        click.echo(_display.describe(parts, output))
         if rivals:
             click.echo("The rivals take longer than this allows for, and a first use builds them.")
         return
@@ -90,7 +92,7 @@ def reproduce(
         if not no_disk_check and any(map(is_still_to_fetch, datasets)):
             parts = reproduction.plan(datasets, output, download=True, **settings)
             # Only a warning, since a mirror's files need not have the catalogue's sizes.
-            if lack := outlook.lack_of_disk(parts, output):
+            if lack := _display.lack_of_disk(parts, output):
                 click.echo(f"warning: {lack}", err=True)
         fetch_missing(datasets, progress=sys.stderr.isatty())
     failures = reproduction.reproduce(datasets, output, check_disk=not no_disk_check, **settings)

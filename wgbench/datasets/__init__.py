@@ -12,6 +12,7 @@ from wgbench.errors import InvalidTypeError, InvalidValueError, MissingFileError
 from wgbench.files import PathLike, data_folder, with_ending
 from wgbench.formats import is_graph_file, read_graph
 from wgbench.formats.bundles import STANDARD_INPUT, is_pattern
+from wgbench.formats.url_lists import ENDINGS
 from wgbench.graph import Graph
 from wgbench.parameters import split_spec
 
@@ -97,9 +98,11 @@ def is_still_to_fetch(name: str, urls: bool = False) -> bool:
     """Whether it is a crawl of the catalogue that is not at hand, or with `urls` lacks those."""
     if name not in CATALOGUE or is_graph_file(Path(name)):
         return False
-    base = data_folder() / name
-    has_urls = any(with_ending(base, ending).exists() for ending in (".urls.gz", ".urls"))
-    return not is_graph_file(base) or (urls and not has_urls)
+    graph, properties, *url_lists = (
+        with_ending(data_folder() / name, ending).exists()
+        for ending in (".graph", ".properties", *ENDINGS)
+    )
+    return not (graph and properties) or (urls and not any(url_lists))
 
 
 def available() -> list[str]:

@@ -4,9 +4,6 @@ from enum import StrEnum
 
 from wgbench.datasets.catalogue import CATALOGUE, is_catalogued
 from wgbench.graph import Graph
-from wgbench.moved import forwarder
-
-__getattr__ = forwarder(__name__)
 
 # Counts cannot tell two orderings of a crawl apart. A digest can, where we have had the crawl.
 DIGESTS = {"cnr-2000-nat": "df3b4e0fc5288947"}

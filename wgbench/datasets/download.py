@@ -1,5 +1,6 @@
 """Downloading the crawls of the catalogue from LAW, or from a mirror with its layout."""
 
+import hashlib
 import os
 import re
 import tempfile
@@ -8,15 +9,13 @@ from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
-import pooch
 import requests
 from tqdm.auto import tqdm
 
-from wgbench.datasets import is_synthetic, locate
+from wgbench.datasets import is_still_to_fetch, is_synthetic, locate
 from wgbench.datasets.catalogue import CATALOGUE, is_catalogued
 from wgbench.errors import DownloadError, FileAccessError, notify, unknown_name
 from wgbench.files import PathLike, as_path, data_folder, reading, replacing, with_ending
-from wgbench.formats import is_graph_file
 from wgbench.formats.bvgraph_properties import parse_properties
 
 LAW_URL = "http://data.law.di.unimi.it/webdata"
@@ -80,19 +79,12 @@ def fetch_missing(datasets: Sequence[str], *, progress: bool = True) -> None:
     for name in datasets:
         if name not in CATALOGUE and not is_synthetic(name):
             locate(name)  # a misspelt name should not wait for the others' downloads
-    for name in datasets:
-        if name not in CATALOGUE or is_graph_file(Path(name)):
-            continue
-        graph, properties, *urls = (
-            with_ending(data_folder() / name, ending).exists()
-            for ending in (".graph", ".properties", ".urls.gz", ".urls")
-        )
-        if graph and properties and any(urls):
-            continue
+    for name in (name for name in datasets if is_still_to_fetch(name, urls=True)):
+        lacks_the_graph = is_still_to_fetch(name)
         try:
             fetch(name, urls=True, progress=progress)
         except (DownloadError, FileAccessError) as error:
-            if not (graph and properties):
+            if lacks_the_graph:
                 raise
             notify(f"{name} stays without its URLs: {error}")
 
@@ -137,14 +129,14 @@ def _download(url: str, path: Path, checksum: str | None, progress: bool) -> Non
 
 
 def _transfer(url: str, path: Path, progress: bool) -> None:
-    name = url.rpartition("/")[2]
-    with tqdm(desc=name, total=1, unit="B", unit_scale=True, disable=not progress) as bar:
-        pooch.HTTPDownloader(
-            progressbar=bar if progress else False,
-            chunk_size=1 << 16,
-            timeout=TIMEOUT,
-            headers={"Accept-Encoding": "identity"},
-        )(url, str(path), None)
+    headers, name = {"Accept-Encoding": "identity"}, url.rpartition("/")[2]
+    with requests.get(url, headers=headers, stream=True, timeout=TIMEOUT) as response:
+        response.raise_for_status()
+        size = int(response.headers.get("Content-Length", 0)) or None
+        bar = tqdm(desc=name, total=size, unit="B", unit_scale=True, disable=not progress)
+        with bar, path.open("wb") as file:
+            for chunk in response.iter_content(1 << 16):
+                bar.update(file.write(chunk))
 
 
 def _cause(error: requests.RequestException) -> str:
@@ -160,7 +152,10 @@ def _cause(error: requests.RequestException) -> str:
 
 def _md5(path: Path) -> str | None:
     with reading(path):
-        return pooch.file_hash(str(path), "md5") if path.exists() else None
+        if not path.exists():
+            return None
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, lambda: hashlib.md5(usedforsecurity=False)).hexdigest()
 
 
 def _set_aside(path: Path, wanted: str) -> None:

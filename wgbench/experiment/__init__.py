@@ -1,5 +1,1 @@
-"""Measuring one configuration, sweeping many, and keeping the records."""
-
-from wgbench.moved import forwarder
-
-__getattr__ = forwarder(__name__)
+"""Sweeps, and the other experiments that build, verify and time. Start at `sweeps.py`."""

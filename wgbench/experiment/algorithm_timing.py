@@ -11,21 +11,22 @@ import pandas as pd
 
 from wgbench import algorithms
 from wgbench.errors import Error, InvalidValueError, VerificationError
-from wgbench.experiment.contest import Build, loader
-from wgbench.experiment.intervals import FLAGS, Time
-from wgbench.experiment.timing import entrant, goes_through_python, shared_fields
+from wgbench.experiment._cases import Case
+from wgbench.experiment._timing import loader
 from wgbench.graph import Graph
 from wgbench.orderings.registry import ORIGINAL, ordering
+from wgbench.records._intervals import FLAGS, Time
 from wgbench.representation.batch import SCAN_GAP
 from wgbench.representation.contract import Representation
 from wgbench.representation.registry import compress, configuration
 from wgbench.representation.shared_work import SharedWork, family
 from wgbench.runtime._scratch import scratch_folder
 from wgbench.timing._estimates import Estimate
+from wgbench.timing._measure import entrant, goes_through_python, shared_fields
 from wgbench.timing._rounds import FEWEST_ROUNDS, Protocol, time_together
 from wgbench.timing._samples import Samples
 from wgbench.timing._turns import RUN_NS, Work, turn_ns
-from wgbench.timing._workloads import Runs, query_works, size_in_bytes, timed
+from wgbench.timing._workloads import Runs, query_works, state_bytes, timed
 
 ITERATIONS = 3  # of PageRank and HITS, whose iterations all cost the same
 
@@ -44,11 +45,21 @@ class _Task(NamedTuple):
 
 
 def time_algorithms(graphs: Iterable[Graph], specs: Iterable[str], budget: float) -> pd.DataFrame:
-    """A row per graph, spec and algorithm: the `seconds` of a whole run on one thread.
+    """Time whole runs of the graph algorithms, on one thread.
 
-    Each representation gets about `budget` seconds, cheapest algorithm first. What does not fit
-    has no time, and the reason in `left_out`. Every timed answer must equal that of `plain`.
-    A graph's runs take turns in the same rounds.
+    Args:
+        graphs: The graphs. A graph's runs take turns in the same rounds.
+        specs: The representations to run on. Every timed answer must equal that of `plain`.
+        budget: About how many seconds each representation gets, cheapest algorithm first.
+
+    Returns:
+        A row for each graph, spec and algorithm, with its `seconds`. What does not fit the budget
+        has no time, and the reason in `left_out`.
+
+    Example:
+        >>> graph = wgbench.load("synthetic:nodes=1000")
+        >>> time_algorithms([graph], ["plain"], 1)["algorithm"].tolist()[:2]
+        ['bfs', 'pagerank']
     """
     wanted = list(specs)
     rows = []
@@ -74,8 +85,8 @@ def _graph_rows(
     # An algorithm also spends time on its own arrays, whatever holds the graph.
     own_seconds = {task.name: timed(task.run, plain)[0] / 1e9 for task in tasks}
     built = list(_build_all(graph, specs, folder))
-    sound = [(about, build) for about, build in built if isinstance(build, Build)]
-    entrants = [partial(entrant, loader(graph, build, 0), build.size) for _, build in sound]
+    sound = [(about, case) for about, case in built if isinstance(case, Case)]
+    entrants = [partial(entrant, loader(case, 0), case.size) for _, case in sound]
 
     probe = partial(query_works, samples=Samples(plain, 0))
     estimates = [
@@ -103,8 +114,8 @@ def _graph_rows(
     common = shared_fields(found)
     results = iter(zip(found, estimates, strict=True))
     rows = []
-    for about, build in built:
-        times, guesses = next(results) if isinstance(build, Build) else ({}, {})
+    for about, case in built:
+        times, guesses = next(results) if isinstance(case, Case) else ({}, {})
         for task in tasks:
             row = {name: about[name] for name in _COLUMNS[:3]} | {"algorithm": task.name}
             if task.name in times:
@@ -113,14 +124,14 @@ def _graph_rows(
                 reason = f"it did not fit the budget of {budget:g} s"
                 row |= {"estimated_seconds": guesses[task.name], "left_out": reason}
             else:
-                row["left_out"] = str(build)
+                row["left_out"] = str(case)
             rows.append(row)
     return rows
 
 
 def _build_all(
     graph: Graph, specs: list[str], folder: Path | None
-) -> Iterator[tuple[dict[str, Any], Build | Error]]:
+) -> Iterator[tuple[dict[str, Any], Case | Error]]:
     """Each goes to a file, since a large graph has no room for all of them."""
     work, last_family = SharedWork(), None
     for number, spec in enumerate(specs):
@@ -146,7 +157,10 @@ def _build_all(
         file = folder and folder / f"{number}.wgb"
         with suppress(Error):  # it is then built again when it is needed
             compressed.save(file)  # type: ignore[arg-type]
-        yield about, Build(ordering(ORIGINAL), configuration(spec), file, size_in_bytes(compressed))
+        yield (
+            about,
+            Case(graph, ordering(ORIGINAL), configuration(spec), file, state_bytes(compressed)),
+        )
         del compressed  # before the next is built
 
 

@@ -6,19 +6,19 @@ from contextlib import suppress
 import pandas as pd
 
 from wgbench.errors import InvalidValueError, VerificationError, notify
-from wgbench.experiment import origin
-from wgbench.experiment.records import new_record
-from wgbench.experiment.sweeps import to_frame
-from wgbench.experiment.timing import check_representation, time_representations
-from wgbench.experiment.trial import describe
-from wgbench.experiment.verification import verify, verify_urls
+from wgbench.experiment._building import describe
 from wgbench.graph import Graph
 from wgbench.orderings.registry import ORIGINAL, ordering
+from wgbench.records import _origin as origin
+from wgbench.records._fields import new_record, to_frame
 from wgbench.representation.contract import Representation
 from wgbench.representation.registry import Configuration, compress
+from wgbench.representation.undirected import Undirected
 from wgbench.timing._estimates import DISTURBED
+from wgbench.timing._measure import check_is_compressed, time_representations
 from wgbench.timing._rounds import Protocol
 from wgbench.timing._samples import Samples
+from wgbench.verification._verify import prove, verify, verify_urls
 
 
 def compare(
@@ -46,14 +46,13 @@ def compare(
     if not chosen:
         raise InvalidValueError("compare needs at least one representation")
     for compressed in chosen:
-        check_representation(compressed)
+        check_is_compressed(compressed)
     settings = Protocol.parse("compare", protocol)
 
     graphs: list[Graph] = []
     for compressed in chosen:
         if graph is not None:
-            verify(compressed, graph, seed=settings.seed)
-            verify_urls(compressed, graph)
+            prove(compressed, graph, settings.seed)
         graphs.append(_proven_source(compressed, graphs, settings.seed) if graph is None else graph)
     samples = {
         each: Samples(compress(each, "plain"), settings.seed) for each in dict.fromkeys(graphs)
@@ -62,13 +61,18 @@ def compare(
     if times[0]["disturbed"] and settings.budget:
         notify(DISTURBED)
     return to_frame(
-        new_record(source, ordering(ORIGINAL), Configuration(type(each), each.params), settings)
+        new_record(source, ordering(ORIGINAL), _configuration(each), settings)
         | origin.environment()
         | describe(each)
         | own
         | {"reused": False, "build_reused": True}
         for each, source, own in zip(chosen, graphs, times, strict=True)
     )
+
+
+def _configuration(compressed: Representation) -> Configuration:
+    stored = compressed.half if isinstance(compressed, Undirected) else compressed
+    return Configuration(type(stored), compressed.params)
 
 
 def _proven_source(compressed: Representation, known: list[Graph], seed: int) -> Graph:

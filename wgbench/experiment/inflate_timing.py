@@ -6,24 +6,36 @@ from typing import Any
 import pandas as pd
 
 from wgbench.errors import InvalidValueError
-from wgbench.experiment.intervals import Time
-from wgbench.experiment.timing import entrant, goes_through_python, shared_fields
-from wgbench.experiment.verification import verify
 from wgbench.graph import Graph
+from wgbench.records._intervals import Time
 from wgbench.representation.registry import compress
 from wgbench.runtime.closures import bind
+from wgbench.timing._measure import entrant, goes_through_python, shared_fields
 from wgbench.timing._rounds import Protocol, time_together
 from wgbench.timing._samples import Samples
 from wgbench.timing._turns import Work
-from wgbench.timing._workloads import Compiled, Lists, size_in_bytes
+from wgbench.timing._workloads import Compiled, Lists, state_bytes
+from wgbench.verification._verify import verify
 
 _LEAST_BUDGET = 0.2  # a difference of two times needs more than the fewest rounds
 
 
 def inflate_split(graph: Graph, spec: str, *, nodes: int = 2000, passes: int = 9) -> pd.DataFrame:
-    """A line per direction: the time of whole queries, and of decompressing their blocks alone.
+    """Time whole queries, and the decompressing of their blocks alone, in the same rounds.
 
-    The two are timed in the same rounds, for at least about `nodes` times `passes` queries.
+    Args:
+        graph: The graph.
+        spec: A configuration of one of the Deflate methods.
+        nodes: At least about so many are asked for in each pass.
+        passes: The groups of rounds whose differences give the intervals.
+
+    Returns:
+        A row for each direction, with both times and their `ratio`.
+
+    Example:
+        >>> graph = wgbench.load("synthetic:nodes=1000")
+        >>> inflate_split(graph, "deflate_lists", nodes=10)["query"].tolist()
+        ['successors']
     """
     compressed: Any = compress(graph, spec)
     if not hasattr(compressed, "inflate_kernel"):
@@ -33,7 +45,7 @@ def inflate_split(graph: Graph, spec: str, *, nodes: int = 2000, passes: int = 9
     verify(compressed, graph, sample=min(nodes, 200))
     samples, degree = Samples(compress(graph, "plain"), 0), graph.num_edges / graph.num_nodes
     entrants = [
-        entrant(lambda: compressed, size_in_bytes(compressed), partial(_works, samples, is_whole))
+        entrant(lambda: compressed, state_bytes(compressed), partial(_works, samples, is_whole))
         for is_whole in (True, False)
     ]
     [rough] = time_together(entrants[:1], Protocol(budget=0))

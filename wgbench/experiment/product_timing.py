@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 
 from wgbench.errors import InvalidValueError
-from wgbench.experiment.intervals import Time
-from wgbench.experiment.timing import entrant, goes_through_python, shared_fields
 from wgbench.graph import Graph
+from wgbench.records._intervals import Time
 from wgbench.representation.registry import compress
+from wgbench.timing._measure import entrant, goes_through_python, shared_fields
 from wgbench.timing._rounds import Entrant, Protocol, time_together
 from wgbench.timing._turns import Work
-from wgbench.timing._workloads import Runs, size_in_bytes
+from wgbench.timing._workloads import Runs, state_bytes
 
 SCIPY = "SciPy's CSR"
 PRODUCTS = ("A x", "A' x")
@@ -23,7 +23,20 @@ _PROTOCOL = Protocol(budget=0.24)
 
 
 def time_products(graph: Graph, specs: Iterable[str]) -> pd.DataFrame:
-    """A row per spec and product, and SciPy's first, with the main columns of `time_algorithms`."""
+    """Time the products of the adjacency matrix with a vector, beside SciPy's.
+
+    Args:
+        graph: The graph.
+        specs: The representations that hold it.
+
+    Returns:
+        A row for each spec and product, SciPy's first, with the main columns of `time_algorithms`.
+
+    Example:
+        >>> graph = wgbench.load("synthetic:nodes=1000")
+        >>> time_products(graph, ["plain"])["algorithm"].tolist()[:2]
+        ['A x', "A' x"]
+    """
     if graph.num_edges == 0:
         raise InvalidValueError(f"{graph.name} has no edges, so there is nothing to time")
     # Whole numbers, whose sums are exact in any order.
@@ -46,7 +59,7 @@ def time_products(graph: Graph, specs: Iterable[str]) -> pd.DataFrame:
         compressed.operator() @ x, compressed.operator().T @ x  # or a timed run would compile them
         load = partial(lambda own: own, compressed)
         entrants.append(
-            entrant(load, size_in_bytes(compressed), lambda own: works(own.spec, own.operator()))
+            entrant(load, state_bytes(compressed), lambda own: works(own.spec, own.operator()))
         )
         about.append(
             {"method": compressed.name, "spec": compressed.spec}

@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from wgbench.errors import VerificationError
-from wgbench.experiment.timing import entrant, shared_fields
 from wgbench.graph import Graph
 from wgbench.methods.k2 import K2Tree, regions
 from wgbench.methods.k2.tree import K2State
 from wgbench.representation.registry import compress
 from wgbench.runtime import Array, query_kernel
+from wgbench.timing._measure import entrant, shared_fields
 from wgbench.timing._rounds import Protocol, time_together
 from wgbench.timing._samples import Samples
 from wgbench.timing._turns import Stratum, Taken, Work
@@ -21,7 +21,7 @@ from wgbench.timing._workloads import (
     FEWEST_UNITS,
     Compiled,
     Lists,
-    size_in_bytes,
+    state_bytes,
     timed,
 )
 
@@ -40,11 +40,25 @@ def time_extended_queries(
     seed: int = 0,
     whole_lists: bool = False,
 ) -> pd.DataFrame:
-    """Nanoseconds per query, in the same rounds for each kind and range width.
+    """Time the k2-tree's queries for single links and for ranges, all in the same rounds.
 
     Each query is placed over a random edge, since a range placed blindly is nearly always empty.
-    They are drawn from a pool of 32 times `count`. `whole_lists` adds a last row, for the plain
-    query.
+
+    Args:
+        tree: A representation of the method `k2`.
+        graph: The graph that it holds, against which each answer is checked.
+        widths: The numbers of nodes in a range.
+        count: The queries are drawn from a pool of 32 times so many.
+        seed: Chooses the queries.
+        whole_lists: Whether to add a last row, for the plain query for successors.
+
+    Returns:
+        A row for each kind of query and width, with its nanoseconds `ns`.
+
+    Example:
+        >>> graph = wgbench.load("synthetic:nodes=1000")
+        >>> len(time_extended_queries(wgbench.compress(graph, "k2"), graph, [], count=10))
+        2
     """
     random, count = np.random.default_rng(seed), count * _POOL
     chosen = random.integers(graph.num_edges, size=count)
@@ -80,7 +94,7 @@ def time_extended_queries(
         rows.append((graph.name, WHOLE_LIST, graph.num_nodes, graph.num_edges / graph.num_nodes))
         works.append(partial(_whole_lists, Samples(compress(graph, "plain"), seed)))
 
-    entrants = [entrant(lambda: tree, size_in_bytes(tree), partial(_alone, work)) for work in works]
+    entrants = [entrant(lambda: tree, state_bytes(tree), partial(_alone, work)) for work in works]
     by_entrant = time_together(entrants, Protocol(seed=seed, budget=_BUDGET))
     found = [own[""] for own in by_entrant]
     times = [(each.value, each.spread, each.low, each.high) for each in found]

@@ -9,23 +9,20 @@ import pandas as pd
 
 from wgbench.datasets import is_synthetic, load, locate
 from wgbench.errors import InvalidValueError
-from wgbench.experiment.course import Request, Sweep, failure_line
-from wgbench.experiment.records import COLUMNS, Record, RecordStore, protocol_of
-from wgbench.experiment.runners import LocalRunner, Runner, Source
-from wgbench.experiment.timing import goes_through_python
+from wgbench.experiment._cases import Request, Source, groups_that_fit
+from wgbench.experiment._runner import Runner
+from wgbench.experiment._steps import Sweep
 from wgbench.files import PathLike
 from wgbench.graph import Graph
 from wgbench.orderings.registry import ORIGINAL, ordering
+from wgbench.records._fields import Record, to_frame
+from wgbench.records._store import RecordStore
 from wgbench.representation.registry import grid_specs
 from wgbench.rivals._external import External
 from wgbench.runtime._scratch import scratch_folder
 from wgbench.runtime.announcements import unannounced
 from wgbench.runtime.budget import memory_budget
 from wgbench.timing._rounds import Protocol
-
-__all__ = ["failure_line", "sweep", "sweep_records", "to_frame"]
-
-_FLOAT_ENDINGS = ("bits_per_edge", "build_s", "_ns", "_spread", "_low", "_high")
 
 
 def sweep(
@@ -111,35 +108,22 @@ def sweep_records(
 
     with ExitStack() as stack:
         stack.enter_context(unannounced(not progress))
-        runner: Runner
         if scheduler is None:
-            runner = LocalRunner(protocol, isolate)
+            runner = Runner(protocol, isolate)
         else:
-            from wgbench.experiment.cluster import ClusterRunner, connect
+            from wgbench.experiment._cluster import ClusterRunner, connect
 
             runner = ClusterRunner(stack.enter_context(connect(scheduler)), protocol, isolate)
         kept = None if store is None else RecordStore(store)
         run = Sweep(runner, protocol, kept, stack.enter_context(scratch_folder()), reuse, timed)
         stack.enter_context(run.show_progress(requests, progress))
-        for request in requests:
-            run.add(request, load)
-            if scheduler is None and not run.has_room:  # a cluster takes all at once
-                run.finish()
-        run.finish()
+        groups = groups_that_fit(run.cases_of(request, load) for request in requests)
+        if scheduler is not None:  # a cluster has machines for several groups at once
+            run.measure(list(groups))
+        for group in groups:
+            run.measure([group])
+            group.clear()  # its graphs make room for the next
     return run.rows
-
-
-def to_frame(records: Iterable[Record]) -> pd.DataFrame:
-    """Records as a table, with the columns that `sweep` gives. Format 1 has no intervals."""
-    rows = [
-        {"through_python": goes_through_python(record.get("statistics") or {})}
-        | {"protocol": protocol_of(record)}
-        | record
-        for record in records
-    ]
-    frame = pd.DataFrame(rows, columns=list(COLUMNS))
-    frame[["disturbed", "external"]] = frame[["disturbed", "external"]].eq(True)
-    return frame.astype({name: float for name in COLUMNS if name.endswith(_FLOAT_ENDINGS)})
 
 
 def _listed(specs: Any) -> list[Any]:

@@ -16,15 +16,17 @@ import filelock
 
 from wgbench.datasets import load
 from wgbench.errors import MissingFileError, RunError
-from wgbench.experiment import origin
-from wgbench.experiment.contest import Build, time_builds
-from wgbench.experiment.records import Record
-from wgbench.experiment.series import build_series
+from wgbench.experiment._building import build_each
+from wgbench.experiment._cases import Case
+from wgbench.experiment._timing import time_cases
 from wgbench.graph import Graph
 from wgbench.labels import Labels
 from wgbench.orderings.registry import Ordering, ordering
+from wgbench.records import _origin as origin
+from wgbench.records._fields import Record
 from wgbench.representation.registry import configuration
-from wgbench.rivals._external import External, Subject
+from wgbench.rivals._external import External, MethodOrProgram
+from wgbench.runtime import sources
 from wgbench.timing._rounds import Protocol
 
 POLL_SECONDS = 0.25
@@ -44,14 +46,14 @@ class Item(NamedTuple):
     external: External | None = None
 
     @classmethod
-    def of(cls, order: Ordering, chosen: Subject) -> "Item":
+    def of(cls, order: Ordering, chosen: MethodOrProgram) -> "Item":
         if isinstance(chosen, External):
             return cls(order.spec, order.version, chosen.spec, "", chosen.code_version(), chosen)
         method = chosen.method
-        code = origin.code_version(method)
+        code = origin.code_version(method) + sources.source_digest([__name__])
         return cls(order.spec, order.version, chosen.spec, method.__module__, code)
 
-    def parse(self) -> tuple[Ordering, Subject]:
+    def parse(self) -> tuple[Ordering, MethodOrProgram]:
         if self.external is None:
             importlib.import_module(self.module)
         order, chosen = ordering(self.ordering), self.external or configuration(self.spec)
@@ -98,14 +100,14 @@ def build(task: Task, sent: Graph | None) -> list[str]:
         left = [position for position in range(len(task.items)) if position not in done]
         if not left or _is_cancelled(worker, task):
             return messages
-        orders, chosen = zip(*(task.items[position].parse() for position in left), strict=True)
         graph, place = _graph(task, sent), origin.environment()
-        files = [_file(worker, task.topic, position) for position in left]
-        series = build_series(graph, orders[0], chosen, files, task.protocol, task.isolate)
-        with closing(series):
-            for turn, results in series:
+        positions = {
+            Case(graph, *task.items[at].parse(), _file(worker, task.topic, at)): at for at in left
+        }
+        with closing(build_each(list(positions), task.protocol, task.isolate)) as builds:
+            for case, results in builds:
                 messages.append(
-                    json.dumps([task.topic, left[turn], worker.address, place | results])
+                    json.dumps([task.topic, positions[case], worker.address, place | results])
                 )
                 worker.log_event(task.topic, messages[-1])
                 if _is_cancelled(worker, task):
@@ -115,13 +117,9 @@ def build(task: Task, sent: Graph | None) -> list[str]:
 
 
 def time(
-    task: Task,
-    sent: Graph | None,
-    sizes: Sequence[int],
-    others: Sequence[Any] = (),
-    owners: Sequence[int] = (),
+    task: Task, sent: Graph | None, sizes: Sequence[int], others: Sequence[Any] = ()
 ) -> list[Record]:
-    """`others` has a task and what was sent for each further graph, and `owners` each item's."""
+    """`others` has a task and what was sent for each further ordered graph."""
     worker = distributed.get_worker()
 
     def stop_if_cancelled(_: float) -> None:
@@ -129,15 +127,17 @@ def time(
             raise InterruptedError
 
     with _whole_machine():
-        owners = owners or [0] * len(task.items)
-        graphs = [_graph(*each) for each in [(task, sent), *others]]
-        builds = [
-            Build(*item.parse(), _file(worker, task.topic, at), sizes[at], graphs[owners[at]])
-            for at, item in enumerate(task.items)
-        ]
-        graph, place = graphs[0], origin.environment()
-        found = time_builds(graph, builds, task.protocol, task.isolate, stop_if_cancelled)
-    return [place | results for results in found]
+        graphs: dict[Any, Graph] = {}
+        cases: list[Case] = []
+        for part, along in [(task, sent), *others]:
+            if part.digests not in graphs:
+                graphs[part.digests] = _graph(part, along)
+            for item in part.items:
+                file, size = _file(worker, task.topic, len(cases)), sizes[len(cases)]
+                order, chosen = item.parse()
+                cases.append(Case(graphs[part.digests], order, chosen, file, size))
+        found = time_cases(cases, task.protocol, task.isolate, stop_if_cancelled)
+    return [origin.environment() | results for results in found]
 
 
 def read_chunk(topic: str, position: int, start: int, dask_worker: Any) -> bytes:

@@ -52,4 +52,4 @@ def spell_nodes(nodes: Iterable[int]) -> str:
     shown = runs if len(runs) <= _MOST_RUNS else runs[: _MOST_RUNS - 2]
     words = [str(first) if first == last else f"{first}-{last}" for first, last in shown]
     hidden = sum(last + 1 - first for first, last in runs[len(shown) :])
-    return " ".join(words) + f" and {hidden:,} more" * bool(hidden)
+    return " ".join(words) + (f" and {hidden:,} more" if hidden else "")

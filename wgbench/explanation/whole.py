@@ -91,7 +91,7 @@ class Explanation:
     def _labelled(self) -> list[tuple[str, str]]:
         rows = list(zip(map(str, self.successors), self._labels[1:], strict=False))
         hidden = len(self.successors) - len(rows)
-        return rows + [(_MORE, f"{hidden:,} more")] * bool(rows and hidden)
+        return rows + ([(_MORE, f"{hidden:,} more")] if rows and hidden else [])
 
     def _tables(self) -> list[list[tuple[str, ...]]]:
         """The long sections share the lines that the short ones leave."""
@@ -142,7 +142,7 @@ def _table_html(rows: list[tuple[str, ...]]) -> str:
     return rows_of(
         [
             "".join(
-                cell(escape(text), style + QUIET * (number == 0))
+                cell(escape(text), style + (QUIET if number == 0 else ""))
                 for text, style in zip(row, styles, strict=True)
             )
             for number, row in enumerate(rows)
@@ -159,7 +159,7 @@ def _window(picture: Picture) -> tuple[list[str], list[int], str]:
     left = max(min(first - 4, len(columns) - _MOST_COLUMNS), 0)
     sizes = {"rows": (_MOST_ROWS, len(names)), "columns": (_MOST_COLUMNS, len(columns))}
     cuts = [f"{most} of {whole:,} {noun}" for noun, (most, whole) in sizes.items() if whole > most]
-    caption = picture.caption + f" This is {' and '.join(cuts)}." * bool(cuts)
+    caption = picture.caption + (f" This is {' and '.join(cuts)}." if cuts else "")
     return names[top : top + _MOST_ROWS], columns[left : left + _MOST_COLUMNS], caption
 
 
@@ -176,13 +176,13 @@ def _picture_text(picture: Picture) -> str:
 
 def _picture_html(picture: Picture) -> str:
     names, columns, caption = _window(picture)
-    caption += " The darker a cell, the further the query goes into it." * bool(picture.shades)
+    caption += " The darker a cell, the further the query goes into it." if picture.shades else ""
     box = "padding:0;width:15px;min-width:15px;text-align:center;line-height:15px;"
     upright = '<span style="writing-mode:vertical-rl;transform:rotate(180deg)">{}</span>'
     header = [cell(upright.format(c), f"{box}vertical-align:bottom;{QUIET}") for c in columns]
     rows = [cell("") + "".join(header)]
     for name in names:
-        mark = f"background-color:{_MARK};font-weight:bold;" * (name == picture.marked)
+        mark = f"background-color:{_MARK};font-weight:bold;" if name == picture.marked else ""
         cells = [cell(escape(name), f"text-align:right;padding:0 6px;line-height:15px;{mark}")]
         for column in columns:
             shade = TINT.format(f"{0.6 * picture.shades.get((name, column), 0):.2f}")

@@ -15,13 +15,9 @@ from matplotlib import pyplot as plt
 from matplotlib.figure import Figure
 
 from wgbench.datasets import available, default_dataset, load
-from wgbench.errors import InvalidValueError, RunError
-from wgbench.experiment.course import Request
-from wgbench.experiment.origin import code_version
-from wgbench.experiment.records import Record
-from wgbench.experiment.runners import Source
-from wgbench.experiment.sweeps import sweep_records, to_frame
-from wgbench.experiment.trial import describe_failure
+from wgbench.errors import InvalidValueError, RunError, describe_failure
+from wgbench.experiment._cases import Request, Source
+from wgbench.experiment.sweeps import sweep_records
 from wgbench.explorer import plots
 from wgbench.explorer.elements import Line, Picture, button, menu, on_change, row
 from wgbench.explorer.form import MethodForm
@@ -30,11 +26,13 @@ from wgbench.explorer.pointer import Pointer
 from wgbench.files import PathLike
 from wgbench.graph import Graph
 from wgbench.orderings.registry import ORIGINAL, ordering
+from wgbench.records._fields import Record, to_frame
+from wgbench.records._origin import code_version
 from wgbench.report.frontier import TIME_COLUMNS
-from wgbench.report.study import Study
 from wgbench.report.style import PAGE_WIDTH, embed_true_type
 from wgbench.representation.registry import configuration, grid_specs, method_class, method_names
 from wgbench.runtime._scratch import scratch_folder
+from wgbench.study._study import Study
 from wgbench.timing._rounds import Protocol
 
 _ERROR_COLOR = "var(--jp-error-color1, #c00)"

@@ -7,9 +7,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from wgbench import plot
-from wgbench.experiment.intervals import Time
-from wgbench.experiment.records import Record
 from wgbench.explorer.elements import note
+from wgbench.records._fields import Record
+from wgbench.records._intervals import Time
 from wgbench.report.frontier import frontier, measured, time_column
 from wgbench.report.style import look, styled
 from wgbench.timing._estimates import DISTURBED
@@ -68,17 +68,16 @@ def describe(points: pd.DataFrame, spec: str, query: str) -> str:
     if pd.isna(time.value):
         return f"{size}. It is forward-only: tick both_ways to time predecessors."
     if query == "build":
-        speed = f"built in {time.text(2)} s{' (one run)' * pd.isna(time.low)}"
+        speed = f"built in {time.text(2)} s" + (" (one run)" if pd.isna(time.low) else "")
     else:
-        speed = (
-            f"{query} in {time} ns per edge{' through Python' * bool(point.get('through_python'))}"
-        )
+        speed = f"{query} in {time} ns per edge"
+        speed += " through Python" if point.get("through_python") else ""
     best = frontier(points, query)
     better = best[best["bits_per_edge"] <= point["bits_per_edge"]].iloc[-1]
     ties = better["tied_with"].split("; ") if better["tied_with"] else []
     if better["spec"] == spec:
         doubt = f", but its time cannot be told apart from that of {' or '.join(ties)}"
-        verdict = f"It is on the frontier{doubt * bool(ties)}."
+        verdict = f"It is on the frontier{doubt if ties else ''}."
     elif spec in ties:
         verdict = (
             f"Its time cannot be told apart from that of {better['spec']}, which is no larger."

@@ -6,10 +6,8 @@ from wgbench.files import with_ending
 from wgbench.formats.catalogue import FORMATS, Format
 from wgbench.formats.reading import read_graph
 from wgbench.formats.writing import output_format, save
-from wgbench.moved import forwarder
 
 __all__ = ["FORMATS", "Format", "is_graph_file", "output_format", "read_graph", "save"]
-__getattr__ = forwarder(__name__)
 
 
 def is_graph_file(path: Path) -> bool:

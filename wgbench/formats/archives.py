@@ -31,23 +31,26 @@ def members(file: File, cleanup: ExitStack) -> Iterator[tuple[str, Input]]:
     def spooled(pieces: Iterator[bytes]) -> Spool:
         return cleanup.enter_context(closing(Spool(cleanup.enter_context(closing(pieces)))))  # type: ignore[type-var]
 
-    def member(name: str, opener: Any) -> tuple[str, Input]:
+    def member(name: str, size: int, opener: Any) -> tuple[str, Input]:
         path = PurePosixPath(name.replace("\\", "/"))
-        return str(path), Input(f"{file}: {path}", path.name, opener)
+        return str(path), Input(f"{file}: {path}", path.name, opener, size=size)
 
     with _damage_of(file):
         if re.match(_ZIP, text.binary_head(file)):
             archive = cleanup.enter_context(zipfile.ZipFile(cleanup.enter_context(file.open("rb"))))
             for entry in archive.infolist():
                 if not entry.is_dir():
-                    yield member(entry.filename, spooled(_unzipped(file, archive, entry)).open)
+                    opener = spooled(_unzipped(file, archive, entry)).open
+                    yield member(entry.filename, entry.file_size, opener)
             return
         whole = spooled(text.binary(file, PIECE_BYTES))
         with tarfile.open(fileobj=whole.open(), mode="r:") as tar:
             for found in tar:
                 if found.isreg() and not found.issparse():
                     start = found.offset_data
-                    yield member(found.name, partial(whole.open, start, start + found.size))
+                    yield member(
+                        found.name, found.size, partial(whole.open, start, start + found.size)
+                    )
 
 
 def _unzipped(file: File, archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> Iterator[bytes]:

@@ -10,10 +10,7 @@ from wgbench.errors import Error, FormatError, InvalidValueError, notify
 from wgbench.formats.options import ReadOptions
 from wgbench.graph import MAX_NODES, Graph
 from wgbench.labels import Labels
-from wgbench.moved import forwarder
 from wgbench.runtime import Array
-
-__getattr__ = forwarder(__name__)
 
 # Ids are absurdly sparse when they call for more nodes than both of these allow.
 _MODEST_NODES = 2**24

@@ -1,6 +1,7 @@
 """One graph in several files: a folder, a glob, a list or an archive. Which file is what?"""
 
 import glob
+import math
 import os
 import re
 import sys
@@ -30,6 +31,7 @@ _PART = re.compile(
 )
 _BVGRAPH = re.compile(r"(.*)(\.graph|\.properties|\.offsets|\.urls|\.urls\.gz)")
 _LISTED = 5
+_SMALL_STREAM = 1 << 18  # bytes that are read at once, to learn whether there are more
 
 Named = dict[str, File]
 
@@ -104,7 +106,7 @@ def joined(title: str, files: Sequence[File], encoding: str | None) -> File:
     for file, (_, row) in zip(files, starts, strict=True):
         if row != header and named_ends(re.split(rb'[\s,;|"]+', row.strip(b'"'))):
             raise FormatError(f"{file} has another header than {files[0]}: {text.shown(row)}")
-    headers = [line * (is_header and row == header) for line, row in starts]
+    headers = [line if is_header and row == header else 0 for line, row in starts]
     headers[[row for _, row in starts].index(header)] = 0
     first = next((file for file, (_, row) in zip(files, starts, strict=True) if row), files[0])
     return Parts(title, first.name, lambda: first.open("rb"), files, headers)
@@ -127,9 +129,10 @@ def _as_file(source: Any, cleanup: ExitStack) -> File:
             stream, title = cleanup.enter_context(path.open("rb")), str(path)
     else:
         return path
-    return Input(
-        title, Path(title).name, cleanup.enter_context(closing(Spool(pieces_of(stream)))).open
-    )
+    spool = cleanup.enter_context(closing(Spool(pieces_of(stream))))
+    start = spool.reach(_SMALL_STREAM)
+    size = start if start < _SMALL_STREAM else math.inf
+    return Input(title, Path(title).name, spool.open, size=size)
 
 
 def _sorted_out(title: str, name: str, named: Named, holds_nodes: bool, is_asked: bool) -> Bundle:
@@ -218,7 +221,9 @@ def _common_start(names: Iterable[str]) -> str:
 
 
 def _listed(paths: Sequence[str]) -> str:
-    return ", ".join(paths[:_LISTED]) + f" and {len(paths) - _LISTED} more" * (len(paths) > _LISTED)
+    return ", ".join(paths[:_LISTED]) + (
+        f" and {len(paths) - _LISTED} more" if len(paths) > _LISTED else ""
+    )
 
 
 def _natural(path: object) -> list[Any]:

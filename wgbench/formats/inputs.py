@@ -6,6 +6,7 @@ scratch file, but no further than a reader has asked: endless junk is refused as
 
 import bisect
 import io
+import math
 import re
 import sys
 import tempfile
@@ -27,6 +28,7 @@ class Input:
     title: str  # for messages
     name: str  # its last component, with the suffixes
     opener: Callable[[], Any]
+    size: float = field(default=math.inf, kw_only=True)  # in bytes, where that is known
 
     def open(self, mode: str = "rb") -> Any:
         return self.opener()

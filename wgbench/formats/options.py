@@ -7,9 +7,6 @@ from typing import Any
 
 from wgbench.errors import InvalidValueError, unknown_name
 from wgbench.graph import check_node_count
-from wgbench.moved import forwarder
-
-__getattr__ = forwarder(__name__)
 
 IDS = ("auto", "keep", "renumber", "names")
 WHITESPACE = " "  # as a delimiter, any run of spaces and tabs

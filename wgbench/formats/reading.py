@@ -1,6 +1,5 @@
 """From whatever a user names to a graph: find its files, tell their format, and call its reader."""
 
-import math
 import os
 from contextlib import ExitStack
 from pathlib import Path
@@ -42,12 +41,18 @@ def read_graph(path: Any, format: str | None = None, **given: Any) -> Graph:
 
 
 def _most_work(found: Bundle) -> float:
-    """The bytes that reading may take. Nothing is known of a pipe or of an archive's member."""
-    paths = [*found.files, *found.node_files]
-    if not all(isinstance(path, Path) for path in paths):
-        return math.inf
-    named = [Path(f"{path}{ending}") for path in paths for ending in ("", ".graph", ".urls")]
-    return _WORK_PER_BYTE * sum(path.stat().st_size for path in named if os.path.isfile(path))  # noqa: PTH113
+    """The bytes that reading may take."""
+    files = [*found.files, *found.node_files, *(found.bvgraph or {}).values()]
+    named = [
+        Path(f"{file}{end}")
+        for file in files
+        for end in ("", ".graph", ".urls")
+        if isinstance(file, Path)
+    ]
+    sizes = [path.stat().st_size for path in named if os.path.isfile(path)]  # noqa: PTH113
+    return _WORK_PER_BYTE * (
+        sum(sizes) + sum(file.size for file in files if isinstance(file, Input))
+    )
 
 
 def _read(found: Bundle, format: str, origin: EdgeSource, options: ReadOptions) -> Graph:
@@ -114,7 +119,7 @@ def _node_table(found: Bundle, origin: EdgeSource, options: ReadOptions, cleanup
 
     if is_optional:
         files = found.node_files
-        title = str(files[0]) + f" and {len(files) - 1} more" * (len(files) > 1)
+        title = str(files[0]) + (f" and {len(files) - 1} more" if len(files) > 1 else "")
     else:
         title, _, files, *_ = bundle(options.node_file, cleanup, holds_nodes=True)
     file = joined(title, files, options.encoding)

@@ -86,7 +86,7 @@ def blocks(path: File, encoding: str | None = None, size: int = 0) -> Iterator[B
             held.append(piece)
             if meter.length >= len(piece) and not is_last:
                 continue
-            text = b"".join(held).removesuffix(_END_OF_FILE * is_last)
+            text = b"".join(held).removesuffix(_END_OF_FILE if is_last else b"")
             end = len(text) if is_last else _last_line_end(text)
             text, held = _tidy(text[:end]), [text[end:]]
             if count := int(np.count_nonzero(np.frombuffer(text, np.uint8) == ord("\n"))):
@@ -139,7 +139,7 @@ def plain_name(path: File) -> Path:
 
 def shown(field: bytes) -> str:
     """Part of a file, quoted for a message."""
-    return repr(field[:60].decode(errors="replace") + "..." * (len(field) > 60))
+    return repr(field[:60].decode(errors="replace") + ("..." if len(field) > 60 else ""))
 
 
 @contextmanager

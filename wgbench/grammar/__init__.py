@@ -2,8 +2,5 @@
 
 from wgbench.grammar.construction import Grammar, gaps, re_pair, reordered
 from wgbench.grammar.forest import Forest, lay_out, named_by_position
-from wgbench.moved import forwarder
-
-__getattr__ = forwarder(__name__)
 
 __all__ = ["Forest", "Grammar", "gaps", "lay_out", "named_by_position", "re_pair", "reordered"]

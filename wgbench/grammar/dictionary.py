@@ -12,6 +12,7 @@ from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 
+from wgbench.bits.intrinsics import choose
 from wgbench.bits.packed import get_bit, new_words, set_bit, words_from_bits
 from wgbench.grammar.forest import Forest, Layout, subtree_end
 from wgbench.runtime import Array, inline_kernel, query_kernel, unsigned
@@ -115,7 +116,7 @@ def push_ancestors(dictionary: RuleDictionary, leaf: int, stack: Array, depth: i
             node -= 1
             is_rule = get_bit(shape.ranked.words, node)
             rule -= is_rule
-            subtrees += 1 - 2 * is_rule
+            subtrees += choose(is_rule, -1, 1)
             if is_rule & (subtrees <= 0):
                 stack[unsigned(depth)], depth, subtrees = terminals + rule, depth + 1, 0
                 if get_bit(dictionary.root_bits, rule):

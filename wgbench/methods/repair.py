@@ -5,6 +5,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
+from wgbench.bits.intrinsics import choose
 from wgbench.bits.packed import PackedArray, get_bit, pack, packed_get, words_from_bits
 from wgbench.bits.sorting import sort_runs
 from wgbench.explanation import Section
@@ -78,7 +79,7 @@ def _expand_tree(state: RePairState, symbol: int, stack: Array, out: Array, coun
                 at, stop = signed(stack[unsigned(depth)]), signed(stack[unsigned(depth + 1)])
         else:
             stack[unsigned(depth)], stack[unsigned(depth + 1)] = at, stop
-            depth += 2 * (at < stop)
+            depth += choose(at < stop, 2, 0)
             node = symbol - state.terminals
             at = node - ones_before(state.shape, node)
             stop = at + ((subtree_end(state.shape.words, node) - node + 1) >> 1)

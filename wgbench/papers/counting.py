@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from wgbench.errors import InvalidValueError
-from wgbench.experiment.intervals import Time, flags
 from wgbench.graph import Graph
+from wgbench.records._intervals import Time, flags
 from wgbench.representation.shared_work import SharedWork
 from wgbench.runtime import Array
 

@@ -3,18 +3,15 @@
 Each paper's `claims` module declares what to compare, and the `judging` package compares.
 """
 
-from wgbench.moved import forwarder
 from wgbench.papers.deflate import claims as deflate
-from wgbench.papers.judging.tolerances import tolerance_table
+from wgbench.papers.judging.tolerances import SIZE, tolerance_table
 from wgbench.papers.judging.verdicts import Scorecard, judge, plan_papers
 from wgbench.papers.k2 import claims as k2
 from wgbench.papers.published_values import errata
 from wgbench.papers.re_pair import claims as re_pair
 from wgbench.papers.suel_yuan import claims as suel_yuan
 from wgbench.papers.webgraph import claims as lecture
-from wgbench.report.study import Study
-
-__getattr__ = forwarder(__name__, "wgbench.report.scorecard")
+from wgbench.study._study import Study
 
 PAPERS = (suel_yuan.PAPER, lecture.PAPER, k2.PAPER, re_pair.PAPER, deflate.PAPER)
 
@@ -28,4 +25,4 @@ def score(study: Study) -> Scorecard:
     return judge(study, PAPERS)
 
 
-__all__ = ["PAPERS", "Scorecard", "errata", "plan", "score", "tolerance_table"]
+__all__ = ["PAPERS", "SIZE", "Scorecard", "errata", "plan", "score", "tolerance_table"]

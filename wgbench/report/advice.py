@@ -8,7 +8,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from wgbench.errors import InvalidValueError
-from wgbench.experiment.intervals import Time, ends
+from wgbench.records._intervals import Time, ends
 from wgbench.report.frontier import frontier, point_names
 
 
@@ -71,7 +71,7 @@ def advise(frame: pd.DataFrame, needs: Needs) -> Advice:
 
 def _ties(chosen: pd.Series, rivals: pd.DataFrame) -> list[str]:
     names = [name for name in point_names(rivals) if name in chosen["tied_with"].split("; ")]
-    return [f"Its time cannot be told apart from that of {' or '.join(names)}"] * bool(names)
+    return [f"Its time cannot be told apart from that of {' or '.join(names)}"] if names else []
 
 
 def _near_the_limit(points: pd.DataFrame, needs: Needs, chosen: pd.Series | None) -> list[str]:
@@ -82,8 +82,10 @@ def _near_the_limit(points: pd.DataFrame, needs: Needs, chosen: pd.Series | None
     time = Time.of(points, "successors_ns")
     is_near = (time.low <= needs.max_ns) & (needs.max_ns < time.high)
     names = point_names(points[is_near & (points["bits_per_edge"] <= largest)])
-    return [f"The time of {' and of '.join(names)} cannot be told apart from the limit"] * bool(
-        names
+    return (
+        [f"The time of {' and of '.join(names)} cannot be told apart from the limit"]
+        if names
+        else []
     )
 
 

@@ -7,17 +7,27 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from wgbench.errors import InvalidValueError
-from wgbench.experiment.intervals import Time, flags, relative, with_intervals
-from wgbench.moved import forwarder
+from wgbench.records._intervals import Time, flags, relative, with_intervals
 from wgbench.report.bars import SINGLE_RUN, WARNING_COLOR, draw_bars, mark_single_runs, marked
 from wgbench.report.hover import name_points
 from wgbench.report.style import log_scale, look, panels, proper_name, small_size, styled
 
-__getattr__ = forwarder(__name__)
-
 
 def relative_times(times: pd.DataFrame) -> pd.DataFrame:
-    """A row per representation and a column per algorithm: its time over that of `plain`."""
+    """Give each algorithm's time as a multiple of its time on `plain`.
+
+    Args:
+        times: A table from `time_algorithms`.
+
+    Returns:
+        A row for each representation, and a column for each algorithm.
+
+    Example:
+        >>> graph = wgbench.load("synthetic:nodes=1000")
+        >>> times = wgbench.study.time_algorithms([graph], ["plain"], 1)
+        >>> relative_times(times)["bfs"].tolist()
+        [1.0]
+    """
     rows, keys = times.dropna(subset="seconds"), ["graph", "spec", "bits_per_edge"]
     rows = rows.drop(columns="rounds", errors="ignore")  # each ratio is of one graph's rounds
     table = rows.assign(**flags(rows))[[*keys, *flags(rows)]].drop_duplicates(keys)
@@ -32,7 +42,20 @@ def relative_times(times: pd.DataFrame) -> pd.DataFrame:
 
 @styled()
 def plot_times(times: pd.DataFrame) -> Figure:
-    """For the rows of one graph, a panel per algorithm: time against memory."""
+    """Plot time against memory, with a panel for each algorithm.
+
+    Args:
+        times: The rows of one graph, from `time_algorithms` or `time_products`.
+
+    Returns:
+        The figure.
+
+    Example:
+        >>> graph = wgbench.load("synthetic:nodes=1000")
+        >>> times = wgbench.study.time_algorithms([graph], ["plain"], 1)
+        >>> plot_times(times).axes[0].get_ylabel()
+        'Time (ms)'
+    """
     if times["graph"].nunique() != 1:
         raise InvalidValueError("plot_times takes the rows of one graph")
     names = list(times["algorithm"].unique())
@@ -66,7 +89,7 @@ def plot_times(times: pd.DataFrame) -> Figure:
         f"Bars: 95% intervals. {SINGLE_RUN}",
         "disturbed" in flags(times),
     )
-    note += " Too unsteady to trust." * is_disturbed
+    note += " Too unsteady to trust." if is_disturbed else ""
     figure.supxlabel(note, size=small_size(), color=WARNING_COLOR if is_disturbed else "#666666")
     figure.suptitle(times["graph"].iloc[0], parse_math=False)
     return figure

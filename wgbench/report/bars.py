@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 from matplotlib.axes import Axes
 
-from wgbench.experiment.intervals import APART, EXTERNAL, THREADS, Time, flags
+from wgbench.records._intervals import APART, EXTERNAL, THREADS, Time, flags
 from wgbench.report.frontier import are_apart
 from wgbench.report.style import small_size
 
@@ -17,7 +17,21 @@ SINGLE_RUN = "A small 1 marks a single run."
 def draw_bars(
     ax: Axes, places: Any, rows: pd.DataFrame, column: str, *, across: bool = False, **style: Any
 ) -> None:
-    """A bar for each row's interval. It is upright, unless time runs `across`."""
+    """Draw a bar for each row's interval.
+
+    Args:
+        ax: Where to draw.
+        places: Where each bar stands, on the other axis.
+        rows: A table from a sweep.
+        column: The time, such as "successors_ns".
+        across: Whether time runs along the x axis.
+        **style: Such as `color`.
+
+    Example:
+        >>> frame = wgbench.sweep("synthetic:nodes=1000", ["plain", "bv"], budget=0)
+        >>> _, (ax,) = wgbench.study.panels(1)
+        >>> draw_bars(ax, [0, 1], frame, "scan_ns")
+    """
     time = Time.of(rows, column)
     if time.low.notna().any():
         (ax.hlines if across else ax.vlines)(places, time.low, time.high, linewidth=0.9, **style)
@@ -39,25 +53,43 @@ def mark_single_runs(
 def marked(label: str, rows: pd.DataFrame, column: str = "") -> str:
     """The label of these rows in a legend."""
     is_slow = "through_python" in flags(rows) and column not in ("build_s", "bits_per_edge")
-    return label + " (through Python)" * is_slow + " (external)" * ("external" in flags(rows))
+    marks = {"(through Python)": is_slow, "(external)": "external" in flags(rows)}
+    return " ".join([label, *_that_apply(marks)])
 
 
 def add_notes(ax: Axes, rows: pd.DataFrame, column: str) -> None:
-    """Below the axes: what the bars mean, and any reason not to trust the times."""
+    """Write below the axes what the bars mean, and any reason not to trust the times.
+
+    Args:
+        ax: Where the times are drawn.
+        rows: A table from a sweep.
+        column: The time that is shown.
+
+    Example:
+        >>> frame = wgbench.sweep("synthetic:nodes=1000", ["plain", "bv"], budget=0)
+        >>> _, (ax,) = wgbench.study.panels(1)
+        >>> add_notes(ax, frame, "scan_ns")
+    """
     has_bar = Time.of(rows, column).low.notna()
-    lines, warnings = [], []
+    found, warnings = flags(rows), []
     if column == "build_s":
-        kinds = ["Bars: the range of repeated builds."] * bool(has_bar.any())
-        lines += [" ".join(kinds + [SINGLE_RUN] * (not has_bar.all()))]
-        lines += ["Builds were timed one by one, so drift is not taken out."]
-        lines += [THREADS] * ("external" in flags(rows))
+        kinds = {
+            "Bars: the range of repeated builds.": has_bar.any(),
+            SINGLE_RUN: not has_bar.all(),
+        }
+        lines = [
+            " ".join(_that_apply(kinds)),
+            "Builds were timed one by one, so drift is not taken out.",
+        ]
+        lines += _that_apply({THREADS: "external" in found})
     else:
-        lines += ["Bars: 95% intervals. Where two overlap, the order is open."] * bool(
-            has_bar.any()
+        bars = "Bars: 95% intervals. Where two overlap, the order is open."
+        lines = _that_apply({bars: has_bar.any()})
+        is_apart = are_apart(rows) or APART in found
+        warnings = _that_apply(
+            {"Too unsteady to trust.": "disturbed" in found, "Not timed together.": is_apart}
         )
-        warnings += ["Too unsteady to trust."] * ("disturbed" in flags(rows))
-        warnings += ["Not timed together."] * (are_apart(rows) or APART in flags(rows))
-    lines += [EXTERNAL] * ("external" in flags(rows))
+    lines += _that_apply({EXTERNAL: "external" in found})
     if lines or warnings:
         color = WARNING_COLOR if warnings else "#666666"
         inches = ax.bbox.width / ax.figure.dpi + 0.5  # the labels of the other axis leave room
@@ -66,3 +98,7 @@ def add_notes(ax: Axes, rows: pd.DataFrame, column: str) -> None:
         place: Any = {"xycoords": ax.xaxis.label, "textcoords": "offset points"}
         place |= {"ha": "center", "va": "top", "size": small_size(), "color": color, "gid": "notes"}
         ax.annotate(text, (0.5, 0), (0, -3), **place)
+
+
+def _that_apply(texts: dict[str, Any]) -> list[str]:
+    return [text for text, applies in texts.items() if applies]

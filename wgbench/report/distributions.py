@@ -27,9 +27,19 @@ class PowerLaw(NamedTuple):
 
 
 def gap_counts(graph: Graph) -> Array:
-    """The gaps of the lecture, plus one so that they start at 1.
+    """Count the gaps between the successors of each list, as Boldi's lecture defines them.
 
     A list's first gap is signed, from the node itself, and is mapped to a natural.
+
+    Args:
+        graph: The graph.
+
+    Returns:
+        How often each gap occurs. Gaps are raised by one, so that they start at 1.
+
+    Example:
+        >>> gap_counts(wgbench.Graph.from_edges([0, 0, 0], [0, 1, 2])).tolist()[:2]
+        [0, 3]
     """
     counts = np.zeros(2 * graph.num_nodes + 1, np.int64)
     _count_gaps(graph.indptr, graph.indices, counts)
@@ -37,6 +47,18 @@ def gap_counts(graph: Graph) -> Array:
 
 
 def distributions(graph: Graph) -> dict[str, Array]:
+    """Count a graph's degrees and gaps.
+
+    Args:
+        graph: The graph.
+
+    Returns:
+        For each quantity, how often each of its values occurs.
+
+    Example:
+        >>> distributions(wgbench.Graph.from_edges([0, 0], [1, 2]))["outdegree"].tolist()
+        [2, 0, 1]
+    """
     return {
         "outdegree": np.bincount(graph.outdegrees()),
         "indegree": np.bincount(graph.indegrees()),
@@ -45,9 +67,19 @@ def distributions(graph: Graph) -> dict[str, Array]:
 
 
 def fit_power_law(counts: Array) -> PowerLaw:
-    """Maximum likelihood, from the starting value that fits best (Clauset, Shalizi and Newman).
+    """Fit a power law by maximum likelihood (Clauset, Shalizi and Newman).
 
-    The exponent is NaN where fewer than three distinct positive values occur.
+    Args:
+        counts: How often each value occurs.
+
+    Returns:
+        The law, from the starting value that fits best. Its exponent is NaN where fewer than three
+        distinct positive values occur.
+
+    Example:
+        >>> counts = np.append(0, 1e6 / np.arange(1, 300) ** 2).round()
+        >>> print(round(fit_power_law(counts).exponent, 1))
+        2.0
     """
     values = np.flatnonzero(counts[1:]) + 1
     weights = counts[values]
@@ -61,7 +93,22 @@ def fit_power_law(counts: Array) -> PowerLaw:
 
 
 def plot_distribution(counts: Array, law: PowerLaw, ax: Axes) -> Axes:
-    """The density in logarithmic bins, and the fitted law over its range if it does fit."""
+    """Plot a density in logarithmic bins, and the fitted law over its range if it does fit.
+
+    Args:
+        counts: How often each value occurs.
+        law: What `fit_power_law` gave for them.
+        ax: Where to draw.
+
+    Returns:
+        The matplotlib Axes.
+
+    Example:
+        >>> counts = gap_counts(wgbench.load("synthetic:nodes=1000"))
+        >>> _, (ax,) = wgbench.study.panels(1)
+        >>> plot_distribution(counts, fit_power_law(counts), ax).get_xscale()
+        'log'
+    """
     total, largest = counts[1:].sum(), len(counts) - 1
     if total == 0:
         return ax

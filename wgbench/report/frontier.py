@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from wgbench.errors import InvalidTypeError, InvalidValueError, notify, unknown_name
-from wgbench.experiment.intervals import Time, check_one_protocol
+from wgbench.records._intervals import Time, check_one_protocol
 
 TIME_COLUMNS = {
     "successors": "successors_ns",
@@ -74,10 +74,20 @@ def told_apart(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def frontier(frame: pd.DataFrame, query: str = "successors") -> pd.DataFrame:
-    """For each graph, the rows that no other beats in both space and time, smallest first.
+    """Find, for each graph, the rows that no other beats in both space and time.
 
-    The column `tied_with` lists the rows whose time cannot be told from this one's, because their
-    intervals overlap, and which no row beats beyond doubt. Another run may put them in its place.
+    Args:
+        frame: A table from a sweep.
+        query: "successors", "predecessors", "scan" or "build".
+
+    Returns:
+        Those rows, smallest first. Their column `tied_with` lists the rows whose intervals overlap
+        with theirs, and which no row beats beyond doubt. Another run may put those in their place.
+
+    Example:
+        >>> frame = wgbench.sweep("synthetic:nodes=1000", ["plain", "bv"], budget=0)
+        >>> frontier(frame)["spec"].iloc[0]
+        'bv'
     """
     column = time_column(query)
     rows = measured(frame, query).sort_values(["graph", "bits_per_edge", column], kind="stable")

@@ -9,8 +9,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from wgbench.errors import InvalidValueError, notify, unknown_name
-from wgbench.experiment.intervals import ends
-from wgbench.experiment.records import COLUMNS
+from wgbench.records._fields import COLUMNS
+from wgbench.records._intervals import ends
 from wgbench.report.bars import draw_bars
 from wgbench.report.frontier import TIME_COLUMNS
 from wgbench.report.hover import name_points
@@ -31,7 +31,7 @@ def read_points(table: Any, graphs: list[str]) -> pd.DataFrame:
     if points.empty:
         points = pd.DataFrame(columns=["method", "bits_per_edge", "graph"])
     times = [name for name in TIME_COLUMNS.values() if name in points]
-    for name in ["method", "bits_per_edge", *["graph"] * (len(graphs) > 1)]:
+    for name in ["method", "bits_per_edge", *(["graph"] if len(graphs) > 1 else [])]:
         if name not in points or points[name].isna().any():
             found = ", ".join(map(str, points.columns))
             raise InvalidValueError(f"each extra point needs a {name!r}; the columns are: {found}")
@@ -72,6 +72,6 @@ def draw_points(ax: Axes, points: pd.DataFrame, column: str, name: str) -> None:
         texts = [f"{label}: {size:g} bits per edge" for size in timed["bits_per_edge"]]
         name_points(ax, timed["bits_per_edge"], timed[column], texts, [""] * len(timed))
     for number, size in enumerate(points["bits_per_edge"][points[column].isna()]):
-        entry = f"{name}, size only ({NOT_MEASURED})" * (number == 0)
+        entry = f"{name}, size only ({NOT_MEASURED})" if number == 0 else ""
         dashes = (0, (1, 1.5 + 2 * _MARKERS.index(points["marker"].iloc[0])))
         ax.axvline(size, linestyle=dashes, label=entry, color="black", linewidth=0.8)

@@ -23,7 +23,20 @@ class Tree(NamedTuple):
 
 @styled()
 def sketch(graph: Graph, names: Sequence[Any] = (), groups: Sequence[int] = ()) -> Figure:
-    """A graph beside its adjacency matrix. The nodes of a group share a colour."""
+    """Draw a tiny graph beside its adjacency matrix.
+
+    Args:
+        graph: The graph.
+        names: A name for each node. By default it has its number.
+        groups: A number for each node. The nodes of a group share a colour.
+
+    Returns:
+        The figure.
+
+    Example:
+        >>> len(sketch(wgbench.Graph.from_edges([0], [1]), "ab").axes)
+        2
+    """
     figure, (ring, square) = panels(2, size=(2.5, 2.4))
     names = [str(name) for name in names or range(graph.num_nodes)]
     draw_ring(graph, ring, names, groups or [0] * graph.num_nodes)

@@ -15,7 +15,7 @@ from matplotlib.textpath import TextPath
 from matplotlib.transforms import offset_copy
 
 from wgbench.errors import InvalidTypeError, InvalidValueError
-from wgbench.experiment.intervals import APART, flags
+from wgbench.records._intervals import APART, flags
 from wgbench.report.frontier import measured, told_apart
 from wgbench.report.space_time_drawing import BEATEN, FRONTIER, Drawing
 from wgbench.report.style import PAGE_WIDTH, embed_true_type, panels, preset_width, styled
@@ -140,7 +140,8 @@ def pareto_panels(
             if len(rows := timed[each][timed[each]["graph"] == graph]):
                 drawing.draw(ax, rows, each)
             else:
-                ax.text(0.5, 0.5, f"{graph}:\nno time for {each}", ha="center", color="#666666")
+                excuse = f"{graph}:\nno time for {each}"
+                ax.text(0.5, 0.5, excuse, ha="center", color="#666666", parse_math=False)
                 ax.axis("off")
         entries = _entries(axes)
         if legend and count == 1 and width > _WIDE:
@@ -205,7 +206,7 @@ def _add_legend(ax: Axes, width_below: float) -> float:
         below = offset_copy(ax.transAxes, figure, y=-drop, units="points")
         place = {"loc": "upper center", "bbox_to_anchor": (0.45, 0), "bbox_transform": below}
     ax.legend(entries.values(), entries, ncols=across, borderaxespad=0, **place)
-    return float(max(figure.get_figheight() + height * bool(width_below), height + 0.7))
+    return float(max(figure.get_figheight() + (height if width_below else 0), height + 0.7))
 
 
 def _adopt(ax: Axes) -> None:

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.legend import Legend
 
 from wgbench.errors import InvalidTypeError, InvalidValueError, unknown_name
-from wgbench.experiment.intervals import Time
+from wgbench.records._intervals import Time
 from wgbench.report.bars import add_notes, draw_bars, marked
 from wgbench.report.frontier import describe_points, frontier, graph_names, time_column, time_label
 from wgbench.report.hover import name_points
@@ -96,7 +96,7 @@ class Drawing:
             best = frontier(own, query)
             if self._is_pareto:
                 band: Any = {"color": "#dddddd", "linewidth": 5, "solid_joinstyle": "miter"}
-                name = FRONTIER * (graph == rows["graph"][0])
+                name = FRONTIER if graph == rows["graph"][0] else ""
                 ax.step(
                     best["bits_per_edge"], best[column], where="post", label=name, zorder=1, **band
                 )

@@ -42,7 +42,6 @@ RC: Any = {
     "legend.columnspacing": 1.2,
     "lines.linewidth": 1.2,
     "lines.markersize": 5,
-    "text.parse_math": False,  # a name with dollar signs stays plain text
 }
 
 LINE_STYLES: Any = (
@@ -105,7 +104,18 @@ _SPARE_MARKERS = ("X", "P", "d")
 
 
 def look(method: str) -> Look:
-    """A method's colour and marker. Those of a new method depend only on its name."""
+    """Look up a method's colour and marker. Those of a new method depend only on its name.
+
+    Args:
+        method: Such as "bv".
+
+    Returns:
+        Its `color` and `marker`.
+
+    Example:
+        >>> look("k2").marker
+        's'
+    """
     code = zlib.crc32(method.encode())
     spare = Look(
         _SPARE_COLORS[code % len(_SPARE_COLORS)], _SPARE_MARKERS[code % len(_SPARE_MARKERS)]
@@ -148,7 +158,17 @@ def restyle(
 
 
 def use_style() -> None:
-    """Make our look matplotlib's own, except for the settings that the user has changed."""
+    """Give all later figures of this process our look. Settings that you have changed stay.
+
+    The plots of `wgbench.plot` have that look anyway. This is for those that you draw yourself.
+
+    Example:
+        >>> import matplotlib
+        >>> with matplotlib.rc_context():
+        ...     wgbench.plot.use_style()
+        ...     matplotlib.rcParams["axes.grid"]
+        True
+    """
     mpl.rcParams.update(_unclaimed())
 
 
@@ -197,7 +217,21 @@ def new_axes(width: float, height: float) -> Axes:
 def panels(
     count: int, *, columns: int = 2, size: tuple[float, float] = (4.4, 3.3), **options: Any
 ) -> tuple[Figure, list[Axes]]:
-    """A figure of `count` panels of `size` inches each, or narrower if a page has no room."""
+    """Make a figure of several panels that fits the width of a page.
+
+    Args:
+        count: The number of panels.
+        columns: The most that stand side by side.
+        size: The inches of each. They get narrower if a page has no room.
+        **options: For `matplotlib.pyplot.subplots`.
+
+    Returns:
+        The figure, and a list of its Axes.
+
+    Example:
+        >>> len(panels(3)[1])
+        3
+    """
     columns = min(columns, count)
     rows = -(-count // columns)
     figsize = (min(size[0] * columns, PAGE_WIDTH), size[1] * rows)
@@ -208,7 +242,17 @@ def panels(
 
 
 def log_scale(ax: Axes, which: str) -> None:
-    """Make the axes in `which` ("x", "y" or "xy") logarithmic. Call it after plotting."""
+    """Make axes logarithmic, with plain numbers at their ticks. Call it after plotting.
+
+    Args:
+        ax: The panel.
+        which: "x", "y" or "xy".
+
+    Example:
+        >>> _, (ax,) = panels(1)
+        >>> _ = ax.plot([1, 100], [1, 100])
+        >>> log_scale(ax, "xy")
+    """
     for name in which:
         getattr(ax, f"set_{name}scale")("log")
         axis = getattr(ax, f"{name}axis")

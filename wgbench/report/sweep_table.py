@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from wgbench.errors import InvalidValueError, unknown_name
-from wgbench.experiment.intervals import protocols_in, with_intervals
+from wgbench.records._intervals import protocols_in, with_intervals
 from wgbench.report.frontier import check_sweep, told_apart
 from wgbench.report.style import proper_name
 from wgbench.report.tables import Table

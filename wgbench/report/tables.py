@@ -12,7 +12,8 @@ from tabulate import tabulate
 
 from wgbench.display import PLAIN_TEXT, printable
 from wgbench.errors import InvalidValueError
-from wgbench.experiment.intervals import (
+from wgbench.files import replacing, with_ending
+from wgbench.records._intervals import (
     APART,
     EXTERNAL,
     FLAGS,
@@ -23,7 +24,6 @@ from wgbench.experiment.intervals import (
     ends,
     flags,
 )
-from wgbench.files import replacing, with_ending
 from wgbench.timing._estimates import DISTURBED
 
 MISSING = "\N{EN DASH}"
@@ -58,7 +58,16 @@ _LATEX = str.maketrans(
 
 
 class Table:
-    """A time that comes with its interval is shown with it, to the digits that it supports."""
+    """A table for a reader, which a notebook displays, and which saves as CSV, Markdown and LaTeX.
+
+    Args:
+        frame: A time that comes with its interval is shown with it, to the digits that it supports.
+        caption: What it shows. Notes on the times are added to it.
+
+    Example:
+        >>> Table(pd.DataFrame({"bits": [3]}), "One size.").csv().split()
+        ['bits', '3']
+    """
 
     def __init__(self, frame: pd.DataFrame, caption: str) -> None:
         has_index = any(frame.index.names)
@@ -127,17 +136,19 @@ class Table:
         for row, time in enumerate(map(Time, times.value, times.low, times.high)):
             if _is_number(time.value) and pd.notna(time.value) and time.low != time.high:
                 # Builds take no turns, so their range leaves the machine's drift out.
-                cells[row] = (time.text(2) if is_build else str(time)) + "*" * pd.isna(time.low)
-                cells[row] += "\N{DAGGER}" * bool(is_slow[row] and not is_build)
+                cells[row] = time.text(2) if is_build else str(time)
+                cells[row] += "*" if pd.isna(time.low) else ""
+                cells[row] += "\N{DAGGER}" if is_slow[row] and not is_build else ""
         return cells
 
     def _notes(self) -> list[str]:
         is_build = ["build" in name for name in self._times]
         is_apart = APART in flags(self.frame) and (APART in self.frame or self._times)
-        origins = [f"Warning: {NOT_TOGETHER}."] * bool(
-            is_apart and not (is_build and all(is_build))
-        )
-        origins += [EXTERNAL] * ("external" in flags(self.frame))
+        origins = []
+        if is_apart and not (is_build and all(is_build)):
+            origins.append(f"Warning: {NOT_TOGETHER}.")
+        if "external" in flags(self.frame):
+            origins.append(EXTERNAL)
         if not self._times:
             return origins
         cells = " ".join(cell for name in self._times for cell in self._cells(self.frame[name]))

@@ -36,7 +36,7 @@ class Variation:
         if self.dial is None:
             changes = (_written(spec).items() for spec in self._specs)
             texts = ("\n".join(f"{k}={v}" for k, v in own if k in self._varied) for own in changes)
-            return [text or "default" * bool(self._varied) for text in texts]
+            return [text or ("default" if self._varied else "") for text in texts]
         values = self._values(self.dial)
         if is_short:
             return ["\N{INFINITY}" if value == _NO_LIMIT else _text(value) for value in values]

@@ -32,10 +32,14 @@ def unfold(
 
     def spell(some: Sequence[int]) -> str:
         words = [
-            f"R{symbol - terminals}" if symbol >= terminals else "+" * are_gaps + str(symbol)
+            f"R{symbol - terminals}"
+            if symbol >= terminals
+            else ("+" if are_gaps else "") + str(symbol)
             for symbol in some[:_MOST_SYMBOLS]
         ]
-        return " ".join(words) + f" and {len(some) - len(words):,} more" * (len(some) > len(words))
+        return " ".join(words) + (
+            f" and {len(some) - len(words):,} more" if len(some) > len(words) else ""
+        )
 
     used: dict[int, Piece] = {}
     yields: list[list[int]] = []

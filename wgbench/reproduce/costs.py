@@ -10,9 +10,9 @@ from typing import NamedTuple
 import pandas as pd
 
 from wgbench.experiment.progress import Kind, Step
-from wgbench.graph import Graph
 from wgbench.parameters import split_spec
 from wgbench.representation.registry import configuration
+from wgbench.study._plan import PlannedGraph
 from wgbench.timing._rounds import Protocol, count_turns
 from wgbench.timing._turns import RUN_NS
 from wgbench.timing._workloads import Scan
@@ -28,7 +28,7 @@ class Cost(NamedTuple):
     disk: float = 0  # bytes, in the output folder
 
 
-def size(graph: Graph) -> int:
+def size(graph: PlannedGraph) -> int:
     return graph.num_nodes + graph.num_edges
 
 
@@ -36,7 +36,7 @@ def row_name(step: Step) -> str:
     """The configurations of a method share a row, and its two-way ones another."""
     if step.kind == Kind.BUILD:
         chosen = configuration(step.name)
-        return chosen.method.name + " both ways" * chosen.both_ways
+        return f"{chosen.method.name} both ways" if chosen.both_ways else chosen.method.name
     return split_spec(step.ordering)[0] if step.kind == Kind.ORDER else step.name
 
 

@@ -12,11 +12,12 @@ from typing import Any
 from PIL import Image
 
 from wgbench.errors import FileAccessError, RunError
-from wgbench.experiment.records import RecordStore
 from wgbench.files import reading, replacing, without_folders
+from wgbench.records._store import RecordStore
 from wgbench.reproduce import pages
 from wgbench.reproduce.manifest import Manifest
 
+_SHOWN_IF_GIVEN = ("read_options", "quick", "rivals")
 _PICTURE, _TEXT = "image/png", "text/plain"
 
 
@@ -82,8 +83,7 @@ def _assignments(given: dict[str, Any]) -> str:
     """The run's parameters, with files by their names alone."""
     names = [Path(name).name if Path(name).is_absolute() else name for name in given["datasets"]]
     lines = [f"datasets = {json.dumps(names)}", f"full = {given['full']}"]
-    if "read_options" in given:
-        lines.append(f"read_options = {given['read_options']!r}")
+    lines += [f"{name} = {given[name]!r}" for name in _SHOWN_IF_GIVEN if name in given]
     return "\n".join(lines)
 
 

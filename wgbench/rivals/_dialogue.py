@@ -10,6 +10,7 @@ from typing import Any
 
 import psutil
 
+from wgbench.display import printable
 from wgbench.errors import RunError
 from wgbench.runtime._isolation import ending
 
@@ -64,7 +65,8 @@ class Dialogue:
     def failure(self, cause: str) -> RunError:
         self._errors.seek(max(self._errors.seek(0, os.SEEK_END) - _LAST_WORDS, 0))
         words = " ".join(self._errors.read().decode(errors="replace").split())
-        return RunError(f"the program {cause}" + f"; it said: {words}" * bool(words))
+        said = f"; it said: {printable(words)}" if words else ""
+        return RunError(f"the program {cause}{said}")
 
     def close(self) -> None:
         """The end of its input asks it to leave. What stays is killed."""

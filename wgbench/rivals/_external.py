@@ -74,10 +74,10 @@ class External:
         return f"External({self.spec!r}, {shlex.join(self.command)!r})"
 
 
-Subject = Configuration | External  # of a row of a sweep
+MethodOrProgram = Configuration | External  # what a row of a sweep measures
 
 
-def method_name(subject: Subject) -> str:
+def method_name(subject: MethodOrProgram) -> str:
     return subject.name if isinstance(subject, External) else subject.method.name
 
 

@@ -6,7 +6,6 @@ import sys
 import time
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
-from datetime import UTC, datetime
 from typing import Any
 
 import numpy as np
@@ -19,6 +18,7 @@ from wgbench.rivals._dialogue import Dialogue
 from wgbench.rivals._external import External
 from wgbench.runtime import Array, query_kernel
 from wgbench.runtime._scratch import scratch_folder
+from wgbench.timing._measure import now
 from wgbench.timing._samples import Samples
 from wgbench.timing._turns import Work
 from wgbench.timing._workloads import QUERIES, Answerer, query_work
@@ -56,7 +56,7 @@ class Program:
             "space": {"self-reported": self._bits},
             "text_space": {},
             "statistics": {},
-            "date": datetime.now(UTC).isoformat(timespec="seconds"),
+            "date": now(),
         }
 
     def prove(self, graph: Graph, seed: int) -> None:

@@ -11,16 +11,18 @@ import signal
 import sys
 import traceback
 import warnings
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from multiprocessing import Pipe
-from multiprocessing.connection import Connection
+from multiprocessing.connection import Connection, wait
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any, NoReturn, cast
 
 from numba.core.compiler_lock import global_compiler_lock
 
-from wgbench.errors import RunError
+from wgbench.errors import RunError, describe_failure
+from wgbench.runtime.threads import thread_count
 
 # Windows cannot fork, and the system libraries of macOS do not survive it.
 CAN_ISOLATE = sys.platform == "linux"
@@ -54,10 +56,20 @@ class Isolated:
         self._child: tuple[int, Connection] | None = None
 
     def __call__(self, argument: Any) -> Any:
+        self.send(argument)
+        return self.receive()
+
+    def send(self, argument: Any) -> Connection:
+        """Begin a call. The connection is ready when the call has ended."""
         _, connection = self._child or self._start()
-        try:
+        with suppress(ConnectionError):  # it has died, as `receive` will say
             connection.send(argument)
-            return connection.recv()
+        return connection
+
+    def receive(self) -> Any:
+        assert self._child is not None
+        try:
+            return self._child[1].recv()
         except (EOFError, ConnectionError):
             raise ProcessDiedError(self.stop()) from None
 
@@ -90,6 +102,42 @@ class Isolated:
             _serve(self._function, theirs, parent)
         self._child = pid, ours
         return self._child
+
+
+def run_on_all_cores(tasks: Sequence[Callable[[], Any]]) -> Iterator[tuple[int, str | None]]:
+    """For work that holds the GIL. As each task ends, its number and the cause if it failed.
+
+    Where processes cannot be forked, the tasks run here, one after another.
+    """
+
+    def attempt(number: int) -> str | None:
+        try:
+            tasks[number]()
+        except Exception as error:  # the other tasks go on
+            return describe_failure(error)
+        return None
+
+    waiting = deque(range(len(tasks)))
+    if not CAN_ISOLATE:
+        yield from ((number, attempt(number)) for number in waiting)
+        return
+    processes = [Isolated(attempt) for _ in range(thread_count())]
+    idle = processes.copy()
+    busy: dict[Connection, tuple[int, Isolated]] = {}
+    try:
+        while waiting or busy:
+            while waiting and idle:
+                number, process = waiting.popleft(), idle.pop()
+                busy[process.send(number)] = number, process
+            number, process = busy.pop(cast(Connection, wait(list(busy))[0]))
+            idle.append(process)
+            try:
+                yield number, process.receive()
+            except ProcessDiedError as error:
+                yield number, str(error)
+    finally:
+        for process in processes:
+            process.stop()
 
 
 def _serve(function: Callable[[Any], Any], connection: Connection, parent: int) -> NoReturn:

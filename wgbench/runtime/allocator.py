@@ -18,7 +18,7 @@ import numpy as np
 from numba.core import types
 from numba.extending import intrinsic
 
-from wgbench.runtime.kernels import Kernel, query_kernel
+from wgbench.runtime.kernels import define, query_kernel
 
 # The allocator's accounts, in bytes. They are followed by the pattern of a file's path.
 LARGE = 0  # smaller arrays are left to malloc, and are not counted
@@ -127,7 +127,8 @@ def _allocate(state: int, size: int, is_zeroed: bool) -> int:
 def _release(state: int, data: int) -> None:
     if data:
         header = _words_at(data - _HEADER)
-        _words_at(state)[HELD] -= header[_SIZE] * (header[_PLACE] == _MEMORY)
+        if header[_PLACE] == _MEMORY:
+            _words_at(state)[HELD] -= header[_SIZE]
         if header[_PLACE] == _HEAP:
             _free(data - _HEADER)
         else:
@@ -180,7 +181,7 @@ def _interface() -> tuple[Any, Any]:
 
 
 def _c_address(function: Any) -> int:
-    compiler = _immortal(Kernel(function, _nrt=False, no_cfunc_wrapper=False))
+    compiler = _immortal(define(function, _nrt=False, no_cfunc_wrapper=False))
     arguments = (types.int64,) * function.__code__.co_argcount
     compiler.compile(arguments)
     compiled = compiler.overloads[arguments]

@@ -14,6 +14,7 @@ _SUBJECTS = {
     "algorithms": "the graph algorithms",
     "datasets": "the synthetic crawl",
     "experiment": "the loops that verify and time",
+    "verification": "the loops that verify and time",
     "timing": "the loops that verify and time",
     "formats": "the code for graph files",
     "grammar": "Re-Pair",

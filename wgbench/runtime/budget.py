@@ -23,10 +23,17 @@ LARGE = 16 << 20  # bytes. Less than this is not worth a file, nor a word about 
 _FOR_COMPILING = 256 << 20
 _THREADS_SHARE, _PER_THREAD = 8, 48 << 20  # an eighth of the budget is for threads' small arrays
 _DEFAULT_SHARE = 3
+_UNLIMITED = 2**60
 _SIZE = re.compile(r"\s*(\d{1,30}(?:\.\d*)?|\.\d+)\s*(?:([kmgt])(i?))?b?\s*", re.IGNORECASE)
-_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+_OWN_GROUPS = Path("/proc/self/cgroup")
+# By the controller that a line there names: where its groups lie, and the file with the limit.
+_GROUP_LIMITS = {
+    "": (Path("/sys/fs/cgroup"), "memory.max"),
+    "memory": (Path("/sys/fs/cgroup/memory"), "memory.limit_in_bytes"),
+}
 
 _in_force: ContextVar[int | None] = ContextVar("budget", default=None)
+_blocks: list[int] = []  # one for each thread that is within a budget now
 
 
 def memory_budget() -> int:
@@ -39,11 +46,7 @@ def memory_budget() -> int:
         number, prefix, is_binary = size.groups()
         power = " kmgt".index((prefix or " ").lower())
         return int(float(number) * (1024 if is_binary else 1000) ** power)
-    free = psutil.virtual_memory().available
-    for limit in _CONTAINER_LIMITS:
-        with suppress(OSError, ValueError):
-            free = min(free, int(Path(limit).read_text()))
-    return free // _DEFAULT_SHARE
+    return min([psutil.virtual_memory().available, *_group_limits()]) // _DEFAULT_SHARE
 
 
 def own_memory(process: int | None = None) -> int:
@@ -75,7 +78,7 @@ def within_budget(most: float) -> Iterator[None]:
         yield
         return
     budget = memory_budget()
-    room = _left() - budget // _THREADS_SHARE * bool(_setting())
+    room = _left() - (budget // _THREADS_SHARE if _setting() else 0)
     if most > room and _setting() and sys.platform != "linux":
         notify("WGBENCH_MEMORY may be exceeded, since only on Linux are arrays moved to disk")
     if most <= room or sys.platform != "linux":
@@ -83,10 +86,11 @@ def within_budget(most: float) -> Iterator[None]:
         return
     folder, accounts = scratch_home(), allocator.accounts()
     allocator.put_files_in(folder)
-    limit = accounts[allocator.HELD] + min(max(room, 0), 2**60)
+    limit = accounts[allocator.HELD] + min(max(room, 0), _UNLIMITED)
     accounts[[allocator.LARGE, allocator.LIMIT, allocator.REFUSED]] = LARGE, limit, 0
     # Nobody asked for the default budget, so it must not stop what the machine can do.
     accounts[allocator.CEILING] = limit + (0 if _setting() else (_DEFAULT_SHARE - 1) * budget)
+    _blocks.append(budget)
     try:
         with _enforcing(budget):
             yield
@@ -94,6 +98,10 @@ def within_budget(most: float) -> Iterator[None]:
         if not accounts[allocator.REFUSED]:
             raise
         raise _no_file(folder, *accounts[[allocator.REFUSED, allocator.CAUSE]].tolist()) from error
+    finally:
+        _blocks.pop()
+        if not _blocks:  # an array keeps its allocator, and its owner may make it grow later
+            accounts[[allocator.LIMIT, allocator.CEILING]] = _UNLIMITED
 
 
 def is_in_force() -> bool:
@@ -134,6 +142,17 @@ def bounded(function: Callable[[Any], Any]) -> Callable[[Any], Any]:
 def in_units(size: float) -> str:
     size = max(size, 0)
     return f"{size / 2**30:,.1f} GiB" if size >= 2**30 else f"{size / 2**20:,.0f} MiB"
+
+
+def _group_limits() -> Iterator[int]:
+    """Those of this process's control group and of all above it. Slurm's is in a nested one."""
+    for line in _OWN_GROUPS.read_text().splitlines() if _OWN_GROUPS.exists() else ():
+        _, controllers, path = line.split(":", 2)
+        group = Path(path.lstrip("/"))
+        for top, file in filter(None, map(_GROUP_LIMITS.get, controllers.split(","))):
+            for folder in (group, *group.parents):
+                with suppress(OSError, ValueError):  # no such group here, or "max"
+                    yield int((top / folder / file).read_text())
 
 
 def _setting() -> str:

@@ -18,26 +18,12 @@ import numpy as np
 from numba.core import compiler, config, serialize, sigutils, types
 from numba.core.caching import NullCache
 
-from wgbench.files import PACKAGE, cache_folder, replacing
+from wgbench.files import cache_folder, replacing
 from wgbench.runtime import sources
+from wgbench.runtime._settings import code_generation
 
-_DECORATORS = "wgbench.runtime.kernels"  # their options shape the code too
-_SETTINGS = (
-    "OPT",
-    "CPU_NAME",
-    "CPU_FEATURES",
-    "ENABLE_AVX",
-    "LOOP_VECTORIZE",
-    "SLP_VECTORIZE",
-    "DISABLE_INTEL_SVML",
-    "DEBUGINFO_DEFAULT",
-    "EXTEND_VARIABLE_LIFETIMES",
-)
-
-
-def code_generation() -> dict[str, str]:
-    """Numba's settings that shape the machine code, and so its speed."""
-    return {name.lower(): str(getattr(config, name)) for name in _SETTINGS}
+_VERSIONS_KEPT = 4  # of a kernel, since several installations may share the cache
+_DECORATORS = ("wgbench.runtime.kernels", "wgbench.runtime.compiler")  # they shape the code too
 
 
 class KernelCache(NullCache):
@@ -50,36 +36,36 @@ class KernelCache(NullCache):
         modules: Sequence[str] = (),
         kinds: Sequence[Any] = (),
     ) -> None:
-        self._modules = {function.__module__, _DECORATORS, *modules}
+        self._modules = {function.__module__, *_DECORATORS, *modules}
         self._kinds = kinds
         self._name = f"{function.__module__}.{function.__qualname__}-{variant}".rstrip("-")
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         context.refresh()
-        entry = self._entry(signature, context.codegen())
-        if entry is None:
-            return None
-        path, version = entry
+        path = self._file(signature, context.codegen())
         try:
-            stored = path.read_bytes()
+            stored = path.read_bytes() if path else b""
         except OSError:
             return None
         seal, payload = stored[:32], stored[32:]
-        if seal != _seal(version, payload):
+        if seal != hashlib.sha256(payload).digest():
             return None
         return compiler.CompileResult._rebuild(context, *pickle.loads(payload))
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
-        entry = self._entry(signature, compiled.codegen)
-        if entry is None or compiled.lifted or compiled.library.has_dynamic_globals:
+        path = self._file(signature, compiled.codegen)
+        if path is None or compiled.lifted or compiled.library.has_dynamic_globals:
             return
-        path, version = entry
         payload = serialize.dumps(compiled._reduce())
-        with suppress(OSError), replacing(path) as temporary:
-            temporary.write_bytes(_seal(version, payload) + payload)
+        with suppress(OSError):
+            with replacing(path) as temporary:
+                temporary.write_bytes(hashlib.sha256(payload).digest() + payload)
+            versions = sorted(path.parent.glob("*.bin"), key=lambda each: each.stat().st_mtime)
+            for old in versions[:-_VERSIONS_KEPT]:
+                old.unlink()
 
-    def _entry(self, signature: Any, codegen: Any) -> tuple[Path, str] | None:
-        """The file for a signature and the version it must hold; None if it cannot be cached."""
+    def _file(self, signature: Any, codegen: Any) -> Path | None:
+        """In a folder for the signature, and named after the source. None if it is not cached."""
         arguments, _ = sigutils.normalize_signature(signature)
         classes = [found for kind in [*arguments, *self._kinds] for found in _classes_in(kind)]
         modules = self._modules | {found.__module__ for found in classes}
@@ -89,16 +75,16 @@ class KernelCache(NullCache):
         identity = (
             [str(argument) for argument in arguments],
             [(found.__module__, found.__qualname__) for found in classes],
-            (str(PACKAGE), sys.version, codegen.magic_tuple(), config.BOUNDSCHECK),
+            (sys.version, codegen.magic_tuple(), config.BOUNDSCHECK),
             code_generation(),
         )
-        name = f"{self._name}-{hashlib.sha256(repr(identity).encode()).hexdigest()[:20]}"
-        version = f"{sources.source_digest(modules)} {numba.__version__} {np.__version__}"
-        return cache_folder() / "kernels" / name, version
+        version = sources.source_digest(modules), numba.__version__, np.__version__
+        folder = cache_folder() / "kernels" / f"{self._name}-{_digest(identity)}"
+        return folder / f"{_digest(version)}.bin"
 
 
-def _seal(version: str, payload: bytes) -> bytes:
-    return hashlib.sha256(version.encode() + payload).digest()
+def _digest(facts: Any) -> str:
+    return hashlib.sha256(repr(facts).encode()).hexdigest()[:20]
 
 
 def _classes_in(numba_type: Any) -> Iterator[type]:

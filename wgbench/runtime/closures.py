@@ -17,8 +17,7 @@ from numba.extending import intrinsic
 from numba.np.arrayobj import populate_array
 
 from wgbench.errors import InvalidTypeError
-from wgbench.runtime.cache import KernelCache
-from wgbench.runtime.kernels import Array, Kernel
+from wgbench.runtime.kernels import Array, define
 
 _OUT = types.int32[::1]
 _ENTRY_ARGUMENTS = (types.CPointer(types.int64), types.int64, types.int64, types.int64)
@@ -122,7 +121,6 @@ def _compile_entry(list_kernel: Any, bound_type: Any) -> Any:
     variant = hashlib.sha256(f"{list_kernel.__module__} {bound_type}".encode()).hexdigest()[:12]
     entry.__qualname__ = f"{list_kernel.__qualname__}_{variant}"
     vars(entry)["stands_for"] = list_kernel
-    compiler = Kernel(entry, _nrt=False, no_cpython_wrapper=True)
-    compiler._cache = KernelCache(entry, "", [list_kernel.__module__], [bound_type])
+    compiler = define(entry, [bound_type], _nrt=False, no_cpython_wrapper=True)
     compiler.compile(types.int64(*_ENTRY_ARGUMENTS))
     return compiler.overloads[_ENTRY_ARGUMENTS]

@@ -7,9 +7,10 @@ from typing import Any, cast
 from numba.core import types
 from numba.extending import overload
 
+from wgbench.runtime._settings import IS_STOCK
 from wgbench.runtime.kernels import Function
 
-INLINED = {"_nrt": False, "forceinline": True}
+INLINED = {"forceinline": True} if IS_STOCK else {"forceinline": True, "_nrt": False}
 
 
 class Generic:

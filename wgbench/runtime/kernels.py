@@ -4,17 +4,19 @@ Kernels release the GIL, check neither bounds nor division by zero, and are cach
 """
 
 from collections.abc import Callable
-from functools import cached_property
 from typing import Any, TypeAlias, TypeVar, cast
 
+import numba
 import numpy as np
-from numba.core import types
-from numba.core.registry import CPUDispatcher
 from numba.extending import register_jitable
 
 from wgbench.runtime import sources
-from wgbench.runtime.cache import KernelCache
-from wgbench.runtime.compiler import KernelCompiler, UnfinishedCompiler
+from wgbench.runtime._settings import IS_STOCK
+
+if IS_STOCK or numba.config.DISABLE_JIT:
+    from wgbench.runtime._stock import define
+else:
+    from wgbench.runtime.compiler import define
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -25,8 +27,6 @@ Array: TypeAlias = Any
 # division only: Numba turns arithmetic on a signed and an unsigned word into floating point.
 unsigned: Any = np.uint64
 signed: Any = np.int64
-
-_OPTIONS = {"nopython": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
@@ -99,37 +99,4 @@ def allocating_kernel(function: Function) -> Function:
 
 def _define(function: Function, **options: bool) -> Function:
     sources.remember(function.__module__)
-    return cast(Function, Kernel(function, "", **options))
-
-
-class Kernel(CPUDispatcher):
-    """What Python calls. Compiled code calls the same function as a `_Callee`."""
-
-    def __init__(self, function: Callable[..., Any], cache_as: str = "", **options: bool) -> None:
-        self._options = _OPTIONS | options
-        own = self._options | {"forceinline": False}
-        super().__init__(function, targetoptions=own, pipeline_class=KernelCompiler)
-        self._cache = KernelCache(function, cache_as)
-
-    @cached_property
-    def _callee(self) -> "_Callee":
-        # Someone else's kernel may print, or use Python objects in other ways.
-        is_ours = sources.is_ours(self.py_func.__module__)
-        return _Callee(
-            self.py_func,
-            targetoptions=self._options | {"no_cpython_wrapper": True},
-            pipeline_class=UnfinishedCompiler if is_ours else KernelCompiler,
-        )
-
-    @property
-    def _numba_type_(self) -> Any:
-        return types.Dispatcher(self._callee)
-
-
-class _Callee(CPUDispatcher):
-    def get_call_template(self, arguments: Any, keywords: Any) -> Any:
-        # Numba would compile the function once more for each constant that a caller passes.
-        return super().get_call_template(
-            tuple(map(types.unliteral, arguments)),
-            {name: types.unliteral(kind) for name, kind in dict(keywords).items()},
-        )
+    return cast(Function, define(function, (), **options))

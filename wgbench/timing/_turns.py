@@ -11,13 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wgbench.moved import forwarder
-
 RUN_NS = 40e6  # of the warm-up, and again of the timed run
 AMPLE_LAPS = 16  # of a whole workload: after so many, more would teach the processor nothing
 SELF_WARMING_NS = 10 * RUN_NS  # a cold start is lost in an unbroken run of this length
-
-__getattr__ = forwarder(__name__)
 
 
 class Stratum(NamedTuple):

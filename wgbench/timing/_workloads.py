@@ -10,7 +10,6 @@ import numpy as np
 
 from wgbench.errors import VerificationError
 from wgbench.labels import Labels
-from wgbench.moved import forwarder
 from wgbench.representation.contract import Representation
 from wgbench.representation.state import frozen, size_in_bits
 from wgbench.runtime import Array, query_kernel
@@ -33,8 +32,6 @@ _STRETCHES = 8
 _MOST_LEAD = 32  # units
 _URL_UNIT = 256  # queries, which dwarf the cost of a call from Python
 _GOLDEN = (5**0.5 - 1) / 2
-
-__getattr__ = forwarder(__name__)
 
 
 class Answerer(ABC):
@@ -101,7 +98,7 @@ def new_copy(compressed: Representation) -> Representation:
     return twin
 
 
-def size_in_bytes(compressed: Representation) -> int:
+def state_bytes(compressed: Representation) -> int:
     both = filter(None, (compressed, compressed.transposed))
     return size_in_bits(*(each.state for each in both)) // 8
 

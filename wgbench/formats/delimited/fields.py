@@ -20,12 +20,9 @@ from wgbench.formats.columns import NUMBER, as_integers
 from wgbench.formats.inputs import File
 from wgbench.formats.options import WHITESPACE
 from wgbench.formats.text import Block, shown
-from wgbench.moved import forwarder
 from wgbench.runtime import Array
 from wgbench.runtime.budget import affordable_threads, keeper
 from wgbench.runtime.threads import parallel_map, thread_count
-
-__getattr__ = forwarder(__name__)
 
 # A % starts a comment unless it starts an escape. The "ed" of %edges is no escape.
 COMMENT = r"[ \t]*(?:#|%(?:$|[^0-9A-Fa-f]|.$|.[^0-9A-Fa-f]|(?:[a-f][A-Fa-f]|[A-F][a-f])(?:$|[^%])))"

@@ -64,7 +64,7 @@ class NodeTable:
             if declared.num_nodes != count or not is_dense:
                 raise origin.error(
                     f"it has {declared.num_nodes:,} nodes, but {self.title} lists {count:,}"
-                    + ", with gaps" * (not is_dense)
+                    + (", with gaps" if not is_dense else "")
                 )
             return [column - first for column in ends[:2]]
         if ids is None:
@@ -132,7 +132,7 @@ def layout_of(rows: list[Row], delimiter: str) -> Layout | None:
     has_header = not all(i < len(titles) and titles[i].isdigit() for i in ids[:1]) or (
         not ids and any(named)
     )
-    titled = [i for i in named[0] if i in ids or not ids] * has_header
+    titled = [i for i in named[0] if i in ids or not ids] if has_header else []
     id_column = next(iter(titled + ids), None)
     if not body or (id_column is None and not has_header):
         return None
@@ -141,7 +141,7 @@ def layout_of(rows: list[Row], delimiter: str) -> Layout | None:
     others = [i for i in range(len(kinds)) if i != id_column]
     texts = [i for i in others if kinds[i] != "number"]
     label_column = next(
-        iter(columns_of_kind(kinds) + named[1] * has_header + texts + others), id_column
+        iter(columns_of_kind(kinds) + (named[1] if has_header else []) + texts + others), id_column
     )
     if delimiter == WHITESPACE and id_column in (0, -1) and not has_header:
         is_word = (

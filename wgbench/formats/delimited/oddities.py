@@ -21,6 +21,10 @@ from wgbench.runtime.budget import keeper
 _Spellings = tuple[Array, Array, Callable[[int], bytes]]
 
 
+class DroppedFields(str):
+    """The notice that rows were read as edges, and that their other fields were left out."""
+
+
 def oddities(
     table: FileColumns, ends: Ends, sniffed: Sniffed, origin: EdgeSource, options: ReadOptions
 ) -> Iterator[str]:
@@ -52,9 +56,9 @@ def _dropped_fields(table: FileColumns, sniffed: Sniffed) -> Iterator[str]:
     dropped = total - 2 * table.num_rows
     loss = f"every row was read as one edge, which leaves out {dropped:,} of its {total:,} fields"
     if line := table.first_line("uneven"):
-        yield f"line {line} does not have the usual {width} fields; {loss}"
+        yield DroppedFields(f"line {line} does not have the usual {width} fields; {loss}")
     elif 2 * dropped > total and len(sniffed.header) < width:  # titles say what they were
-        yield loss
+        yield DroppedFields(loss)
 
 
 def _short_names(ends: Ends) -> set[str]:

@@ -42,7 +42,9 @@ class Opening:
                 continue
             break
         if not lines:
-            raise FormatError(f"{path} is empty" + f" from line {skipped + 1} on" * bool(skipped))
+            raise FormatError(
+                f"{path} is empty" + (f" from line {skipped + 1} on" if skipped else "")
+            )
         self.block = text.Block(b"".join(lines), range(skipped + 1, skipped + 1 + len(lines)))
         if announced := re.match(ANNOUNCED_DELIMITER, self.block.text):
             self.options = replace(
@@ -76,4 +78,5 @@ class Opening:
         self.is_clipped = True
         line = line[: max(line.rfind(mark, 0, _LONGEST) for mark in b" \t,;|") % (_LONGEST + 1)]
         line = line.rstrip(b" \t,;|")
-        return line + b"]" * (line.count(b"[") > line.count(b"]")) + b'"' * (line.count(b'"') % 2)
+        line += b"]" if line.count(b"[") > line.count(b"]") else b""
+        return line + b'"' if line.count(b'"') % 2 else line

@@ -28,6 +28,7 @@ from wgbench.formats.columns import (
 )
 from wgbench.formats.delimited import adjacency, dense, edge_list, node_table, sections
 from wgbench.formats.delimited.integer_lines import places_in_rows
+from wgbench.formats.delimited.oddities import DroppedFields
 from wgbench.formats.delimited.opening import Opening
 from wgbench.formats.delimited.sniffing import Row, counts_rows, second_delimiter
 from wgbench.formats.delimited.spelling import LIST_TITLE, Spelling, has_marks, spelling_of
@@ -102,7 +103,7 @@ def _edges(case: Decision) -> Listing:
         raise FormatError("; ".join([str(failure), *offers])) from failure
     if offers:
         notices = edges.listing.origin.notices
-        loss = next((each for each in notices if "was read as one edge" in each), None)
+        loss = next((each for each in notices if isinstance(each, DroppedFields)), None)
         start = loss or "every row was read as one edge"
         notices[:] = [each for each in notices if each != loss]
         notices.append("; ".join([start, "if it is an edge list, set format='edges'", *offers]))

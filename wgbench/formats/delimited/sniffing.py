@@ -86,7 +86,7 @@ def sample(block: Block, delimiter: str, comment: str | None, quotes: bool = Tru
 
 
 def choose_delimiter(block: Block, comment: str | None, quotes: bool = True) -> str:
-    marks = ["\t", ";", ",", WHITESPACE] + ["|"] * (b"|" in block.text)
+    marks = ["\t", ";", ",", WHITESPACE] + (["|"] if b"|" in block.text else [])
     samples = {mark: sample(block, mark, comment, quotes) for mark in marks}
     # Names hold bars too, so it must cut every row alike, and blanks must not.
     if "|" in samples and (

@@ -112,7 +112,7 @@ def _picture(walks: list[_ListWalk]) -> Picture:
     own, *reference = walks
     rows = {str(walk.node): dict.fromkeys(walk.nodes, "1") for walk in reference}
     rows[str(own.node)] = {v: _LETTERS[piece.name] for piece in own.pieces for v in piece.nodes}
-    caption = "The list below its reference. " * bool(reference)
+    caption = "The list below its reference. " if reference else ""
     caption += "A successor is copied (c), in an interval (i), or a residual (r)."
     return Picture(caption, rows, str(own.node))
 

@@ -3,6 +3,7 @@
 from typing import Literal, NamedTuple
 
 from wgbench.bits import codes
+from wgbench.bits.intrinsics import choose
 from wgbench.parameters import parameter
 from wgbench.representation.contract import MethodParameters
 from wgbench.runtime import Array, inline_kernel
@@ -71,7 +72,7 @@ class BvState(NamedTuple):
 @inline_kernel
 def offset_shift(field_bits: Array) -> int:
     """An offset counts units of 2^shift bits: bytes in an aligned stream."""
-    return 3 * (len(field_bits) > _NUM_FIELDS)
+    return choose(len(field_bits) > _NUM_FIELDS, 3, 0)
 
 
 @inline_kernel

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wgbench.bits.blocks import MARGIN, BlockReader, new_reader, read_block
-from wgbench.bits.intrinsics import low_bits, popcount, trailing_zeros
+from wgbench.bits.intrinsics import choose, low_bits, popcount, trailing_zeros
 from wgbench.bits.packed import get_bit, get_field, packed_get
 from wgbench.bits.vectors import deliver
 from wgbench.methods.deflate_boxes.gaps import STEP, decode_step
@@ -141,7 +141,7 @@ def _row_of(state: DeflatedBoxes, box: int, low: int) -> int:
     size = state.row_starts.length - 1 - low
     while size > 1:
         half = size >> 1
-        low += half * (packed_get(state.row_starts, low + half) <= box)
+        low += choose(packed_get(state.row_starts, low + half) <= box, half, 0)
         size -= half
     return low
 

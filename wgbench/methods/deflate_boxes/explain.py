@@ -16,7 +16,7 @@ def explain(state: DeflatedBoxes, node: int) -> list[Section]:
     for box, left in enumerate(lefts, packed_get(state.row_starts, row)):
         choice = packed_get(state.choices, box)
         meaning = f"columns from {left}; {'stored as it is' if choice & STORED else 'compressed'}"
-        meaning += ", transposed" * bool(choice & TRANSPOSED)
+        meaning += ", transposed" if choice & TRANSPOSED else ""
         size = packed_get(state.boxes.offsets, box + 1) - packed_get(state.boxes.offsets, box)
         count = read_line(state, scratch, box, line, False, left, scratch.found)
         pieces.append(Piece(f"box {box}", meaning, 8 * size, nodes=scratch.found[:count].tolist()))

@@ -35,9 +35,10 @@ def explain(
     picture = None
     text = "This list has no flags, because decoding starts with it or follows an empty list."
     if count:
+        further = "else 2 if it has j + 1, else 3 if it has j + 2, " if kinds == 4 else ""
         text = (
             f"There is a byte for each successor j of node {node - 1}. It is 0 if this list has j "
-            f"too, {'else 2 if it has j + 1, else 3 if it has j + 2, ' * (kinds == 4)}and else 1."
+            f"too, {further}and else 1."
         )
         own = {v: "c" for piece in copies for v in piece.nodes}
         own |= {v: "r" for piece in residuals for v in piece.nodes}
@@ -77,7 +78,10 @@ def _flag_pieces(previous: list[int], flags: list[int]) -> list[Piece]:
         nodes = set() if flag == ABSENT else {node + max(flag - 1, 0) for node in earlier} - named
         named |= nodes
         is_repeat = flag != ABSENT and len(nodes) < len(earlier)
-        name, meaning = spell_nodes(earlier), _FLAGS[flag] + "; one was named already" * is_repeat
+        name, meaning = (
+            spell_nodes(earlier),
+            _FLAGS[flag] + ("; one was named already" if is_repeat else ""),
+        )
         code = " ".join([str(flag)] * len(earlier))
         pieces.append(Piece(f"for {name}", meaning, 8 * len(earlier), code, sorted(nodes)))
     return pieces

@@ -6,6 +6,7 @@ import numpy as np
 
 from wgbench.bits.contexts import CodedNumbers, read_number
 from wgbench.bits.gap_lists import read_list
+from wgbench.bits.intrinsics import choose
 from wgbench.bits.packed import last_at_most, packed_get
 from wgbench.bits.sorting import sort_runs
 from wgbench.bits.stream import to_signed
@@ -107,7 +108,7 @@ def _read_row(numbers: CodedNumbers, scratch: HostScratch, node: int, out: Array
             if before <= column < before + pages:
                 out[count] = place[_START] + column - before
             else:
-                out[count] = outside[column - pages * (column >= before)]
+                out[count] = outside[column - choose(column >= before, pages, 0)]
             count += 1
     sort_runs(out, count, spare)
     return count

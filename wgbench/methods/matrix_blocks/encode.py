@@ -6,6 +6,7 @@ import numpy as np
 
 from wgbench.bits.contexts import Sink, put_number, start_record
 from wgbench.bits.gap_lists import put_list
+from wgbench.bits.intrinsics import choose
 from wgbench.bits.sorting import sort_runs
 from wgbench.bits.stream import to_natural
 from wgbench.graph import Graph
@@ -73,7 +74,8 @@ def _number_columns(targets: Array, start: int, stop: int, columns: Array, pages
         if start <= target < stop:
             columns[i] = before + target - start
         else:
-            columns[i] = np.searchsorted(pages[:count], target) + (stop - start) * (target >= stop)
+            skipped = choose(target >= stop, stop - start, 0)
+            columns[i] = np.searchsorted(pages[:count], target) + skipped
     return count
 
 

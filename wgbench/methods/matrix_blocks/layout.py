@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from wgbench.bits import gap_lists
 from wgbench.bits.contexts import CodedNumbers
+from wgbench.bits.intrinsics import choose
 from wgbench.bits.packed import PackedArray
 from wgbench.runtime import Array, inline_kernel
 from wgbench.succinct.elias_fano import EliasFano
@@ -41,4 +42,4 @@ def has_width(shape: int) -> bool:
 @inline_kernel
 def cells_in_row(shape: int, width: int, depth: int) -> tuple[int, int]:
     """A block's ones in the row `depth` below its top: how far right they start, and how many."""
-    return depth * (shape == DIAGONAL), width if depth == 0 or shape == RECTANGULAR else 1
+    return choose(shape == DIAGONAL, depth, 0), width if depth == 0 or shape == RECTANGULAR else 1

@@ -13,7 +13,6 @@ import numpy as np
 
 from wgbench.methods.stripes.alphabet import FIRST_GENERAL, KINDS, Alphabet
 from wgbench.methods.stripes.contexts import own_words
-from wgbench.moved import forwarder
 from wgbench.runtime import Array
 
 # An entry, from the lowest bit: all the bits that it consumes, those of them that are code, the
@@ -24,8 +23,6 @@ _MOST_ENTRIES = 1 << (STEP_AT - TABLE_AT)
 _WIDEST_INDEX = 11  # with a gap of 30 raw bits and a literal of 16, that is the 57 of one load
 _LOWEST_WEIGHT = 2.0**-18  # of a code's total, so that an escape and a word fit one write
 _ESCAPE = -1
-
-__getattr__ = forwarder(__name__)
 
 
 class Code(NamedTuple):

@@ -6,7 +6,6 @@ from wgbench.bits.intrinsics import low_bits
 from wgbench.bits.packed import pack
 from wgbench.methods.stripes.automaton import STEP_AT, WIDTH_AT
 from wgbench.methods.stripes.decode import Checkpoints, StripeLists, new_memory, open_at, step
-from wgbench.moved import forwarder
 from wgbench.representation.state import frozen
 from wgbench.runtime import Array, query_kernel
 from wgbench.runtime.threads import parallel_map
@@ -16,8 +15,6 @@ CHECKPOINT_SPACING = 32
 
 _STRIPES_PER_TASK = 4096
 _FIELDS = 6  # the stripe, and then the numbers of Checkpoints
-
-__getattr__ = forwarder(__name__)
 
 
 def checkpoints_of(lists: StripeLists, tops: Array) -> Checkpoints:

@@ -19,7 +19,6 @@ from wgbench.methods.stripes.automaton import CODE_AT, ENTRY_BYTES, STEP_AT, TAB
 from wgbench.methods.stripes.cuts import find_stripe, stripe_end
 from wgbench.methods.stripes.merge import GROUP
 from wgbench.methods.stripes.tokens import BASES, BITS, EDITS, GAPS, LEAST, MASK, step_tokens
-from wgbench.moved import forwarder
 from wgbench.runtime import Array, inline_kernel, query_kernel, unsigned
 from wgbench.succinct.elias_fano import (
     EliasFano,
@@ -28,8 +27,6 @@ from wgbench.succinct.elias_fano import (
     elias_fano_value,
 )
 from wgbench.succinct.rank import RankedBits
-
-__getattr__ = forwarder(__name__)
 
 
 class StripeLists(NamedTuple):

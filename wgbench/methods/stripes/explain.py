@@ -37,7 +37,7 @@ def explain(lists: StripeLists, node: int, num_nodes: int) -> list[Section]:
         if edit:
             remarks.append(_edit(edit, origin + (reader.last_edit & 63)))
         if run.length:
-            own = {run.first + i: run.pattern << i * bool(run.shift) for i in range(run.length)}
+            own = {run.first + i: run.pattern << (i if run.shift else 0) for i in range(run.length)}
             patterns |= own
             name = f"columns {run.first}-{max(own)}" if run.length > 1 else f"column {run.first}"
             nodes = [column for column, pattern in own.items() if pattern >> node - origin & 1]

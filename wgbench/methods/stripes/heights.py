@@ -177,7 +177,7 @@ def _quick_count(stripe: _Stripe, size: int, origin: int, height: int) -> tuple[
         is_recent, has_several = False, pattern & pattern - 1 != 0
         for age in range(2, _LEAD + 1):
             is_recent |= pattern == patterns[unsigned(at - age)]
-        price = choose(is_recent, _RECENT, _EDIT * (1 + edits * has_several) + row_bits)
+        price = choose(is_recent, _RECENT, _EDIT * (1 + choose(has_several, edits, 0)) + row_bits)
         price = gap_bits + choose(pattern == previous, 0, choose(edits, price, _SIMPLE))
         taken = choose(is_recent, 1, max(1, min(edits, 2 + (edits >> 1))))
 

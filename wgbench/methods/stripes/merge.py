@@ -4,11 +4,8 @@ import numpy as np
 
 from wgbench.bits.stream import bit_length
 from wgbench.methods.stripes.cuts import TALLEST
-from wgbench.moved import forwarder
 from wgbench.runtime import Array, query_kernel, unsigned
 from wgbench.runtime.kernels import allocating_kernel
-
-__getattr__ = forwarder(__name__)
 
 GROUP = 32  # stripes that share a dictionary
 _SKIP_BITS = 2  # what a dictionary reference costs beyond a gap's token, roughly

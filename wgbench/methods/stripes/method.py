@@ -72,7 +72,7 @@ class Stripes(Representation):
         is_thrifty = params.speed < _THRIFTY
         contexts: Contexts = "none" if not params.contexts else "many" if is_thrifty else "few"
         build = partial(build_lists, dictionary=params.dictionary, contexts=contexts)
-        spaced = rules._replace(spacing=CHECKPOINT_SPACING * params.both_ways)
+        spaced = rules._replace(spacing=CHECKPOINT_SPACING if params.both_ways else 0)
         lists = build(graph.indptr, graph.indices, spaced, speed=params.speed)
 
         band = params.height or (_WIDE_BAND if is_thrifty else _BAND)

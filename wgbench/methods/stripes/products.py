@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from wgbench.bits.intrinsics import choose
 from wgbench.methods.stripes.cuts import TALLEST, find_stripe, stripe_end
 from wgbench.methods.stripes.decode import StripeLists, StripesState, new_memory, open_at, step
 from wgbench.representation.products import ProductKernels
@@ -45,7 +46,7 @@ def _read_runs(lists: StripeLists, scratch: _Scratch, stripe: int, origin: int) 
         runs[unsigned(at + _FIRST)], runs[unsigned(at + _PATTERN)] = run.first, run.pattern
         runs[unsigned(at + _LENGTH)], runs[unsigned(at + _SHIFT)] = run.length, run.shift
         long_runs[unsigned(long)] = at
-        at, long = at + 4 * (run.length > 0), long + (run.length > 1)
+        at, long = at + choose(run.length > 0, 4, 0), long + (run.length > 1)
     return at, long
 
 

@@ -10,11 +10,8 @@ from wgbench.methods.stripes import tokens as t
 from wgbench.methods.stripes.merge import GROUP
 from wgbench.methods.stripes.prices import START, base_id, edit_id
 from wgbench.methods.stripes.tokens import BASES, BITS, EDITS, GAPS, LEAST, bucket, make_step
-from wgbench.moved import forwarder
 from wgbench.runtime import Array, inline_kernel, query_kernel, unsigned
 from wgbench.runtime.kernels import allocating_kernel
-
-__getattr__ = forwarder(__name__)
 
 _NEVER = 1 << 40
 _BITS_FORM, _TAILS_FORM, _LITERAL_FORM = range(3)  # how edits spell a difference

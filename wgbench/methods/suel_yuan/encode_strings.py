@@ -11,6 +11,7 @@ from wgbench.bits.huffman import (
     write_extra_bits,
     write_word,
 )
+from wgbench.bits.intrinsics import choose
 from wgbench.bits.packed import pack
 from wgbench.bits.stream import new_stream, to_natural
 from wgbench.labels import Labels
@@ -149,7 +150,7 @@ def _look_up(vocabulary: _Vocabulary, word: Array, hashed: int) -> int:
     number, size = 0, len(vocabulary.hashes)
     while size > 1:
         half = size >> 1
-        number += half * (vocabulary.hashes[unsigned(number + half)] <= hashed)
+        number += choose(vocabulary.hashes[unsigned(number + half)] <= hashed, half, 0)
         size -= half
     known = vocabulary.text[vocabulary.starts[number] : vocabulary.starts[number + 1]]
     return number if len(known) == len(word) == common_prefix(known, word) else 0

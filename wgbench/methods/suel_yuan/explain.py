@@ -87,7 +87,11 @@ def explain(state: SuelYuanState, node: int, max_degree: int) -> list[Section]:
     for name, text, read, count in zip(LINK_CLASSES, _CLASS_TEXTS, readers, counts, strict=True):
         for target, meaning in read(count):
             found = packed_get(state.order.node_of_page, target) if is_renumbered else target
-            walk.note(name, meaning + f": page {target}, or node {found}" * is_renumbered, [found])
+            walk.note(
+                name,
+                meaning + (f": page {target}, or node {found}" if is_renumbered else ""),
+                [found],
+            )
         if count:
             classes.append(Section(f"{name.capitalize()} links", text, walk.pieces[-count:]))
 

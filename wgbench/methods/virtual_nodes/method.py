@@ -4,6 +4,7 @@ import numpy as np
 
 from wgbench.bits.contexts import Sink, start_record, write_records
 from wgbench.bits.gap_lists import put_list
+from wgbench.bits.intrinsics import choose
 from wgbench.bits.packed import words_from_bits
 from wgbench.graph import Graph
 from wgbench.methods.virtual_nodes import decode
@@ -40,7 +41,7 @@ def _put_records(
     for record in range(first, end):
         node, home = nodes[record], homes[record]
         virtuals, reals = split_list(lists, numbers, node, buffers)
-        kind = PER_KIND * (node != home)
+        kind = choose(node != home, PER_KIND, 0)
         start_record(sink, record)
         put_list(sink, kind + VIRTUAL, buffers[0, :virtuals], record - home)
         put_list(sink, kind + real_contexts(virtuals), buffers[1, :reals], home)

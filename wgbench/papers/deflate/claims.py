@@ -24,6 +24,7 @@ from wgbench.papers.judging.model import (
     Paper,
     Printed,
     Untestable,
+    Wording,
     below,
     between,
     near,
@@ -91,13 +92,13 @@ ITEMS: tuple[Item, ...] = (
     Printed("Table 2", "Space of the four variants", lists, headline=True),
     Claim(
         "Table 2",
-        "Four flags are smaller than two (the worse of 4a / 2a and 4b / 2b)",
+        Wording("Four flags are smaller than two", "the worse of 4a / 2a and 4b / 2b"),
         lambda g: max(g.space_ratio(ROWS[f"4{code}"], ROWS[f"2{code}"]) for code in "ab"),
         LESS,
     ),
     Claim(
         "Table 2",
-        "Three code lengths are smaller than two (the worse of 2b / 2a and 4b / 4a)",
+        Wording("Three code lengths are smaller than two", "the worse of 2b / 2a and 4b / 4a"),
         lambda g: max(g.space_ratio(ROWS[f"{flags}b"], ROWS[f"{flags}a"]) for flags in "24"),
         LESS,
     ),
@@ -105,7 +106,7 @@ ITEMS: tuple[Item, ...] = (
     Printed("Table 4", "The same on Indochina", lists, ("Table 4", BV, "direct µs")),
     Claim(
         "Tables 3 and 4",
-        "4b is smaller than WebGraph, even without its offsets (space ratio)",
+        Wording("4b is smaller than WebGraph, even without its offsets", "space ratio"),
         lambda g: g.space(ROWS["4b"]) / g.stream("bv"),
         LESS,
         headline=True,
@@ -123,7 +124,7 @@ ITEMS: tuple[Item, ...] = (
     ),
     Claim(
         "Table 5",
-        "Doubling the block saves about a tenth (mean space saved)",
+        Wording("Doubling the block saves about a tenth", "mean space saved"),
         lambda g: sum(savings(g)) / len(DOUBLINGS),
         near(cite("Section 5.2", "doubled block", "space saved")),
         headline=True,
@@ -131,13 +132,16 @@ ITEMS: tuple[Item, ...] = (
     ),
     Claim(
         "Table 5",
-        "Doubling the block less than doubles the time (the largest ratio)",
+        Wording("Doubling the block less than doubles the time", "the largest ratio"),
         lambda g: max(slowdowns(g)),
         below(cite("Section 5.2", "doubled block", "most time ratio")),
     ),
     Claim(
         "Section 5.2",
-        "How many times slower blocks of 8192 are than 2048 (the paper's Table 5 has 3.1 on EU)",
+        Wording(
+            "How many times slower blocks of 8192 are than 2048",
+            "the paper's Table 5 has 3.1 on EU",
+        ),
         lambda g: g.time_ratio(BLOCKS["8192"], BLOCKS["2048"]),
         between(
             cite("Section 5.2", "8192 over 2048", "least time ratio"),
@@ -146,20 +150,22 @@ ITEMS: tuple[Item, ...] = (
     ),
     Claim(
         "Table 5",
-        "The saving shrinks as blocks grow (last doubling / first)",
+        Wording("The saving shrinks as blocks grow", "last doubling / first"),
         lambda g: savings(g)[-1] / savings(g)[0],
         LESS,
     ),
     Claim(
         "Table 5",
-        "The slowdown grows as blocks grow (last doubling / first)",
+        Wording("The slowdown grows as blocks grow", "last doubling / first"),
         lambda g: slowdowns(g)[-1] / slowdowns(g)[0],
         MORE,
     ),
     Printed("Section 6", "Boxes of 1024 on EU", boxes),
     Claim(
         "Section 6",
-        "Boxes are the smallest both ways (their space / the least of WT, k2 and WebGraph x 2)",
+        Wording(
+            "Boxes are the smallest both ways", "their space / the least of WT, k2 and WebGraph x 2"
+        ),
         lambda g: g.space(BOXES) / g.smallest([WT, HYBRID5, *WEBGRAPH_TWICE]),
         LESS,
         [EU],
@@ -167,13 +173,15 @@ ITEMS: tuple[Item, ...] = (
     ),
     Claim(
         "Section 6",
-        "A twin for the transposed graph doubles the space (4b, both ways / one way)",
+        Wording("A twin for the transposed graph doubles the space", "4b, both ways / one way"),
         lambda g: g.space_ratio(twice(ROWS["4b"]), ROWS["4b"]),
         near(cite("Section 6 text", "both ways / one way")),
     ),
     Claim(
         "Section 7",
-        "The lists are one or two orders of magnitude slower than WebGraph (time of 2a / BV)",
+        Wording(
+            "The lists are one or two orders of magnitude slower than WebGraph", "time of 2a / BV"
+        ),
         lambda g: g.time_ratio(ROWS["2a"], "bv"),
         cite.range("Section 7", "time / WebGraph time"),
         causes=[DENSE_PART, LONG_DECODING],

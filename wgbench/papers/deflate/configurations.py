@@ -41,7 +41,7 @@ def boxes(full: bool = False) -> dict[str, str]:
 
 def related_works(full: bool = False) -> dict[str, list[str]]:
     """Section 2's methods, as curves."""
-    caps = [16, 64, 256, 1024, 4096, *[16384, 65536] * full]
+    caps = [16, 64, 256, 1024, 4096, *([16384, 65536] if full else [])]
     return {
         "Matrix blocks, by max_host": [f"matrix_blocks:max_host={cap}" for cap in caps],
         "Virtual nodes, by passes": [f"virtual_nodes:passes={passes}" for passes in (0, 1, 3, 10)],

@@ -8,17 +8,14 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from wgbench.experiment.intervals import Time, flags
 from wgbench.graph import Graph
 from wgbench.methods.deflate_lists.encode import encode_streams
 from wgbench.methods.deflate_lists.layout import END, RUN, read_number, residual_code
-from wgbench.moved import forwarder
 from wgbench.papers.published_values import beside_published
+from wgbench.records._intervals import Time, flags
 from wgbench.report.space_time import pareto_panels
-from wgbench.report.study import Study
 from wgbench.representation.registry import twice
-
-__getattr__ = forwarder(__name__)
+from wgbench.study._study import Study
 
 PAPER = "grabowski-bieniecki"
 _KEYS = ["graph", "nodes", "edges", "row"]

@@ -20,25 +20,30 @@ STUDIED = {
 NOT_TRACED = "not traced on this graph"
 
 
-def cause_of(claim: Claim, line: Line, lines: list[Line]) -> str:
-    """For one of `lines`, which are the claim's on all the graphs of this run."""
+def traced(claim: Claim, line: Line, lines: list[Line]) -> tuple[str | None, str]:
+    """The kind of a failure's cause, if one is found, and its text.
+
+    `line` is one of `lines`, which are the claim's on all the graphs of this run.
+    """
     subject = line["subject"]
     if subject.graph.digest not in STUDIED:
         kinds = " or ".join(dict.fromkeys(cause.kind for cause in claim.causes))
-        return NOT_TRACED + f"; on the crawls that were studied, it was {kinds}" * bool(kinds)
+        elsewhere = f"; on the crawls that were studied, it was {kinds}" if kinds else ""
+        return None, NOT_TRACED + elsewhere
     tried = []
     for cause in claim.causes:
         try:
             if text := _tried(cause, claim, subject, line["measured"]):
-                return f"{cause.kind}: {text}"
+                return cause.kind, f"{cause.kind}: {text}"
             tried.append(cause.kind)
         except (UnmeasuredError, Error, MemoryError):  # an experiment must not cost the verdicts
             continue
     held = [each["subject"].graph for each in lines if each["verdict"] in (OWN[0], ANOTHER[0])]
     if others := [graph.name for graph in held if graph.digest in STUDIED]:
-        return f"{GRAPH}: With the same code and machine, it holds on {' and '.join(others)}"
+        places = " and ".join(others)
+        return GRAPH, f"{GRAPH}: With the same code and machine, it holds on {places}"
     suspects = " or ".join(dict.fromkeys(tried))
-    return "unknown" + f": No experiment laid it to {suspects}" * bool(tried)
+    return None, f"unknown: No experiment laid it to {suspects}" if tried else "unknown"
 
 
 def _tried(cause: Cause, claim: Claim, subject: Subject, failed: float) -> str | None:

@@ -8,15 +8,15 @@ import numpy as np
 import pandas as pd
 
 from wgbench.datasets.catalogue import CATALOGUE
+from wgbench.experiment._building import describe
 from wgbench.experiment.comparison import compare
-from wgbench.experiment.trial import describe
-from wgbench.experiment.verification import verify
 from wgbench.graph import Graph
 from wgbench.papers.judging.model import EU, GRAPH, Cause
 from wgbench.papers.judging.subject import Subject
 from wgbench.representation.contract import Representation
 from wgbench.representation.registry import Configuration, configuration
 from wgbench.representation.shared_work import SharedWork
+from wgbench.verification._verify import verify
 
 _BLOCK = 1024  # consecutive pages, which keep most of their links among themselves
 

@@ -1,11 +1,9 @@
 """What a scorecard comes to: a few sentences for each paper, and the failures across graphs."""
 
-import re
 from collections.abc import Iterable, Iterator
 
 import pandas as pd
 
-from wgbench.papers.judging.model import CAUSES
 from wgbench.papers.judging.outcomes import (
     ANOTHER,
     EXAMPLE,
@@ -25,12 +23,16 @@ _PLACES = {
     STAND_IN: ("On stand-ins, which say nothing about the paper", "", ""),
 }
 _GOOD, _BAD = zip(OWN, EXAMPLE, ANOTHER, strict=True)
+# What a line's words say, as data: the item without its value, the kind of its cause, and the
+# crawls that its command would add.
+FACTS = ["statement", "cause kind", "lacks"]
 _MOST_NAMED = 3
-_MEASURE = re.compile(r" \((?!\d\)).*\)$")  # what ends an item, to say which value it is about
 
 
 def sentences(lines: pd.DataFrame, headlines: Iterable[str]) -> Iterator[str]:
-    """For the lines of one paper."""
+    """For the lines of one paper, with the columns in `FACTS`."""
+    lines = lines.reindex(columns=lines.columns.union(FACTS, sort=False))
+    lines["statement"] = lines["statement"].fillna(lines["item"])
     main = lines.sort_values("item", key=lambda items: ~items.isin([*headlines]), kind="stable")
     for verdicts, (place, good, bad) in _PLACES.items():
         held, failed = (main[main["verdict"] == verdict] for verdict in verdicts)
@@ -39,18 +41,15 @@ def sentences(lines: pd.DataFrame, headlines: Iterable[str]) -> Iterator[str]:
             yield f"{place.format(graphs)}, {len(held)} of {total} comparisons agree."
         if good and len(held := held[~held["item"].isin(failed["item"])]):
             yield f"{good}: {_named(held)}."
-        kinds = failed["cause"].fillna("").astype(str).str.extract(f"^({'|'.join(CAUSES)}):")[0]
-        for kind, own in failed.groupby(kinds.fillna(""), sort=False) if bad else ():
+        for kind, own in failed.groupby(failed["cause kind"].fillna(""), sort=False) if bad else ():
             why = f"because of {kind}" if kind else "for a cause that has not been traced"
             yield f"{bad}, {why}: {_named(own, with_values=True)}."
     if len(open_ := main[main["verdict"] == INCONCLUSIVE]):
         yield f"Too close to call: {_named(open_)}."
-    waiting = lines[lines["command"].notna()]
-    if len(waiting):
-        crawls = waiting["command"].str.extract(r"--datasets (.*) --download")[0].str.split()
+    if len(waiting := lines[lines["command"].notna() & lines["lacks"].notna()]):
         unrun = (waiting["verdict"] == NOT_RUN).sum()
         yield (
-            f"This run lacks {', '.join(dict.fromkeys(crawls.explode()))}. Without that, "
+            f"This run lacks {', '.join(dict.fromkeys(waiting['lacks'].explode()))}. Without that, "
             f"{unrun} items were not run, and {len(waiting) - unrun} were tried only in part."
         )
 
@@ -71,7 +70,7 @@ def persistence(lines: pd.DataFrame) -> pd.DataFrame:
 
 def _named(lines: pd.DataFrame, with_values: bool = False) -> str:
     names = [
-        f"“{_MEASURE.sub('', line.item)}”"
+        f"“{line.statement}”"
         + (
             f" ({line.measured:.3g}, where the paper has {line.published})"
             if with_values and isinstance(line.published, str)

@@ -5,10 +5,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self
 
-from wgbench.graph import Graph
 from wgbench.papers.judging.subject import Subject
 from wgbench.papers.judging.tolerances import allowed
 from wgbench.papers.published_values import all_published
+from wgbench.study._plan import PlannedGraph, PlannedSweep
 
 CNR, EU, INDOCHINA = "cnr-2000-nat", "eu-2005-nat", "indochina-2004-nat"
 UK, ARABIC = "uk-2002-nat", "arabic-2005-nat"
@@ -151,6 +151,17 @@ class Cause(NamedTuple):
     expected: Expected | None = None
 
 
+class Wording(str):
+    """A claim's text, as its statement and then, in brackets, which value is measured."""
+
+    statement: str
+
+    def __new__(cls, statement: str, value: str = "") -> Self:
+        text = super().__new__(cls, f"{statement} ({value})" if value else statement)
+        text.statement = statement
+        return text
+
+
 class Claim(NamedTuple):
     """A statement that can be tried on any graph. `measure` gives the value that it is about."""
 
@@ -197,9 +208,13 @@ class Paper(NamedTuple):
     crawls: Sequence[str]
     items: Sequence[Item]
     specs: Sequence[str] = ()  # swept together, so that they share their work
-    graphs: Callable[[Sequence[Graph]], Sequence[Graph]] = list  # those to test, given the study's
-    suits: Callable[[Graph], bool] = lambda graph: True  # those of them that `specs` are built on
+    graphs: Callable[[Sequence[Any]], Sequence[Any]] = list  # those to test, given the study's
+    suits: Callable[[Any], bool] = lambda graph: True  # those of them that `specs` are built on
     topic: str = ""  # a few words for a reader who does not know the paper
+
+    def planned(self, graphs: Sequence[PlannedGraph]) -> PlannedSweep:
+        """What its claims need to have timed, in a run on these graphs."""
+        return PlannedSweep(self.specs, list(filter(self.suits, self.graphs(graphs))))
 
 
 DIAGRAM = "A diagram or an algorithm, with nothing to measure"

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from wgbench.experiment.intervals import THROUGH_PYTHON, Time
 from wgbench.papers.judging.model import Expected
 from wgbench.papers.judging.subject import Subject, UnmeasuredError
+from wgbench.records._intervals import THROUGH_PYTHON, Time
 
 # If it agrees and if it does not, strongest evidence first.
 OWN = ("reproduced", "differs")

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from wgbench.datasets.authenticity import nature
-from wgbench.experiment.intervals import FLAGS, Time
 from wgbench.graph import Graph
+from wgbench.records._intervals import FLAGS, Time
 from wgbench.report.frontier import time_column
-from wgbench.report.study import Study
+from wgbench.study._study import Study
 from wgbench.timing._workloads import URL_QUERIES
 
 Result = TypeVar("Result")

@@ -8,9 +8,8 @@ from typing import Any
 import pandas as pd
 
 from wgbench.datasets.authenticity import Nature
-from wgbench.experiment.intervals import ends
 from wgbench.papers.judging import findings
-from wgbench.papers.judging.causes import NOT_TRACED, cause_of
+from wgbench.papers.judging.causes import NOT_TRACED, traced
 from wgbench.papers.judging.model import CNR, Claim, Number, Paper, Printed, Untestable, near
 from wgbench.papers.judging.outcomes import (
     ANOTHER,
@@ -30,12 +29,20 @@ from wgbench.papers.judging.outcomes import (
 from wgbench.papers.judging.subject import Subject, UnmeasuredError
 from wgbench.papers.judging.tolerances import NOT_COMPARED
 from wgbench.papers.published_values import all_published
-from wgbench.report.study import Study
+from wgbench.records._intervals import ends
+from wgbench.study._study import Study
 
 _OUTCOME = ["measured", "deviation (%)", "verdict", "note", "command", *ends("measured")]
 _ITEM_COLUMNS = ["paper", "source", "item", "graph", "published", *_OUTCOME, "allowed", "cause"]
 _VALUE_COLUMNS = ["paper", "source", "crawl", "row", "column", "published", "unit"]
 _VALUE_COLUMNS += ["compared with", "graph", *_OUTCOME]
+_VERBS = {
+    **dict(zip(OWN, ("is reproduced", "differs"), strict=True)),
+    **dict(zip(EXAMPLE, ("agrees", "differs"), strict=True)),
+    **{holds: "holds" for holds, _ in (ANOTHER, SYNTHETIC, STAND_IN)},
+    **{fails: "fails" for _, fails in (ANOTHER, SYNTHETIC, STAND_IN)},
+    INCONCLUSIVE: "is inconclusive",
+}
 _FAILURES = (OWN[1], ANOTHER[1])
 
 
@@ -45,6 +52,7 @@ class Scorecard:
     headlines: pd.DataFrame  # the main ones among them
     values: pd.DataFrame  # a line per published number
     topics: Mapping[str, str] = field(default_factory=dict)  # by paper
+    facts: pd.DataFrame = field(default_factory=pd.DataFrame)  # `findings.FACTS`, for each item
 
     def summary(self) -> pd.DataFrame:
         """How many lines of `items` have each verdict, by paper."""
@@ -61,7 +69,7 @@ class Scorecard:
                 self.topics.get(paper, ""),
                 " ".join(findings.sentences(lines, self.headlines["item"])),
             )
-            for paper, lines in self.items.groupby("paper", sort=False)
+            for paper, lines in self.items.join(self.facts).groupby("paper", sort=False)
         ]
         return pd.DataFrame(rows, columns=["paper", "topic", "findings"])
 
@@ -80,8 +88,7 @@ class Scorecard:
 
 
 def plan_papers(study: Study, papers: Sequence[Paper]) -> None:
-    for paper in papers:
-        study.plan(paper.specs, filter(paper.suits, paper.graphs(study.graphs)))
+    study.follow(lambda scope: dict(enumerate(paper.planned(scope.graphs) for paper in papers)))
 
 
 def judge(study: Study, papers: Sequence[Paper]) -> Scorecard:
@@ -100,7 +107,8 @@ def judge(study: Study, papers: Sequence[Paper]) -> Scorecard:
     headlines = frame[frame.pop("headline").astype(bool)].drop(columns=["command", "cause"])
     headlines["note"] = headlines["note"].where(headlines["verdict"] == NOT_RUN)
     topics = {paper.name: paper.topic for paper in papers}
-    return Scorecard(frame, headlines, pd.DataFrame(values, columns=_VALUE_COLUMNS), topics)
+    facts = pd.DataFrame(items, columns=findings.FACTS)
+    return Scorecard(frame, headlines, pd.DataFrame(values, columns=_VALUE_COLUMNS), topics, facts)
 
 
 def command(crawls: Sequence[str]) -> str | None:
@@ -130,7 +138,8 @@ class PaperCard:
                 lines = [self._weighed(item, source, line) for line in lines]
             if isinstance(item, Claim):
                 self._finish_claim(item, lines)
-            about = {"paper": paper.name, "source": source, "item": item.text}
+            about = {"paper": paper.name, "source": source, "item": str(item.text)}
+            about["statement"] = getattr(item.text, "statement", item.text)
             headline = {"headline": getattr(item, "headline", False)}
             self.item_lines += [about | headline | line for line in lines]
 
@@ -172,7 +181,7 @@ class PaperCard:
         missing = [crawl for crawl in crawls if crawl not in done]
         if not crawls and lines[0].get("kind") != ANOTHER:
             missing = [CNR]  # the paper has no public crawl, so any real one will do
-        lines[0]["command"] = command(missing)
+        lines[0] |= _lacking(missing)
         about = {"published": claim.expected.text, "allowed": claim.expected.allowed()}
         return [line | about for line in lines]
 
@@ -185,14 +194,14 @@ class PaperCard:
         keys = [(line["graph"], number) for number in item.numbers]
         if keys and all(key in self._counted for key in keys):
             note = f"The same number is judged under {self._counted[keys[0]]}. Here it "
-            note += _as_verb(line["verdict"])
+            note += _VERBS[line["verdict"]]
             return line | {"verdict": COUNTED, "note": note}
         self._counted = dict.fromkeys(keys, source) | self._counted
         return line | {"cause": NOT_TRACED} if line["verdict"] in _FAILURES else line
 
     def _finish_claim(self, claim: Claim, lines: list[Line]) -> None:
         for line in (line for line in lines if line["verdict"] in _FAILURES):
-            line["cause"] = cause_of(claim, line, lines)
+            line["cause kind"], line["cause"] = traced(claim, line, lines)
         # Beside the number goes the strongest evidence, and of that a line that disagrees.
         chosen = min(lines, key=lambda line: VERDICTS.index(line["verdict"]) ^ 1)
         for index in claim.expected.cited:
@@ -217,7 +226,7 @@ class PaperCard:
                     is_fact = table.is_context and cell["verdict"] != NOT_RUN
                     self._outcomes[number.Index] = cell | {"verdict": CONTEXT} if is_fact else cell
                 lines.append(_table_line(cells, crawl))
-        return lines + [_not_run(self._absence(absent), absent)] * bool(absent)
+        return [*lines, _not_run(self._absence(absent), absent)] if absent else lines
 
     def _cell(self, table: Printed, number: Any) -> Line:
         subject = self._genuine.get(number.crawl)
@@ -281,13 +290,8 @@ def _table_line(cells: dict[Any, Line], crawl: str) -> Line:
     if number.kind != "example" or cell["verdict"] == bad:
         notes += [f"Furthest: {number.row}, {number.column}", cell.get("note"), number.note]
     notes += [f"Not run are {gap['note']}"] if gap else []
-    rest = {"note": ". ".join(filter(None, notes)), "command": command([crawl] * bool(lacking))}
+    rest = {"note": ". ".join(filter(None, notes))} | _lacking([crawl] if lacking else [])
     return {"graph": None} | cell | pair | rest
-
-
-def _as_verb(verdict: str) -> str:
-    verbs = {OWN[0]: "is reproduced", INCONCLUSIVE: "is inconclusive"}
-    return verbs.get(verdict, verdict.partition(" ")[0])
 
 
 def _verdicts(subject: Subject, crawls: Sequence[str]) -> tuple[str, str]:
@@ -297,4 +301,8 @@ def _verdicts(subject: Subject, crawls: Sequence[str]) -> tuple[str, str]:
 
 
 def _not_run(reason: str, crawls: Sequence[str] = ()) -> Line:
-    return {"verdict": NOT_RUN, "note": reason, "command": command(crawls)}
+    return {"verdict": NOT_RUN, "note": reason} | _lacking(crawls)
+
+
+def _lacking(crawls: Sequence[str]) -> Line:
+    return {"lacks": list(crawls), "command": command(crawls)}

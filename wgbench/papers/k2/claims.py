@@ -27,6 +27,7 @@ from wgbench.papers.judging.model import (
     Paper,
     Printed,
     Untestable,
+    Wording,
     bit_string,
     near,
 )
@@ -118,28 +119,28 @@ ITEMS: tuple[Item, ...] = (
     ),
     Claim(
         "Table 3(b)",
-        "A larger k is faster (time of 4x4 / 2x2)",
+        Wording("A larger k is faster", "time of 4x4 / 2x2"),
         lambda g: g.time_ratio(VARIANTS["4x4"], "k2"),
         LESS,
         [EU],
     ),
     Claim(
         "Table 3(b)",
-        "A larger k takes more space (4x4 / 2x2)",
+        Wording("A larger k takes more space", "4x4 / 2x2"),
         lambda g: g.space_ratio(VARIANTS["4x4"], "k2"),
         MORE,
         [EU],
     ),
     Claim(
         "Table 3(b)",
-        "H-3 is as small as any variant (its space / the least of the others)",
+        Wording("H-3 is as small as any variant", "its space / the least of the others"),
         lambda g: g.space(VARIANTS["H-3"]) / g.smallest({*VARIANTS.values()} - {VARIANTS["H-3"]}),
         NO_LARGER,
         [EU],
     ),
     Claim(
         "Figure 3(c)",
-        "Seven levels of k = 4 cost little space (H-7 / 2x2)",
+        Wording("Seven levels of k = 4 cost little space", "H-7 / 2x2"),
         lambda g: g.space_ratio(VARIANTS["H-7"], "k2"),
         SAME_SIZE,
         LARGER_THREE,
@@ -147,14 +148,16 @@ ITEMS: tuple[Item, ...] = (
     ),
     Claim(
         "Figure 3(c)",
-        "Seven levels of k = 4 save time (H-7 / 2x2)",
+        Wording("Seven levels of k = 4 save time", "H-7 / 2x2"),
         lambda g: g.time_ratio(VARIANTS["H-7"], "k2"),
         LESS,
         LARGER_THREE,
     ),
     Claim(
         "Figure 3(d)",
-        "Hybrid5 is smaller than RePair both, RePair x 2 and WebGraph x 2 (over their least)",
+        Wording(
+            "Hybrid5 is smaller than RePair both, RePair x 2 and WebGraph x 2", "over their least"
+        ),
         lambda g: g.space(HYBRID5) / g.smallest([*GMR_CURVE, *RE_PAIR_TWICE, *WEBGRAPH_TWICE]),
         LESS,
         [UK],
@@ -162,21 +165,21 @@ ITEMS: tuple[Item, ...] = (
     ),
     Claim(
         "Figure 3(d)",
-        "RePair both is slower for successors (its smallest point / Hybrid5)",
+        Wording("RePair both is slower for successors", "its smallest point / Hybrid5"),
         lambda g: g.time_ratio(min(GMR_CURVE, key=g.space), HYBRID5),
         MORE,
         [UK],
     ),
     Claim(
         "Figure 3(d)",
-        "WebGraph x 2 and RePair x 2 are faster (the slower one's best time / Hybrid5)",
+        Wording("WebGraph x 2 and RePair x 2 are faster", "the slower one's best time / Hybrid5"),
         lambda g: max(g.fastest(WEBGRAPH_TWICE), g.fastest(RE_PAIR_TWICE)) / g.time(HYBRID5),
         LESS,
         [UK],
     ),
     Claim(
         "Figure 3(d)",
-        "The larger rank directory is faster (time of Hybrid37 / Hybrid5)",
+        Wording("The larger rank directory is faster", "time of Hybrid37 / Hybrid5"),
         lambda g: g.time_ratio(HYBRID37, HYBRID5),
         LESS,
         [UK],
@@ -189,7 +192,7 @@ ITEMS: tuple[Item, ...] = (
     ),
     Claim(
         "Figure 3(e)",
-        "On EU the k2-tree is smaller even than one-way WebGraph (Hybrid5 / its least)",
+        Wording("On EU the k2-tree is smaller even than one-way WebGraph", "Hybrid5 / its least"),
         lambda g: g.space(HYBRID5) / g.smallest(WEBGRAPH_CURVE),
         LESS,
         [EU],
@@ -197,7 +200,9 @@ ITEMS: tuple[Item, ...] = (
     ),
     Claim(
         "Section 5.2",
-        "One way, Re-Pair or WebGraph is preferable, except on EU (their best time / Hybrid5)",
+        Wording(
+            "One way, Re-Pair or WebGraph is preferable, except on EU", "their best time / Hybrid5"
+        ),
         lambda g: g.fastest([*RE_PAIR_CURVE, *WEBGRAPH_CURVE]) / g.time(HYBRID5),
         LESS,
         LARGER_THREE,
@@ -230,7 +235,7 @@ ITEMS: tuple[Item, ...] = (
     ),
     Claim(  # for Indochina, see the errata
         "Abstract",
-        "The k2-tree takes a few bits per edge, both ways (Hybrid5)",
+        Wording("The k2-tree takes a few bits per edge, both ways", "Hybrid5"),
         lambda g: g.space(HYBRID5),
         cite.range("Abstract", "space"),
         headline=True,
@@ -239,13 +244,13 @@ ITEMS: tuple[Item, ...] = (
     ),
     Claim(
         "Section 1",
-        "Successors and predecessors take similar times (Hybrid5, reverse / direct)",
+        Wording("Successors and predecessors take similar times", "Hybrid5, reverse / direct"),
         lambda g: g.time(HYBRID5, "predecessors") / g.time(HYBRID5),
         SIMILAR_TIME,
     ),
     Claim(
         "Section 1",
-        "WebGraph takes a few bits per edge (default settings)",
+        Wording("WebGraph takes a few bits per edge", "default settings"),
         lambda g: g.space("bv"),
         cite.range("Section 1", "WebGraph space"),
     ),
@@ -273,14 +278,14 @@ ITEMS: tuple[Item, ...] = (
     ),
     Claim(
         "Section 6",
-        "Testing one link is faster than listing a page's links (time ratio)",
+        Wording("Testing one link is faster than listing a page's links", "time ratio"),
         link_over_list,
         LESS,
         crawls=(),  # argued, and not measured
     ),
     Claim(
         "Section 7",
-        "The k2-tree's space, as the conclusion rounds it (Hybrid5)",
+        Wording("The k2-tree's space, as the conclusion rounds it", "Hybrid5"),
         lambda g: g.space(HYBRID5),
         cite.range("Section 7", "space"),
         numbers=_SPACE,

@@ -1,1 +1,3 @@
 """Claude and Navarro, "Extended compact Web graph representations" (2010)."""
+
+__all__ = ["configurations", "counts", "tables"]

@@ -24,6 +24,7 @@ from wgbench.papers.judging.model import (
     Paper,
     Printed,
     Untestable,
+    Wording,
     at_least,
     bit_string,
     near,
@@ -144,7 +145,7 @@ ITEMS: tuple[Item, ...] = (
     Printed("Table 1", "Space of plain lists, the worst-case entropy and Re-Pair", space),
     Claim(
         "Table 1",
-        "Re-Pair both ways is below the worst-case entropy (space ratio)",
+        Wording("Re-Pair both ways is below the worst-case entropy", "space ratio"),
         lambda g: g.space(BOTH) / space(g, "Bin.Rel."),
         LESS,
     ),
@@ -167,7 +168,7 @@ ITEMS: tuple[Item, ...] = (
     ),
     Claim(
         "Table 2",
-        "The wavelet tree is below the worst-case entropy (space ratio)",
+        Wording("The wavelet tree is below the worst-case entropy", "space ratio"),
         lambda g: g.space(WAVELET_TREE) / space(g, "Bin.Rel."),
         LESS,
     ),
@@ -180,7 +181,9 @@ ITEMS: tuple[Item, ...] = (
     ),
     Claim(
         "Table 3",
-        "Re-Pair WT is the smallest both ways (its space / the least of the table's others)",
+        Wording(
+            "Re-Pair WT is the smallest both ways", "its space / the least of the table's others"
+        ),
         lambda g: (
             g.space(WT) / min(g.smallest([GMR, BOTH, "k2", HYBRID5]), g.once(smallest_webgraph))
         ),
@@ -189,7 +192,7 @@ ITEMS: tuple[Item, ...] = (
     ),
     Claim(
         "Table 3",
-        "Re-Pair GMR is about a quarter smaller than Re-Pair both ways (space ratio)",
+        Wording("Re-Pair GMR is about a quarter smaller than Re-Pair both ways", "space ratio"),
         lambda g: g.space_ratio(GMR, BOTH),
         spanning(
             table_3_ratios("Re-Pair GMR", "Re-Pair (dir+rev)", (*WITH_K2, ARABIC)),
@@ -200,14 +203,14 @@ ITEMS: tuple[Item, ...] = (
     ),
     Claim(
         "Table 3",
-        "The space that larger samples save in Re-Pair WT (256 in place of 64)",
+        Wording("The space that larger samples save in Re-Pair WT", "256 in place of 64"),
         lambda g: g.space(WT) - g.space(SPARSER_WT),
         near(cite("Section 6", "Re-Pair WT saving with larger samples")),
         causes=[DENSE_PART],
     ),
     Claim(
         "Figure 4",
-        "General LOUDS loses to the simpler dictionaries (reverse time at equal space)",
+        Wording("General LOUDS loses to the simpler dictionaries", "reverse time at equal space"),
         lambda g: g.frontier_ratio(GENERAL, SIMPLE, REVERSE),
         MORE,
         [EU, UK],
@@ -215,7 +218,7 @@ ITEMS: tuple[Item, ...] = (
     ),
     Claim(
         "Figure 4",
-        "Marking nodes does not pay (reverse time at equal space, with / without)",
+        Wording("Marking nodes does not pay", "reverse time at equal space, with / without"),
         lambda g: g.frontier_ratio(MARKED, SIMPLE, REVERSE),
         MORE,
         [EU, UK],
@@ -229,19 +232,19 @@ ITEMS: tuple[Item, ...] = (
     ),
     Claim(
         "Figure 5",
-        "GMR (2) is the faster for successors (time of GMR (2) / GMR)",
+        Wording("GMR (2) is the faster for successors", "time of GMR (2) / GMR"),
         lambda g: g.time_ratio(GMR_2, GMR),
         LESS,
     ),
     Claim(
         "Figure 5",
-        "GMR is the faster for predecessors (time of GMR / GMR (2))",
+        Wording("GMR is the faster for predecessors", "time of GMR / GMR (2)"),
         lambda g: g.time_ratio(GMR, GMR_2, REVERSE),
         LESS,
     ),
     Claim(
         "Figure 5",
-        "Hybrid5 is a little smaller than Re-Pair GMR, except on UK (space ratio)",
+        Wording("Hybrid5 is a little smaller than Re-Pair GMR, except on UK", "space ratio"),
         lambda g: g.space_ratio(HYBRID5, GMR),
         spanning(
             table_3_ratios("k2-tree", "Re-Pair GMR", (EU, INDOCHINA)),
@@ -286,7 +289,7 @@ ITEMS: tuple[Item, ...] = (
     ),
     Claim(
         "Figure 5",
-        "Hybrid5 and GMR are alike for successors (time ratio)",
+        Wording("Hybrid5 and GMR are alike for successors", "time ratio"),
         lambda g: g.time_ratio(HYBRID5, GMR),
         SIMILAR_TIME,
         WITH_K2,
@@ -295,7 +298,7 @@ ITEMS: tuple[Item, ...] = (
     ),
     Claim(
         "Figure 5",
-        "Over both directions, GMR is close to Hybrid37 (ratio of summed times)",
+        Wording("Over both directions, GMR is close to Hybrid37", "ratio of summed times"),
         lambda g: both_times(g, GMR) / both_times(g, HYBRID37),
         SIMILAR_TIME,
         WITH_K2,
@@ -304,7 +307,7 @@ ITEMS: tuple[Item, ...] = (
     ),
     Claim(
         "Figure 5",
-        "GMR is close to Hybrid37 in space (ratio)",
+        Wording("GMR is close to Hybrid37 in space", "ratio"),
         lambda g: g.space_ratio(GMR, HYBRID37),
         SIMILAR_SIZE,
         WITH_K2,
@@ -313,7 +316,7 @@ ITEMS: tuple[Item, ...] = (
     ),
     Claim(
         "Figure 5",
-        "On EU and Arabic, WebGraph cannot reach GMR's space (its least / GMR's)",
+        Wording("On EU and Arabic, WebGraph cannot reach GMR's space", "its least / GMR's"),
         lambda g: g.smallest(WEBGRAPH_TWICE) / g.smallest(GMR_CURVE),
         MORE,
         [EU, ARABIC],
@@ -321,7 +324,7 @@ ITEMS: tuple[Item, ...] = (
     ),
     Claim(
         "Figure 5",
-        "On Indochina, WebGraph and GMR are comparable (its least space / GMR's)",
+        Wording("On Indochina, WebGraph and GMR are comparable", "its least space / GMR's"),
         lambda g: g.smallest(WEBGRAPH_TWICE) / g.smallest(GMR_CURVE),
         SIMILAR_SIZE,
         [INDOCHINA],
@@ -329,7 +332,7 @@ ITEMS: tuple[Item, ...] = (
     ),
     Claim(
         "Figure 5",
-        "On UK, WebGraph dominates (time of GMR / WebGraph at equal space)",
+        Wording("On UK, WebGraph dominates", "time of GMR / WebGraph at equal space"),
         lambda g: g.frontier_ratio(GMR_CURVE, WEBGRAPH_TWICE),
         MORE,
         [UK],
@@ -337,26 +340,26 @@ ITEMS: tuple[Item, ...] = (
     ),
     Claim(
         "Section 1",
-        "At equal space Re-Pair is faster than WebGraph (time ratio)",
+        Wording("At equal space Re-Pair is faster than WebGraph", "time ratio"),
         lambda g: g.frontier_ratio(RE_PAIR_CURVE, ONE_WAY_WEBGRAPH),
         LESS,
         headline=True,
     ),
     Claim(
         "Section 1",
-        "Re-Pair needs more space than WebGraph at its smallest (space ratio)",
+        Wording("Re-Pair needs more space than WebGraph at its smallest", "space ratio"),
         lambda g: g.smallest(RE_PAIR_CURVE) / g.smallest(ONE_WAY_WEBGRAPH),
         MORE,
     ),
     Claim(
         "Section 1",
-        "The transposed graph doubles the space (Re-Pair, both ways / one way)",
+        Wording("The transposed graph doubles the space", "Re-Pair, both ways / one way"),
         lambda g: g.space_ratio(BOTH, "repair"),
         near(cite("Section 1", "both ways / one way")),
     ),
     Claim(
         "Section 2.3",
-        "The forest halves the dictionary (compact / plain)",
+        Wording("The forest halves the dictionary", "compact / plain"),
         lambda g: rule_bits(g, "repair") / rule_bits(g, PLAIN_RULES),
         _HALVED,
         causes=[causes.many_trees(_HALVED)],
@@ -385,13 +388,13 @@ ITEMS: tuple[Item, ...] = (
     ),
     Claim(
         "Section 6",
-        "GMR is an order of magnitude faster than WT (summed times, WT / GMR)",
+        Wording("GMR is an order of magnitude faster than WT", "summed times, WT / GMR"),
         lambda g: both_times(g, WT) / both_times(g, GMR),
         at_least(cite("Section 6", "Re-Pair WT time / Re-Pair GMR time")),
     ),
     Claim(
         "Footnote 4",
-        "The transposed graph has the larger dictionary (transposed / direct)",
+        Wording("The transposed graph has the larger dictionary", "transposed / direct"),
         lambda g: g.bits(twice(PLAIN_IDS), "transposed rule symbols") / rule_bits(g, PLAIN_IDS),
         MORE,
     ),

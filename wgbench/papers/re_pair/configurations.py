@@ -1,10 +1,7 @@
 """The curves of the paper's figures, and of those of the k2-tree paper that include Re-Pair."""
 
-from wgbench.moved import forwarder
 from wgbench.papers.k2.configurations import HYBRID5, HYBRIDS, UNIFORM
 from wgbench.representation.registry import twice
-
-__getattr__ = forwarder(__name__)
 
 Curves = dict[str, list[str]]
 
@@ -55,7 +52,7 @@ def at_usual_sample() -> dict[str, str]:
 
 
 def wavelet_curve(base: str, full: bool = False) -> list[str]:
-    return [f"{base},sample={sample}" for sample in [*[8, 32] * full, 16, 64, 128, 256]]
+    return [f"{base},sample={sample}" for sample in [*([8, 32] if full else []), 16, 64, 128, 256]]
 
 
 def re_pair_curve(full: bool = False) -> list[str]:
@@ -111,7 +108,11 @@ def k2_figure_3e(full: bool = False) -> Curves:
 
 
 def undirected(full: bool = False) -> list[str]:
-    return [spec for name in ["k2", *[GMR] * full] for spec in (name, f"{name}:undirected=true")]
+    return [
+        spec
+        for name in ["k2", *([GMR] if full else [])]
+        for spec in (name, f"{name}:undirected=true")
+    ]
 
 
 def timed(full: bool = False) -> list[str]:

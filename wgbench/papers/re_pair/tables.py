@@ -11,16 +11,16 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from wgbench import plot
-from wgbench.experiment.intervals import Time, flags, relative, with_intervals
 from wgbench.grammar import Grammar, lay_out, named_by_position
 from wgbench.graph import Graph, one_way_edge
 from wgbench.orderings import ordering_names, reorder
 from wgbench.orderings.renumbering import undirected
 from wgbench.papers.published_values import beside_published
 from wgbench.papers.re_pair.configurations import SMALLEST_WEBGRAPH
+from wgbench.records._intervals import Time, flags, relative, with_intervals
 from wgbench.report.sketches import Tree, draw_forest
-from wgbench.report.study import Study
 from wgbench.report.style import new_axes, panels
+from wgbench.study._study import Study
 
 PAPER = "re-pair"
 

@@ -19,6 +19,7 @@ from wgbench.papers.judging.model import (
     Item,
     Paper,
     Untestable,
+    Wording,
     near,
 )
 from wgbench.papers.judging.subject import Subject, UnmeasuredError
@@ -86,7 +87,7 @@ ITEMS: tuple[Item, ...] = (
     Untestable("Figure 2", "URLs without their common prefixes", DIAGRAM),
     Claim(
         "Figure 3(a)",
-        "Links and URLs take about half of the baseline (without gap coding)",
+        Wording("Links and URLs take about half of the baseline", "without gap coding"),
         cell(figure_3a, "total", "ratio (%)"),
         near(cite("Figure 3(a)", "total", "ratio (%)")),
         headline=True,
@@ -110,7 +111,7 @@ ITEMS: tuple[Item, ...] = (
     *(
         Claim(
             "Figure 3(b)",
-            f"The size of a {name} link (without gap coding)",
+            Wording(f"The size of a {name} link", "without gap coding"),
             cell(figure_3b, name, "bytes per link"),
             near(cite("Figure 3(b)", name, "bytes per link")),
             is_context=True,
@@ -129,7 +130,7 @@ ITEMS: tuple[Item, ...] = (
     ),
     Claim(
         "Section 1.1",
-        "Reverse links double the links' space (both ways / one way)",
+        Wording("Reverse links double the links' space", "both ways / one way"),
         lambda g: with_urls(g).space_ratio(twice(SPEC), SPEC),
         near(cite("Section 1.1", "both ways / one way")),
     ),

@@ -2,36 +2,40 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import Any, TypeVar
 
 import pandas as pd
 from matplotlib.figure import Figure
 
 from wgbench.datasets import available, load
-from wgbench.experiment.intervals import with_intervals
-from wgbench.experiment.trial import prove
 from wgbench.files import data_folder
 from wgbench.graph import Graph
 from wgbench.methods.suel_yuan.layout import LINK_CLASSES
 from wgbench.methods.suel_yuan.pages import common_prefix, find_pages
+from wgbench.records._intervals import with_intervals
 from wgbench.report.style import PALETTE, panels
 from wgbench.representation.registry import compress
 from wgbench.runtime import Array, query_kernel
+from wgbench.study._plan import FutureGraph, PlannedGraph
+from wgbench.verification._verify import prove
 
 PAPER = "suel-yuan"
 SYNTHETIC = "synthetic:nodes=50000"
 
+_Graph = TypeVar("_Graph", bound=PlannedGraph)
 _URL_PAIRS = "california-links.tsv.gz"
 
 
-def has_urls(graph: Graph) -> bool:
+def has_urls(graph: PlannedGraph) -> bool:
     """Whether the labels are URLs, and not just the names that an edge list gave its nodes."""
+    if isinstance(graph, FutureGraph):
+        return True
     if graph.labels is None:
         return False
     return any("://" in label for label in graph.labels[:: graph.num_nodes // 1000 + 1])
 
 
-def with_a_crawl_of_urls(graphs: Sequence[Graph]) -> list[Graph]:
+def with_a_crawl_of_urls(graphs: Sequence[_Graph]) -> list[_Graph | Graph]:
     """These graphs, after a real one with URLs from the data folder if they include none.
 
     Where there is no such graph, a synthetic crawl stands in.

@@ -1,1 +1,3 @@
 """Boldi and Vigna's WebGraph, after Boldi's lecture."""
+
+__all__ = ["configurations", "counts"]

@@ -23,6 +23,7 @@ from wgbench.papers.judging.model import (
     Paper,
     Printed,
     Untestable,
+    Wording,
     at_least,
     near,
 )
@@ -94,7 +95,7 @@ ITEMS: tuple[Item, ...] = (
     Untestable("Comparing codings", "The distributions that the codes imply", DIAGRAM),
     Claim(
         "Naive representation",
-        "WebGraph is an order of magnitude smaller than 32-bit arrays (plain / WebGraph)",
+        Wording("WebGraph is an order of magnitude smaller than 32-bit arrays", "plain / WebGraph"),
         lambda g: g.space_ratio("plain", "bv"),
         at_least(cite("Naive representation", "plain / WebGraph")),
         headline=True,
@@ -116,38 +117,40 @@ ITEMS: tuple[Item, ...] = (
     ),
     Claim(
         "Exploiting locality",
-        "Zeta 3 is the code for the gaps (its bits / the least of gamma, delta, zeta 2, 4, 5)",
+        Wording(
+            "Zeta 3 is the code for the gaps", "its bits / the least of gamma, delta, zeta 2, 4, 5"
+        ),
         zeta_3_over_the_best_other,
         LESS,
         causes=[causes.other_law(cite("Lecture", "gap", "exponent").value)],
     ),
     Claim(
         "Exploiting locality",
-        "Coded gaps are smaller than fixed-width targets (space ratio)",
+        Wording("Coded gaps are smaller than fixed-width targets", "space ratio"),
         lambda g: g.space_ratio(GAPS, "packed"),
         LESS,
     ),
     Claim(
         "Similarity",
-        "Copying from a reference saves space (with / without)",
+        Wording("Copying from a reference saves space", "with / without"),
         lambda g: g.stream(COPY_LISTS) / g.stream(GAPS),
         LESS,
     ),
     Claim(
         "Blocks",
-        "Copy blocks are smaller than copy lists (stream ratio)",
+        Wording("Copy blocks are smaller than copy lists", "stream ratio"),
         lambda g: g.stream(COPY_BLOCKS) / g.stream(COPY_LISTS),
         LESS,
     ),
     Claim(
         "Consecutivity",
-        "Intervals save space (with / without)",
+        Wording("Intervals save space", "with / without"),
         lambda g: g.stream("bv") / g.stream(COPY_BLOCKS),
         LESS,
     ),
     Claim(
         "Reference window",
-        "A window above 7 gains, but only a little (stream at 64 / at 7)",
+        Wording("A window above 7 gains, but only a little", "stream at 64 / at 7"),
         lambda g: g.stream(WIDE) / g.stream("bv"),
         A_LITTLE_SMALLER,
         headline=True,
@@ -155,25 +158,25 @@ ITEMS: tuple[Item, ...] = (
     ),
     Claim(
         "Reference window",
-        "A larger window takes longer to compress (build at 64 / at 7)",
+        Wording("A larger window takes longer to compress", "build at 64 / at 7"),
         lambda g: g.time_ratio(WIDE, "bv", "build"),
         MORE,
     ),
     Claim(
         "Reference window",
-        "The window does not bear on decompression (time at 64 / at 7)",
+        Wording("The window does not bear on decompression", "time at 64 / at 7"),
         lambda g: g.time_ratio(WIDE, "bv"),
         SIMILAR_TIME,
     ),
     Claim(
         "Reference chain length",
-        "Unlimited chains compress best (stream / the least with a limit)",
+        Wording("Unlimited chains compress best", "stream / the least with a limit"),
         lambda g: g.stream(UNLIMITED) / min(map(g.stream, CHAINS)),
         NO_LARGER,
     ),
     Claim(
         "Reference chain length",
-        "Unlimited chains can be two orders of magnitude slower than R = 1 (time ratio)",
+        Wording("Unlimited chains can be two orders of magnitude slower than R = 1", "time ratio"),
         lambda g: g.time_ratio(UNLIMITED, SHORT_CHAINS),
         at_least(_SLOWDOWN),
         causes=[causes.short_chains(UNLIMITED, SHORT_CHAINS, _SLOWDOWN)],

@@ -1,0 +1,150 @@
+"""What each notebook measures, as data. The notebook reads it, and so does the batch run.
+
+A plan gives a notebook's sweeps by name. The batch run times all plans together before the first
+notebook starts, and `--plan` estimates their cost from the same data.
+"""
+
+from collections.abc import Callable, Hashable
+from typing import Any
+
+from wgbench.graph import Graph
+from wgbench.methods.stripes.method import IDEAS
+from wgbench.orderings import ordering_names
+from wgbench.papers import scorecard
+from wgbench.papers.deflate import configurations as deflate
+from wgbench.papers.k2 import configurations as k2
+from wgbench.papers.re_pair import configurations as re_pair
+from wgbench.papers.re_pair.tables import symmetric
+from wgbench.papers.suel_yuan import configurations as suel_yuan
+from wgbench.papers.suel_yuan.tables import with_a_crawl_of_urls
+from wgbench.papers.webgraph import configurations as webgraph
+from wgbench.representation.registry import grid_specs, method_names, twice
+from wgbench.rivals import grid_specs as rival_grid
+from wgbench.study._plan import FutureGraph, Plan, PlannedGraph, PlannedSweep, Scope
+
+_Sweeps = dict[Hashable, PlannedSweep]
+
+_MOST_EDGES_MADE_SYMMETRIC = 20_000_000
+_MOST_EDGES_SHUFFLED_FOR_ALL = 10_000_000
+
+
+def _tour(scope: Scope) -> _Sweeps:
+    specs = ["packed", "bv:window=0", "bv", "bv:max_ref=10", "k2", "k2:k=4"]
+    return {"first": PlannedSweep(specs, scope.graphs[:1])}
+
+
+def _webgraph(scope: Scope) -> _Sweeps:
+    originals = [name for name in scope.rivals if name.startswith("webgraph")]
+    compared = [*grid_specs("bv"), *rival_grid(*originals)] if originals else []
+    return _on(scope, lecture=webgraph.timed(scope.full), originals=compared)
+
+
+def _k2_tree(scope: Scope) -> _Sweeps:
+    return _on(scope, paper=k2.timed(scope.full))
+
+
+def _re_pair(scope: Scope) -> _Sweeps:
+    small = [graph for graph in scope.graphs if graph.num_edges <= _MOST_EDGES_MADE_SYMMETRIC]
+    both_ways = [_derived(graph, symmetric, "made symmetric", growth=2) for graph in small]
+    undirected = PlannedSweep(re_pair.undirected(scope.full), both_ways)
+    return _on(scope, paper=re_pair.timed(scope.full)) | {"undirected": undirected}
+
+
+def _deflate(scope: Scope) -> _Sweeps:
+    transposes = [_derived(graph, Graph.transpose, "transposed") for graph in scope.graphs]
+    turned = PlannedSweep({"1024": deflate.BOXES}, transposes)
+    return _on(scope, paper=deflate.timed(scope.full)) | {"transposed": turned}
+
+
+def _suel_yuan(scope: Scope) -> _Sweeps:
+    graphs = with_a_crawl_of_urls(scope.graphs)
+    return {"figure 4": PlannedSweep(suel_yuan.figure_4(scope.full), graphs)}
+
+
+def _stripes(scope: Scope) -> _Sweeps:
+    dial = grid_specs("stripes")
+    without = {"nothing": "stripes"} | {idea: f"stripes:{idea}=false" for idea in IDEAS}
+    without["all six"] = "stripes:" + ",".join(f"{idea}=false" for idea in IDEAS)
+    compared = [
+        *dial,
+        *(f"bv:max_ref={limit}" for limit in (1, 3, 10, 100)),
+        *("k2", "k2:leaves=dac", "k2:k=4", "k2:top_levels=7"),
+        *(f"deflate_boxes:box={side}" for side in (256, 512, 1024, 2048)),
+    ]
+    return _on(
+        scope,
+        heights=[*dial, *(f"stripes:height={height}" for height in (8, 16, 32, 64))],
+        ablation=without,
+        forward=compared,
+        both_ways=list(map(twice, compared)),
+    )
+
+
+def _orderings(scope: Scope) -> _Sweeps:
+    """A sweep for each graph and ordering. A shuffled graph is slow to build, and gets fewer."""
+    sweeps: _Sweeps = {}
+    for number, graph in enumerate(scope.graphs):
+        at_hand = graph if isinstance(graph, Graph) else None
+        methods = method_names() if scope.full else ["bv", "k2", "stripes"]
+        if at_hand is not None and at_hand.labels is None:
+            methods = [name for name in methods if name != "suel_yuan"]
+        shuffles_all = scope.full and graph.num_edges < _MOST_EDGES_SHUFFLED_FOR_ALL
+        for name in ordering_names(at_hand):
+            specs = methods if name != "random" or shuffles_all else ["bv"]
+            sweeps[number, name] = PlannedSweep(specs, [graph], [name])
+    return sweeps
+
+
+def _explorer(scope: Scope) -> _Sweeps:
+    return _on(scope, landmarks=["plain", "packed", "k2", "bv"], added=["bv:window=0"])
+
+
+def _pareto(scope: Scope) -> _Sweeps:
+    def specs(both_ways: bool) -> list[str]:
+        if scope.quick:
+            names = [*method_names(), *scope.rivals]
+            return list(map(twice, names)) if both_ways else names
+        rivals = rival_grid(*scope.rivals, both_ways=both_ways) if scope.rivals else []
+        return grid_specs(full=scope.full, both_ways=both_ways) + rivals
+
+    return _on(scope, forward=specs(False), both_ways=specs(True))
+
+
+def _scorecard(scope: Scope) -> _Sweeps:
+    return {paper.key: paper.planned(scope.graphs) for paper in scorecard.PAPERS}
+
+
+def _no_sweeps(scope: Scope) -> _Sweeps:
+    return {}
+
+
+def _on(scope: Scope, **specs: Any) -> _Sweeps:
+    """Sweeps on all the run's graphs, in their own orderings."""
+    return {name: PlannedSweep(own, scope.graphs) for name, own in specs.items()}
+
+
+def _derived(
+    graph: PlannedGraph, make: Callable[[Graph], Graph], how: str, growth: int = 1
+) -> PlannedGraph:
+    if isinstance(graph, FutureGraph):
+        return graph._replace(name=f"{graph.name} ({how})", num_edges=growth * graph.num_edges)
+    return make(graph)
+
+
+#: By the name of a notebook, a function that gives its sweeps. `Study.follow` takes one.
+PLANS: dict[str, Plan] = {
+    "01-tour": _tour,
+    "02-datasets": _no_sweeps,
+    "03-webgraph": _webgraph,
+    "04-k2-tree": _k2_tree,
+    "05-re-pair": _re_pair,
+    "06-deflate": _deflate,
+    "07-suel-yuan": _suel_yuan,
+    "08-stripes": _stripes,
+    "09-orderings": _orderings,
+    "10-algorithms": _no_sweeps,  # algorithms have rounds of their own
+    "11-your-own-method": _no_sweeps,  # and so has a method that a notebook defines
+    "12-explorer": _explorer,
+    "13-pareto": _pareto,
+    "14-scorecard": _scorecard,
+}

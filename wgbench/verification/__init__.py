@@ -1,0 +1,1 @@
+"""A representation against its graph, and the checks of a new method."""
