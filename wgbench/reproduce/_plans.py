@@ -131,7 +131,7 @@ def _derived(
     return make(graph)
 
 
-#: By the name of a notebook, a function that gives its sweeps. `Study.follow` takes one.
+# By the name of a notebook, a function that gives its sweeps. `Study.follow` takes one.
 PLANS: dict[str, Plan] = {
     "01-tour": _tour,
     "02-datasets": _no_sweeps,
