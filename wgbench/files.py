@@ -50,6 +50,11 @@ def as_path(path: PathLike) -> Path:
     return Path(path).expanduser()
 
 
+def linked_file(path: Path) -> Path:
+    """The file that a symbolic link names. Any other path, or a link to a device, is itself."""
+    return Path(os.path.realpath(path)) if os.path.islink(path) and os.path.isfile(path) else path  # noqa: PTH113, PTH114
+
+
 def with_ending(path: Path, ending: str) -> Path:
     """Unlike `Path.with_suffix`, this keeps the dots in a name such as wb-cs.stanford."""
     return path.parent / (path.name + ending)
@@ -72,20 +77,19 @@ def reading(path: object) -> Iterator[None]:
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a temporary path that takes the place of `path` only if the block succeeds.
 
-    As with an ordinary write, a symbolic link is followed, and a file keeps its permissions.
+    A file that is replaced keeps its permissions.
     """
-    target = Path(os.path.realpath(path))
-    temporary = target.parent / f".{owner_prefix()}{uuid.uuid4().hex}.part"
+    temporary = path.parent / f".{owner_prefix()}{uuid.uuid4().hex}.part"
     try:
-        target.parent.mkdir(parents=True, exist_ok=True)
-        remove_orphans(target.parent, ".", ".part")
-        if is_there := target.is_file():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        remove_orphans(path.parent, ".", ".part")
+        if is_there := path.is_file():
             temporary.touch(0o600)  # the file may be private
         yield temporary
         if is_there:
             with suppress(OSError):  # some file systems have no permissions
-                shutil.copymode(target, temporary)
-        temporary.replace(target)
+                shutil.copymode(path, temporary)
+        temporary.replace(path)
     except Error:
         raise
     except OSError as error:

@@ -503,3 +503,16 @@ def test_another_timer_keeps_the_builds_and_takes_the_times_again(store, monkeyp
     monkeypatch.setattr(origin, "timer_version", lambda: "edited")
     row = sweep("plain", store=store).iloc[0]
     assert (row["build_reused"], row["reused"], row["timer"]) == (True, False, "edited")
+
+
+def test_a_study_goes_on_past_a_methods_own_error_and_shares_its_times(log, tmp_path, monkeypatch):
+    def refuse(params):
+        assert params.tag == 0, "no tags"
+
+    monkeypatch.setattr(probes.ProbeParameters, "check", refuse)
+    times = tmp_path / "new folder" / "times"
+    frames = [
+        Study(TINY, tmp_path / name, times=times).sweep(["plain", "probe:tag=1"]) for name in "ab"
+    ]
+    assert [frame["spec"].tolist() for frame in frames] == [["plain"], ["plain"]]
+    assert frames[0]["rounds"][0] == frames[1]["rounds"][0]

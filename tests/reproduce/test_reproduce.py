@@ -317,7 +317,7 @@ def test_an_interrupted_run_ends_with_an_index(own_notebooks, tmp_path, monkeypa
 
     own_notebooks("", "")
     monkeypatch.setattr(_notebooks.pages, "render_notebook", lambda _: None)
-    monkeypatch.setattr(_notebooks, "execute", lambda _, to, __: to.touch())
+    monkeypatch.setattr(_notebooks, "execute", lambda _, to, *__: to.touch())
     reproduction.reproduce(["synthetic:nodes=100"], tmp_path / "out")
     assert offline_page(tmp_path / "out/index.html").select(".links a")
 
@@ -470,21 +470,19 @@ def test_a_second_run_on_a_folder_is_refused(own_notebooks, tmp_path, monkeypatc
     assert "another run is writing to" in capsys.readouterr().err
 
 
-def test_settings_reach_our_notebooks_as_parameters_and_a_failure_is_tried_once(
+def test_a_notebook_finds_its_planned_times_in_the_store_and_a_failure_is_tried_once(
     own_notebooks, tmp_path, monkeypatch, capsys
 ):
     specs = ["plain", "k2:undirected=true"]
-    own_notebooks(
-        "import os; assert not {'WGBENCH_JOURNAL', 'WGBENCH_TIMES'} & set(os.environ)\n"
-        "study = Study(datasets, output, full, journal=journal)\n"
-        f"study.table(study.sweep({specs})[['spec', 'rounds']], 't', '')"
-    )
+    own_notebooks(f"study.table(study.sweep({specs})[['spec', 'rounds']], 't', '')")
     monkeypatch.setitem(PLANS, "00-own", lambda scope: {"": PlannedSweep(specs, scope.graphs)})
     [failure] = reproduction.reproduce([TINY], tmp_path / "out")
     assert "needs a symmetric graph" in failure
     [record] = RecordStore(tmp_path / "out/records")
     assert pd.read_csv(tmp_path / "out/tables/t.csv")["rounds"].tolist() == [record["rounds"]]
-    assert "failed:" not in (tmp_path / "out/notebooks/00-own.ipynb").read_text()
+    executed = nbformat.read(tmp_path / "out/notebooks/00-own.ipynb", 4)
+    assert "failed:" not in str(executed)
+    assert set(executed.metadata.papermill.parameters) == {"datasets", "output", "full"}
 
 
 @pytest.mark.skipif(os.name != "posix", reason="it sends a signal to a group of processes")

@@ -23,7 +23,10 @@ def declare(notebooks: Sequence[Path], parameters: dict[str, Any], study: Study)
         if notebook.stem in PLANS:  # ours no longer have such cells
             scope = Scope(list(map(as_planned, study.graphs)), study.full, rivals=study.rivals)
             for sweep in PLANS[notebook.stem](scope).values():
-                graphs = [Outline(*g) if isinstance(g, FutureGraph) else g for g in sweep.graphs]
+                graphs = [
+                    Outline(*g) if isinstance(g, FutureGraph) else g
+                    for g in sweep.graphs_in_advance
+                ]
                 study.plan(sweep.listed_specs, graphs, orderings=sweep.orderings)
         names = parameters | {"study": study}
         with suppress(Exception):

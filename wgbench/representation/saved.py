@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from wgbench.errors import Error, FormatError, InvalidValueError, suggestion
-from wgbench.files import PathLike, as_path
+from wgbench.files import PathLike, as_path, linked_file
 from wgbench.graph import check_node_count
 from wgbench.labels import Labels
 from wgbench.representation import container
@@ -48,7 +48,7 @@ def write(compressed: Representation, path: PathLike, labels: bool) -> None:
         if compressed.labels is None:
             raise InvalidValueError("the graph has no labels to save")
         arrays |= label_arrays(compressed.labels)
-    container.write(as_path(path), description, arrays)
+    container.write(linked_file(as_path(path)), description, arrays)
 
 
 def read(path: PathLike) -> Representation:

@@ -142,7 +142,7 @@ def _by_graph(
 ) -> list[tuple[PlannedGraph, _Builds]]:
     planned: dict[object, tuple[PlannedGraph, _Builds]] = {(g.name, g): (g, {}) for g in graphs}
     for sweep in sweeps:
-        for graph in sweep.graphs:
+        for graph in sweep.graphs_in_advance:
             _, builds = planned.setdefault((graph.name, graph), (graph, {}))
             for order, spec in pairs(sweep.orderings, sweep.listed_specs):
                 with suppress(Error):  # a wrong spec costs nothing, and the run will report it

@@ -21,24 +21,22 @@ from wgbench.errors import describe_failure
 from wgbench.experiment.progress import Bar, Kind, Step, tell
 from wgbench.files import PACKAGE, without_folders
 from wgbench.reproduce import pages
-from wgbench.reproduce._plans import PLANS
 from wgbench.reproduce.manifest import Manifest, NotebookRun
 from wgbench.runtime._isolation import run_on_all_cores
 from wgbench.study._journal import Journal
 from wgbench.study._study import JOURNAL, SCHEDULER
 from wgbench.study._times import present_rounds
 
-# A notebook that a user has added may not pass these parameters on to its `Study`.
-_ALSO_AS_VARIABLES = {"scheduler": SCHEDULER, "journal": JOURNAL}
-
 
 class Notebooks:
     """Those of one run. The report is true of the folder after each of them."""
 
-    def __init__(self, results: Manifest, paths: list[Path], parameters: dict[str, Any]) -> None:
+    def __init__(
+        self, results: Manifest, paths: list[Path], parameters: dict[str, Any], journal: Path
+    ) -> None:
         self.failures: list[str] = []
         self._results, self._paths, self._parameters = results, paths, parameters
-        self._output, self._journal = results.folder, Journal(parameters["journal"])
+        self._output, self._journal = results.folder, Journal(journal)
         self._folders = [self._output, *(Path(name).parent for name in parameters["datasets"])]
         self._date = f"{datetime.now(UTC):%Y-%m-%d %H:%M}"
         for run in map(self._new_run, paths):
@@ -78,7 +76,7 @@ class Notebooks:
         earlier_events = len(list(self._journal))
         cause: str | None = "it was interrupted"
         try:
-            cause = execute(path, self._output / executed, self._parameters)
+            cause = execute(path, self._output / executed, self._parameters, self._journal)
         finally:
             events = list(self._journal)[earlier_events:]
             self._take_in(run, events)
@@ -109,13 +107,17 @@ class Notebooks:
         run.failures.append(printable(without_folders(line, self._folders)))
 
 
-def execute(notebook: Path, executed: Path, parameters: Mapping[str, Any]) -> str | None:
+def execute(
+    notebook: Path, executed: Path, parameters: Mapping[str, Any], journal: Journal
+) -> str | None:
     """Run one notebook, and return the cause if it fails."""
     logging.getLogger("papermill").setLevel(logging.ERROR)
     # To papermill, a path is a format string.
     source, target = (re.sub("[{}]", r"\g<0>\g<0>", str(path)) for path in (notebook, executed))
-    names = {} if notebook.stem in PLANS else _ALSO_AS_VARIABLES
-    variables = {names[name]: value for name, value in parameters.items() if name in names}
+    # The journal is no parameter, since the executed notebook must run again when that is gone.
+    variables = {JOURNAL: str(journal.path)}
+    if "scheduler" in parameters:  # a user's older notebook does not pass it on to its `Study`
+        variables[SCHEDULER] = parameters["scheduler"]
 
     def report(cell_index: int, **_: object) -> None:
         tell(Step(Kind.NOTEBOOK, name=notebook.stem), cell_index / cells)

@@ -4,10 +4,10 @@ A plan gives a notebook's sweeps by name. The batch run times all plans together
 notebook starts, and `--plan` estimates their cost from the same data.
 """
 
-from collections.abc import Callable, Hashable
+from collections.abc import Hashable
 from typing import Any
 
-from wgbench.graph import Graph
+from wgbench.graph import Graph, one_way_edge
 from wgbench.methods.stripes.method import IDEAS
 from wgbench.orderings import ordering_names
 from wgbench.papers import scorecard
@@ -20,7 +20,7 @@ from wgbench.papers.suel_yuan.tables import with_a_crawl_of_urls
 from wgbench.papers.webgraph import configurations as webgraph
 from wgbench.representation.registry import grid_specs, method_names, twice
 from wgbench.rivals import grid_specs as rival_grid
-from wgbench.study._plan import FutureGraph, Plan, PlannedGraph, PlannedSweep, Scope
+from wgbench.study._plan import Plan, PlannedSweep, Scope
 
 _Sweeps = dict[Hashable, PlannedSweep]
 
@@ -45,14 +45,16 @@ def _k2_tree(scope: Scope) -> _Sweeps:
 
 def _re_pair(scope: Scope) -> _Sweeps:
     small = [graph for graph in scope.graphs if graph.num_edges <= _MOST_EDGES_MADE_SYMMETRIC]
-    both_ways = [_derived(graph, symmetric, "made symmetric", growth=2) for graph in small]
-    undirected = PlannedSweep(re_pair.undirected(scope.full), both_ways)
-    return _on(scope, paper=re_pair.timed(scope.full)) | {"undirected": undirected}
+    # Such a graph is its own symmetric form, and so these share its rounds.
+    as_they_are = [graph for graph in small if isinstance(graph, Graph) and not one_way_edge(graph)]
+    return _on(scope, paper=re_pair.timed(scope.full)) | {
+        "undirected": PlannedSweep(re_pair.undirected(scope.full), small, derive=symmetric),
+        "symmetric already": PlannedSweep(re_pair.undirected(scope.full), as_they_are),
+    }
 
 
 def _deflate(scope: Scope) -> _Sweeps:
-    transposes = [_derived(graph, Graph.transpose, "transposed") for graph in scope.graphs]
-    turned = PlannedSweep({"1024": deflate.BOXES}, transposes)
+    turned = PlannedSweep({"1024": deflate.BOXES}, scope.graphs, derive=Graph.transpose)
     return _on(scope, paper=deflate.timed(scope.full)) | {"transposed": turned}
 
 
@@ -121,14 +123,6 @@ def _no_sweeps(scope: Scope) -> _Sweeps:
 def _on(scope: Scope, **specs: Any) -> _Sweeps:
     """Sweeps on all the run's graphs, in their own orderings."""
     return {name: PlannedSweep(own, scope.graphs) for name, own in specs.items()}
-
-
-def _derived(
-    graph: PlannedGraph, make: Callable[[Graph], Graph], how: str, growth: int = 1
-) -> PlannedGraph:
-    if isinstance(graph, FutureGraph):
-        return graph._replace(name=f"{graph.name} ({how})", num_edges=growth * graph.num_edges)
-    return make(graph)
 
 
 # By the name of a notebook, a function that gives its sweeps. `Study.follow` takes one.

@@ -68,8 +68,8 @@ def reproduce(
     with ExitStack() as stack:
         journal = Path(stack.enter_context(tempfile.TemporaryDirectory()), "journal")
         parameters = _parameters(sources, output, full, read_options, quick=quick)
-        parameters |= _given(scheduler=scheduler, journal=str(journal))
-        study = Study(**parameters, rivals=rivals)
+        parameters |= _given(scheduler=scheduler)
+        study = Study(**parameters, rivals=rivals, journal=journal)
         # A bad file or address should stop the run now, and not once in every notebook.
         graphs = list(map(_describe_graph, study.graphs))
         parameters |= _given(rivals=study.rivals)  # by name, so none that failed is built again
@@ -84,7 +84,7 @@ def reproduce(
         results.origin = {"graphs": graphs, "full": full, "cluster": scheduler is not None}
         results.origin |= _given(quick=quick, code=package_digest("wgbench")[:16])
         results.origin |= origin.environment()
-        notebooks = Notebooks(results, paths, parameters)
+        notebooks = Notebooks(results, paths, parameters, journal)
         stack.callback(notebooks.report)
         time_left = stack.enter_context(_display.overall_bar(parts))
         if len(paths) > _A_FEW:

@@ -17,6 +17,7 @@ class Journal:
 
     def note(self, **event: Any) -> None:
         if self.path:
+            self.path.parent.mkdir(parents=True, exist_ok=True)
             with self.path.open("a", encoding="utf-8") as file:
                 file.write("\n" + json.dumps(event))
 

@@ -35,6 +35,8 @@ class PlannedSweep(NamedTuple):
         specs: The configurations, or {name: spec}.
         graphs: The graphs.
         orderings: Specs for `wgbench.reorder`.
+        derive: If it is given, the sweep is on what it makes of each graph, such as a transpose.
+            To save memory, that is made only when it is swept, and has rounds of its own.
 
     Example:
         >>> PlannedSweep(["bv", "k2"], [wgbench.load("synthetic:nodes=1000")]).orderings
@@ -44,6 +46,12 @@ class PlannedSweep(NamedTuple):
     specs: Sequence[str] | Mapping[str, str]
     graphs: Sequence[PlannedGraph]
     orderings: Sequence[str] = (ORIGINAL,)
+    derive: Callable[[Graph], Graph] | None = None
+
+    @property
+    def graphs_in_advance(self) -> Sequence[PlannedGraph]:
+        """Those on which it is timed with the rest of a run."""
+        return () if self.derive else self.graphs
 
     @property
     def listed_specs(self) -> list[str]:

@@ -35,7 +35,7 @@ from wgbench.representation.registry import method_class, method_names
 from wgbench.rivals import _shipped
 from wgbench.rivals._external import External
 from wgbench.study._journal import Journal
-from wgbench.study._plan import Plan, PlannedSweep, Scope
+from wgbench.study._plan import Plan, PlannedGraph, PlannedSweep, Scope
 from wgbench.study._times import Pair, StudyTimes, pairs
 from wgbench.timing._rounds import Protocol
 
@@ -140,7 +140,7 @@ class Study:
         """
         sweeps = plan(Scope(self.graphs, self.full, self.quick, self.rivals))
         for each in sweeps.values():
-            self.plan(each.listed_specs, _at_hand(each), orderings=each.orderings)
+            self.plan(each.listed_specs, _at_hand(each.graphs_in_advance), orderings=each.orderings)
         return sweeps
 
     def plan(
@@ -203,7 +203,9 @@ class Study:
             ['Defaults']
         """
         if isinstance(specs, PlannedSweep):
-            return self.sweep(specs.specs, _at_hand(specs), orderings=specs.orderings, timed=timed)
+            own = _at_hand(specs.graphs)
+            graphs = map(specs.derive, own) if specs.derive else own
+            return self.sweep(specs.specs, graphs, orderings=specs.orderings, timed=timed)
         wanted = list(specs.values() if isinstance(specs, Mapping) else specs)
         frame = to_frame(self.records(wanted, graphs, orderings=orderings, timed=timed))
         if isinstance(specs, Mapping):
@@ -347,8 +349,8 @@ class Study:
         return f"This study's times come from different CPUs: {'; '.join(sorted(self._cpus))}."
 
 
-def _at_hand(planned: PlannedSweep) -> list[Graph]:
-    return [graph for graph in planned.graphs if isinstance(graph, Graph)]
+def _at_hand(graphs: Sequence[PlannedGraph]) -> list[Graph]:
+    return [graph for graph in graphs if isinstance(graph, Graph)]
 
 
 def _method_or_rival(spec: str) -> str | External:

@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from wgbench.errors import Error
 from wgbench.graph import Graph
 from wgbench.orderings.registry import ordering
 from wgbench.records import _origin as origin
@@ -34,7 +33,7 @@ def present_rounds(journal: Journal) -> set[str]:
 class StudyTimes:
     """The times are in the store. The journal tells other studies which records they are."""
 
-    def __init__(self, store: RecordStore, journal: Journal) -> None:
+    def __init__(self, store: RecordStore | None, journal: Journal) -> None:
         self._store, self._journal = store, journal
         self._planned: dict[object, tuple[Graph, dict[Pair, None]]] = {}  # by `_identity`
         self._rows: dict[str, dict[Pair, Record]] = {}  # by `_key`
@@ -69,13 +68,15 @@ class StudyTimes:
         return [self._rows[key][pair] for key in keys for pair in asked]
 
     def _note(self, key: str, rows: list[Record]) -> None:
-        timed = [row for row in rows if "error" not in row]
-        self._journal.note(
-            timed=key,
-            in_rounds=list({row["rounds"] for row in timed}),
-            records=[str(self._store.record_file(row).absolute()) for row in timed],
-            failed_rows=[row for row in rows if "error" in row],
-        )
+        files, unstored = [], []
+        for row in rows:
+            file = self._store.record_file(row) if self._store and "error" not in row else None
+            if file and file.is_file():
+                files.append(str(file.absolute()))
+            else:
+                unstored.append(row)
+        rounds = list({row["rounds"] for row in rows if "rounds" in row})
+        self._journal.note(timed=key, in_rounds=rounds, records=files, unstored=unstored)
 
     def _noted_rows(self, graph: Graph, key: str) -> dict[Pair, Record]:
         """What another study has timed last."""
@@ -85,7 +86,7 @@ class StudyTimes:
             rows = [
                 own | reused | graph_fields(graph, ordering(own["ordering"])) for own in records
             ]
-            return {(row["ordering"], row["spec"]): row for row in rows + event["failed_rows"]}
+            return {(row["ordering"], row["spec"]): row for row in rows + event["unstored"]}
         return {}
 
 
@@ -103,6 +104,6 @@ def _is_known(spec: str) -> bool:
 
 
 def _shortest(spec: str) -> str:
-    with suppress(Error):  # the sweep will say what is wrong with it
+    with suppress(Exception):  # a method's own checks may raise anything, as its row will say
         return rivals.shortest(spec) if rivals.is_rival(spec) else configuration(spec).spec
     return str(spec)
