@@ -52,17 +52,19 @@ print(json.dumps(times))
 @click.command(help=__doc__)
 @click.argument("name")
 @click.option("--method", "methods", multiple=True, default=["bv", "repair_gmr"], show_default=True)
+@click.option("--without", multiple=True, type=click.Choice(list(WITHOUT)), help="Only these.")
 @click.option("--passes", default=3, type=click.IntRange(1), show_default=True)
-def main(name: str, methods: tuple[str, ...], passes: int) -> None:
+def main(name: str, methods: tuple[str, ...], without: tuple[str, ...], passes: int) -> None:
+    variants = list(dict.fromkeys(["nothing", *(without or WITHOUT)]))
     graph, ratios = wgbench.load(name), []
     with tempfile.TemporaryDirectory() as folder:
         np.savez(arrays := f"{folder}/graph.npz", indptr=graph.indptr, indices=graph.indices)
         for _ in range(passes):
-            order = random.sample(list(WITHOUT), len(WITHOUT))
+            order = random.sample(variants, len(variants))
             times = pd.DataFrame({each: measure(each, arrays, methods) for each in order}).T
             ratios.append(times / times.loc["nothing"])
             click.echo(f"{times.round(1)}\n", err=True)
-    table = pd.concat(ratios).groupby(level=0).median().loc[list(WITHOUT)]
+    table = pd.concat(ratios).groupby(level=0).median().loc[variants]
     click.echo(table.rename_axis("without").round(2).to_markdown())
 
 

@@ -10,7 +10,6 @@ from typing import Any
 from wgbench.graph import Graph, one_way_edge
 from wgbench.methods.stripes.method import IDEAS
 from wgbench.orderings import ordering_names
-from wgbench.papers import scorecard
 from wgbench.papers.deflate import configurations as deflate
 from wgbench.papers.k2 import configurations as k2
 from wgbench.papers.re_pair import configurations as re_pair
@@ -113,6 +112,8 @@ def _pareto(scope: Scope) -> _Sweeps:
 
 
 def _scorecard(scope: Scope) -> _Sweeps:
+    from wgbench.papers import scorecard  # slow to import, and the other notebooks do not need it
+
     return {paper.key: paper.planned(scope.graphs) for paper in scorecard.PAPERS}
 
 

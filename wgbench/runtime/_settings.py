@@ -28,7 +28,7 @@ def _is_stock() -> bool:
         return False
     logging.getLogger("wgbench").warning(
         f"wgbench: Numba {numba.__version__} has not been tried, so the methods use plain "
-        f"numba.njit and are slower: install numba=={TRIED_NUMBA}.*, or set {STOCK_NUMBA}=1"
+        f"numba.njit and compile slowly: install numba=={TRIED_NUMBA}.*, or set {STOCK_NUMBA}=1"
     )
     return True
 

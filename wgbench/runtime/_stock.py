@@ -19,8 +19,9 @@ def define(function: Callable[..., Any], kinds: Sequence[Any] = (), **options: b
     is_ours = sources.is_ours(function.__module__)
     if numba.config.DISABLE_JIT and is_ours:
         return _uncompiled(function)
-    inline = options.get("forceinline", False)
-    kernel = numba.njit(nogil=True, error_model="numpy", forceinline=inline)(function)
+    # Where it is not given, Numba takes it from the caller.
+    inline = {"forceinline": True} if options.get("forceinline") else {}
+    kernel = numba.njit(nogil=True, error_model="numpy", **inline)(function)
     if is_ours and not kinds:
         usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _cache_folder()
         with suppress(RuntimeError):  # there is nowhere to write

@@ -26,7 +26,7 @@ _CODECS = {
 
 def codecs(full: bool = False) -> dict[tuple[str, int], str]:
     """By compressor and block size."""
-    blocks = [64, 256, 1024, 2048, 4096, 8192, 16384] if full else [256, 1024, 4096, 8192]
+    blocks = [64, 256, 1024, 2048, 4096, 8192, 16384] if full else [256, 1024, 8192]
     return {
         (name, block): f"deflate_lists:{setting},block={block}"
         for name, setting in _CODECS.items()
@@ -41,7 +41,7 @@ def boxes(full: bool = False) -> dict[str, str]:
 
 def related_works(full: bool = False) -> dict[str, list[str]]:
     """Section 2's methods, as curves."""
-    caps = [16, 64, 256, 1024, 4096, *([16384, 65536] if full else [])]
+    caps = [16, 64, 256, 1024, 4096, 16384, 65536] if full else [16, 256, 1024, 4096]
     return {
         "Matrix blocks, by max_host": [f"matrix_blocks:max_host={cap}" for cap in caps],
         "Virtual nodes, by passes": [f"virtual_nodes:passes={passes}" for passes in (0, 1, 3, 10)],
