@@ -64,17 +64,19 @@ def _suel_yuan(scope: Scope) -> _Sweeps:
 
 def _stripes(scope: Scope) -> _Sweeps:
     dial = grid_specs("stripes")
+    heights = (8, 16, 32, 64) if scope.full else (8, 32)
+    sides = (256, 512, 1024, 2048) if scope.full else (256, 1024)
     without = {"nothing": "stripes"} | {idea: f"stripes:{idea}=false" for idea in IDEAS}
     without["all six"] = "stripes:" + ",".join(f"{idea}=false" for idea in IDEAS)
     compared = [
         *dial,
         *(f"bv:max_ref={limit}" for limit in (1, 3, 10, 100)),
         *("k2", "k2:leaves=dac", "k2:k=4", "k2:top_levels=7"),
-        *(f"deflate_boxes:box={side}" for side in (256, 512, 1024, 2048)),
+        *(f"deflate_boxes:box={side}" for side in sides),
     ]
     return _on(
         scope,
-        heights=[*dial, *(f"stripes:height={height}" for height in (8, 16, 32, 64))],
+        heights=[*dial, *(f"stripes:height={height}" for height in heights)],
         ablation=without,
         forward=compared,
         both_ways=list(map(twice, compared)),

@@ -35,7 +35,7 @@ def codecs(full: bool = False) -> dict[tuple[str, int], str]:
 
 
 def boxes(full: bool = False) -> dict[str, str]:
-    sides = [256, 512, 1024, 2048, 4096] if full else [256, 512, 1024, 2048]
+    sides = [256, 512, 1024, 2048, 4096] if full else [256, 1024, 2048]
     return {str(side): f"{BOXES},box={side}" for side in sides} | {"1024 (ours)": OUR_BOXES}
 
 
