@@ -12,9 +12,9 @@ import sys
 from pathlib import Path
 
 import pytest
-from wgbench.moved import MOVED
 
 import wgbench
+from wgbench.moved import MOVED
 
 FIRST, LATER = (
     [

@@ -3,19 +3,19 @@
 import nbformat
 import numpy as np
 import pytest
+
+import wgbench
+from wgbench.experiment import course, runners
 from wgbench.experiment.contest import Build, loader, time_builds
 from wgbench.experiment.records import RecordStore, size_in_bytes
 from wgbench.experiment.rounds import Protocol
 from wgbench.experiment.series import build_series, by_family, run_series
 from wgbench.experiment.trial import run_trial
-from wgbench.report.roster import Roster
-from wgbench.report.study import Study
-
-import wgbench
-from wgbench.experiment import course, runners
 from wgbench.methods.stripes import tokens
 from wgbench.methods.stripes.automaton import choose_alphabet
 from wgbench.orderings.registry import ordering
+from wgbench.report.roster import Roster
+from wgbench.report.study import Study
 from wgbench.representation.registry import configuration
 from wgbench.representation.shared_work import SharedWork
 from wgbench.reproduce import forecast, outline, planning, reproduction, warm_up

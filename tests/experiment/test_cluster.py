@@ -309,10 +309,9 @@ def test_dask_is_needed_only_with_a_scheduler():
 
 
 def test_the_released_runner_still_works_on_a_cluster(cluster):
+    from wgbench.experiment import cluster as released
     from wgbench.experiment.rounds import Protocol
     from wgbench.experiment.runners import Job
-
-    from wgbench.experiment import cluster as released
 
     results = {}
     runner = released.ClusterRunner(cluster.client, Protocol(budget=0), True)

@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 from models import graph_from_lists
-from wgbench.experiment.timing import Workload, summarize
 
 import wgbench
 from wgbench.errors import VerificationError
+from wgbench.experiment.timing import Workload, summarize
 from wgbench.methods.plain import Plain
 from wgbench.orderings import permutation
 from wgbench.records._fields import COLUMNS
