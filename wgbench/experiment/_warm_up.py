@@ -74,20 +74,19 @@ def still_to_run(tasks: Iterable[Task]) -> list[Task]:
     folder = cache_folder() / "kernels"
     with suppress(OSError):
         folder.mkdir(parents=True, exist_ok=True)
-    distinct = {task.identity: task for task in tasks} if os.access(folder, os.W_OK) else {}
-    return [task for task in distinct.values() if not task.mark.exists()]
+    return [task for task in tasks if not task.mark.exists()] if os.access(folder, os.W_OK) else []
 
 
 def method_tasks(builds: Iterable[tuple[object, object]]) -> list[Task]:
     """For each configuration, and the graph that it is for. Only our own kernels are cached."""
-    tasks = []
+    tasks = {}
     for chosen, graph in builds:
         if isinstance(chosen, Configuration) and sources.is_ours(chosen.method.__module__):
             is_bare = isinstance(graph, Graph) and graph.labels is None
             identity = chosen.spec, is_bare, origin.code_version(chosen.method)
             run = partial(_build, chosen, is_bare)
-            tasks.append(Task(family(chosen.method.name), run, identity))
-    return tasks
+            tasks[identity] = Task(family(chosen.method.name), run, identity)
+    return list(tasks.values())
 
 
 def notebook_tasks() -> list[Task]:

@@ -43,16 +43,14 @@ def read_graph(path: Any, format: str | None = None, **given: Any) -> Graph:
 def _most_work(found: Bundle) -> float:
     """The bytes that reading may take."""
     files = [*found.files, *found.node_files, *(found.bvgraph or {}).values()]
-    named = [
-        Path(f"{file}{end}")
-        for file in files
-        for end in ("", ".graph", ".urls")
-        if isinstance(file, Path)
-    ]
-    sizes = [path.stat().st_size for path in named if os.path.isfile(path)]  # noqa: PTH113
-    return _WORK_PER_BYTE * (
-        sum(sizes) + sum(file.size for file in files if isinstance(file, Input))
-    )
+    return _WORK_PER_BYTE * sum(map(_size, files))
+
+
+def _size(file: File) -> float:
+    if isinstance(file, Input):
+        return file.size
+    named = (Path(f"{file}{ending}") for ending in ("", ".graph", ".urls"))  # it may be a basename
+    return sum(path.stat().st_size for path in named if os.path.isfile(path))  # noqa: PTH113
 
 
 def _read(found: Bundle, format: str, origin: EdgeSource, options: ReadOptions) -> Graph:

@@ -106,7 +106,7 @@ def estimate(
 
 def compiling_tasks(sweeps: Sequence[PlannedSweep]) -> list[Task]:
     builds = ((chosen, graph) for graph, own in _by_graph((), sweeps) for chosen in own.values())
-    return list({task.identity: task for task in method_tasks(builds)}.values())
+    return method_tasks(builds)
 
 
 def bytes_held(graph: PlannedGraph) -> int:
