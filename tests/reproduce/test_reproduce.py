@@ -493,6 +493,9 @@ def test_ctrl_c_during_a_notebook_is_one_line(own_notebooks, tmp_path):
         "signal.signal(signal.SIGINT, signal.default_int_handler);"
         "from wgbench.reproduce import reproduction;"
         "reproduction.notebook_folder = pathlib.Path.cwd;"
+        # A slow clean-up gives whatever still watches the kernel the time to find it dead.
+        "import asyncio; from jupyter_client import AsyncKernelManager as Manager;"
+        "Manager.cleanup_resources = lambda *_, **__: asyncio.sleep(1.5);"
         "sys.exit(main(['reproduce', '--datasets', 'synthetic:nodes=100']))"
     )
     options = {

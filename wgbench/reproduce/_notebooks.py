@@ -1,5 +1,6 @@
 """Executing the notebooks of a batch run with papermill, and keeping its report up to date."""
 
+import asyncio
 import json
 import logging
 import os
@@ -161,6 +162,14 @@ def _kernel(variables: Mapping[str, str]) -> type[AsyncKernelManager]:
         kernel_spec = KernelSpec(
             argv=[*argv, "--log-level=CRITICAL"], env=environment, language="python"
         )
+
+        async def shutdown_kernel(self, now: bool = False, restart: bool = False) -> None:
+            # After Ctrl-C, a cell's tasks are still waiting, and would log that the kernel died.
+            waiting = asyncio.all_tasks() - {asyncio.current_task()}
+            for task in waiting:
+                task.cancel()
+            await asyncio.gather(*waiting, return_exceptions=True)
+            await super().shutdown_kernel(now, restart)
 
     return Kernel
 
