@@ -17,7 +17,7 @@ from wgbench.papers.judging import causes, model
 from wgbench.papers.judging.experiments import changed, dense_part
 from wgbench.papers.judging.model import ARABIC, CNR, EU, INDOCHINA, UK, Cause, Claim, Number
 from wgbench.papers.judging.subject import Subject, UnmeasuredError
-from wgbench.papers.judging.verdicts import PaperCard, judge
+from wgbench.papers.judging.verdicts import PaperCard, Scorecard, judge
 from wgbench.papers.k2 import claims as k2
 from wgbench.papers.published_values import all_published, published
 from wgbench.papers.re_pair import claims as re_pair
@@ -254,6 +254,7 @@ def card(tmp_path):
 
     crawl = wgbench.load("synthetic:nodes=2000")
     card.graph = graph = wgbench.Graph(crawl.indptr, crawl.indices, name="mine")
+    card.folder = tmp_path
     return card
 
 
@@ -273,6 +274,16 @@ def test_a_cause_is_given_only_if_its_experiment_bears_it_out(card, monkeypatch)
         "Failed, because of the claim: “No window is needed” (" in found.by_paper()["findings"][0]
     )
     assert found.persistence()["mine"][0].startswith("fails (")
+
+
+def test_a_scorecard_that_a_program_makes_of_the_tables_has_the_same_findings(card, monkeypatch):
+    monkeypatch.setitem(causes.STUDIED, card.graph.digest, "mine")
+    traced = card(Cause(model.THE_CLAIM, "It is {}", changed("bv", window=0)))
+    lacking = judge(Study([], card.folder), scorecard.PAPERS[2:3])
+    for whole, words in ((traced, "because of the claim"), (lacking, "This run lacks")):
+        (text,) = whole.by_paper()["findings"]
+        own = Scorecard(whole.items, whole.headlines, whole.values)
+        assert words in text and own.by_paper()["findings"].tolist() == [text]
 
 
 def test_the_dense_part_is_as_dense_as_eu():

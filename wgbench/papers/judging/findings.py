@@ -1,9 +1,11 @@
 """What a scorecard comes to: a few sentences for each paper, and the failures across graphs."""
 
+import re
 from collections.abc import Iterable, Iterator
 
 import pandas as pd
 
+from wgbench.papers.judging.model import CAUSES
 from wgbench.papers.judging.outcomes import (
     ANOTHER,
     EXAMPLE,
@@ -30,9 +32,8 @@ _MOST_NAMED = 3
 
 
 def sentences(lines: pd.DataFrame, headlines: Iterable[str]) -> Iterator[str]:
-    """For the lines of one paper, with the columns in `FACTS`."""
-    lines = lines.reindex(columns=lines.columns.union(FACTS, sort=False))
-    lines["statement"] = lines["statement"].fillna(lines["item"])
+    """For the lines of one paper."""
+    lines = _with_facts(lines)
     main = lines.sort_values("item", key=lambda items: ~items.isin([*headlines]), kind="stable")
     for verdicts, (place, good, bad) in _PLACES.items():
         held, failed = (main[main["verdict"] == verdict] for verdict in verdicts)
@@ -66,6 +67,18 @@ def persistence(lines: pd.DataFrame) -> pd.DataFrame:
     keys = ["paper", "source", "item"]
     table = judged.assign(cell=cells).pivot_table("cell", keys, "graph", "first", sort=False)
     return table.reset_index().rename_axis(columns=None) if len(judged) else judged[keys]
+
+
+def _with_facts(lines: pd.DataFrame) -> pd.DataFrame:
+    """Ours come with their `FACTS`. A user's program may make lines that have only their words."""
+    lines = lines.reindex(columns=lines.columns.union(FACTS, sort=False))
+    bare = lines.loc[lines["statement"].isna(), ["item", "cause", "command"]].astype("string")
+    read = {
+        "statement": bare["item"].map(lambda item: re.sub(r" \((?!\d\)).*\)$", "", item)),
+        "cause kind": bare["cause"].str.extract(f"^({'|'.join(CAUSES)}):")[0],
+        "lacks": bare["command"].str.extract("--datasets (.*) --download")[0].str.split(),
+    }
+    return lines.assign(**{name: lines[name].astype(object).fillna(read[name]) for name in FACTS})
 
 
 def _named(lines: pd.DataFrame, with_values: bool = False) -> str:
