@@ -163,13 +163,13 @@ def _kernel(variables: Mapping[str, str]) -> type[AsyncKernelManager]:
             argv=[*argv, "--log-level=CRITICAL"], env=environment, language="python"
         )
 
-        async def shutdown_kernel(self, now: bool = False, restart: bool = False) -> None:
+        async def shutdown_kernel(self, *given: Any, **options: Any) -> None:  # type: ignore[override]
             # After Ctrl-C, a cell's tasks are still waiting, and would log that the kernel died.
             waiting = asyncio.all_tasks() - {asyncio.current_task()}
             for task in waiting:
                 task.cancel()
             await asyncio.gather(*waiting, return_exceptions=True)
-            await super().shutdown_kernel(now, restart)
+            await super().shutdown_kernel(*given, **options)
 
     return Kernel
 
