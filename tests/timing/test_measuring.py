@@ -58,6 +58,28 @@ def test_the_strata_hold_every_node_once_in_each_lap(query, skewed):
     assert (set(laps[-1]) == set(range(20))) == (query == "predecessors")
 
 
+def test_the_mixed_order_has_every_node_once_and_the_hubs_evenly_spread(skewed):
+    mixed = Samples(wgbench.compress(skewed, "plain"), 0).mixed["predecessors"]
+    assert mixed.laps > 1 and mixed.edges[-1] == mixed.laps * skewed.num_edges
+    for lap in np.split(mixed.nodes, mixed.laps):
+        assert sorted(lap) == list(range(skewed.num_nodes))
+        assert all(4 <= (quarter < 20).sum() <= 6 for quarter in np.split(lap, 4))
+
+
+def test_hubs_are_timed_among_other_nodes_if_they_are_quick(skewed, monkeypatch):
+    """By this clock a hub costs half as much right after another, as if from a warm cache."""
+
+    def fake(consume, closure, nodes, start, count, out):
+        is_hub = nodes[np.arange(start, start + count) % len(nodes)] < 20
+        ns = 1000 * count + 2e6 * is_hub.sum() - 1e6 * (is_hub[1:] & is_hub[:-1]).sum()
+        return ns, consume(closure, nodes, start, count, out)
+
+    monkeypatch.setattr(workloads, "timed", fake)
+    measured = wgbench.measure(wgbench.compress(skewed.transpose(), "plain"), budget=0.5)
+    whole_pass = 1000 * skewed.num_nodes + 2e6 * 20
+    assert measured.successors_ns == pytest.approx(whole_pass / skewed.num_edges, rel=0.03)
+
+
 def test_the_ordinary_nodes_come_in_an_order_with_no_pattern(skewed):
     nodes = Samples(wgbench.compress(skewed, "plain"), 0).strata["successors"][0].nodes[:40_000]
     shuffle = np.argsort(permutation(skewed, "random"))[:40_000]

@@ -120,6 +120,13 @@ def test_a_stratum_counts_by_its_size_however_little_of_it_is_sampled():
     assert found["q"].value == pytest.approx(2e10, rel=0.03)
 
 
+def test_work_can_ask_for_longer_turns():
+    work = Simulated(Machine(0, slowest=1, jitter=0), np.full(10**6, 1e3))
+    work.turn_length = 3
+    timed = take_turn(work, 3, np.random.default_rng(0))
+    assert sum(taken.ns for _, taken in timed) == pytest.approx(3 * RUN_NS, rel=0.1)
+
+
 def test_a_turn_asks_for_no_unit_twice_before_the_rest_have_come():
     work = Simulated(Machine(5, slowest=1), np.full(10**6, 1e4))
     take_turn(work, 3, np.random.default_rng(0))

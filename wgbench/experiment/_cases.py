@@ -17,7 +17,7 @@ from wgbench.runtime.budget import memory_budget
 
 Source = PathLike | Graph
 
-_SAMPLE_BYTES = 24  # for each node in each ordering: what it is to answer while it is timed
+_SAMPLE_BYTES = 38  # for each node in each ordering: what it is to answer while it is timed
 _PROGRAM_COPIES = 3  # a guess at the memory of an external program, in plain copies of its graph
 
 

@@ -21,6 +21,7 @@ from wgbench.representation.registry import Configuration, configuration
 from wgbench.reproduce import costs
 from wgbench.reproduce.costs import Cost
 from wgbench.reproduce.manifest import Manifest, NotebookRun
+from wgbench.rivals._programs import TURN_LENGTH
 from wgbench.rivals._shipped import is_rival
 from wgbench.runtime.budget import memory_budget
 from wgbench.runtime.packages import package_digest
@@ -164,8 +165,9 @@ def _sweep(graph: PlannedGraph, builds: _Builds, stored: _Stored) -> Part:
     orders = dict.fromkeys(Step(Kind.ORDER, graph.name, step.ordering) for step in due)
     steps = [(step, costs.cost(Kind.ORDER, costs.row_name(step), size)) for step in orders]
     seconds, memory, disk = _scaled(costs.cost(Kind.TIME, "", size), len(builds))
-    ways = (chosen is None or chosen.both_ways for chosen in builds.values())
-    seconds += sum(costs.turn_seconds(both_ways, stored.protocol) for both_ways in ways)
+    for chosen in builds.values():
+        turns = costs.turn_seconds(chosen is None or chosen.both_ways, stored.protocol)
+        seconds += turns * (TURN_LENGTH if chosen is None else 1)
     timing = Step(Kind.TIME, graph.name), Cost(seconds, memory + costs.LOADED * max(sizes), disk)
     steps += [*due.items(), timing] if builds else []
     return Part(graph.name, steps, graph.num_edges, len(due), len(builds) - len(due), len(builds))

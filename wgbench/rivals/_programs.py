@@ -23,6 +23,9 @@ from wgbench.timing._samples import Samples
 from wgbench.timing._turns import Work
 from wgbench.timing._workloads import QUERIES, Answerer, query_work
 
+# Times that of ours, since the text of each request pushes a program's arrays out of the caches.
+TURN_LENGTH = 3
+
 _READY = re.compile(r"ready bits=([0-9]+)(?: build_ns=([0-9]+))? queries=(\S+)")
 _NUMBERS = re.compile(r"-?[0-9]{1,20}(?: -?[0-9]{1,20})*")
 _ZERO, _SPACE = b"0 "
@@ -92,6 +95,8 @@ class Program:
 
 
 class _Remote(Answerer):
+    turn_length = TURN_LENGTH
+
     def __init__(self, program: Program, query: str) -> None:
         self.spec, self.query, self._program = program.spec, query, program
         self._doubts = 0

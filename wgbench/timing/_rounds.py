@@ -65,6 +65,7 @@ class Rounds:
         self._entrants, self._protocol = entrants, protocol
         self._announce, self._is_strict = announce, is_strict
         self._random = np.random.default_rng(protocol.seed)
+        self._needs_strata: dict[tuple[int, str], bool] = {}  # asked once, so that turns add up
 
     def run(self) -> Iterator[float]:
         """After each entrant's turns, the share of the work that is done."""
@@ -93,6 +94,10 @@ class Rounds:
         rounds = self._protocol.rounds
         pass_ = round_ * self._protocol.passes // rounds
         for name, work in self._entrants[entrant].load().items():
+            if round_ == 0:
+                self._needs_strata[entrant, name] = work.needs_strata()
+            if not self._needs_strata[entrant, name]:
+                work.mix_strata()
             turns = (
                 work.strata[0].fewest
                 if work.is_whole

@@ -4,6 +4,9 @@ A few *hubs* hold a large share of the edges, so a plain random sample is usuall
 and then far too heavy. The nodes are therefore split into *strata* that are sampled apart: the
 ordinary nodes, and the hubs by length of list. The ordinary nodes stay mixed, because a processor
 would learn the branches of lists that are all alike.
+
+Hubs that follow one another are quicker than hubs among other nodes. So there is also a *mixed*
+order of all the nodes, for any method that is fast enough to do without strata.
 """
 
 import math
@@ -21,6 +24,7 @@ from wgbench.runtime import Array, query_kernel
 DECK = 32  # ordinary nodes are dealt in decks, each a small copy of their population
 _HAND = 8  # the fewest that are timed at once
 SCAN_UNIT = 8  # a scan starts and stops at multiples of this
+GOLDEN = (5**0.5 - 1) / 2  # steps of this share of a circle leave no region out for long
 
 _SHORTEST_HUB = 32
 _HUB_QUANTILE = 1 - 1 / 64
@@ -54,10 +58,13 @@ class Samples:
         degrees, sums = np.zeros((2, 2, self.num_nodes), np.int64)
         _add_up_lists(reference.scanner(), np.empty(self.num_nodes, np.int32), degrees, sums)
         random = np.random.default_rng(seed)
-        self.strata = {
-            "successors": _strata(degrees[0], sums[0], random),
-            "predecessors": _strata(degrees[1], sums[1], random),
-        }
+        self.strata: dict[str, list[Stream]] = {}
+        self.mixed: dict[str, Stream] = {}
+        self.longest: dict[str, Array] = {}  # the node with the longest list, alone
+        for row, query in enumerate(("successors", "predecessors") if self.num_nodes else ()):
+            self.strata[query] = _strata(degrees[row], sums[row], random)
+            self.mixed[query] = _mixed(self.strata[query], degrees[row], sums[row])
+            self.longest[query] = degrees[row].argmax(keepdims=True).astype(np.int32)
         self.scan = _stream(
             np.arange(self.num_nodes, dtype=np.int32), SCAN_UNIT, degrees[0], sums[0]
         )
@@ -74,8 +81,6 @@ class Samples:
 
 def _strata(degrees: Array, sums: Array, random: np.random.Generator) -> list[Stream]:
     """The ordinary nodes, and then the hubs from the shortest lists up."""
-    if len(degrees) == 0:
-        return []
     longest = max(np.quantile(degrees, _HUB_QUANTILE), _SHORTEST_HUB)
     is_hub = degrees > longest
     ordinary, hubs = (np.flatnonzero(some).astype(np.int32) for some in (~is_hub, is_hub))
@@ -89,6 +94,19 @@ def _strata(degrees: Array, sums: Array, random: np.random.Generator) -> list[St
     for level in np.unique(levels):
         strata.append(_stream(random.permutation(hubs[levels == level]), 1, degrees, sums))
     return strata
+
+
+def _mixed(strata: list[Stream], degrees: Array, sums: Array) -> Stream:
+    """Any stretch of it has its share of the hubs of each length."""
+    ordinary, *others = strata
+    if not others:
+        return ordinary
+    hubs = np.concatenate([each.nodes for each in others])
+    hubs = np.tile(hubs[np.argsort(degrees[hubs], kind="stable")], ordinary.laps)
+    laps = np.arange(len(hubs)) * ordinary.laps // len(hubs)
+    places = (laps + np.arange(len(hubs)) * GOLDEN % 1) * len(ordinary.nodes) / ordinary.laps
+    nodes = np.insert(ordinary.nodes, places.astype(np.int64), hubs)
+    return _stream(nodes, _HAND, degrees, sums)._replace(laps=ordinary.laps)
 
 
 def _deal(nodes: Array, random: np.random.Generator) -> Array:

@@ -39,6 +39,7 @@ class Work(ABC):
     laps_at_once: float = 1  # more, for a workload so small that a call would outweigh it
     is_whole = False  # a run that cannot be sampled, and that gets only `fewest` turns
     rounds_per_turn = 1  # more, for work that may have wider intervals
+    turn_length = 1  # in RUN_NS: more, for work whose every call begins with cold caches
 
     @abstractmethod
     def take(self, stratum: int, first: int, count: int) -> Taken:
@@ -47,6 +48,13 @@ class Work(ABC):
     def warm(self, first: int, count: int) -> None:
         """Ask for these units of the first stratum off the clock, which loads compiled code."""
         self.take(0, first, count)
+
+    def needs_strata(self) -> bool:
+        """Whether a single unit could upset a turn. If none can, `mix_strata` is called."""
+        return True
+
+    def mix_strata(self) -> None:  # noqa: B027
+        """Become one stratum, whose units come in the order in which a program would meet them."""
 
 
 def take_turn(work: Work, turns: int, random: np.random.Generator) -> list[tuple[int, Taken]]:
@@ -72,19 +80,19 @@ def turn_ns(whole_ns: float) -> float:
 
 
 def _run(walk: "_Walk", first_step: float) -> tuple[list[tuple[int, Taken]], float]:
-    """Go on until RUN_NS have passed. Returns the pieces, and how many whole workloads they are."""
+    """Go on until the time is up. Returns the pieces, and how many whole workloads they are."""
     work, pieces, laps, step = walk.work, [], 0.0, first_step
     walk.counts = [0] * len(work.strata)
-    most_laps = max(AMPLE_LAPS, work.laps_at_once)
+    run_ns, most_laps = work.turn_length * RUN_NS, max(AMPLE_LAPS, work.laps_at_once)
     while True:
         # A lap at a time, or the few hubs would be asked again and again, from the nearest cache.
         laps += max(min(step, work.laps_at_once), 1 / work.strata[0].units)
         for index, stratum in enumerate(work.strata):
             pieces += walk.take(index, round(laps * stratum.units) - walk.counts[index])
         ns = sum(taken.ns for _, taken in pieces)
-        if ns >= 0.9 * RUN_NS or laps >= most_laps:
+        if ns >= 0.9 * run_ns or laps >= most_laps:
             return pieces, laps
-        step = min(laps * (RUN_NS - ns) / ns, 3 * laps, most_laps - laps)
+        step = min(laps * (run_ns - ns) / ns, 3 * laps, most_laps - laps)
 
 
 class _Walk:

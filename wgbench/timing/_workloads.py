@@ -16,8 +16,8 @@ from wgbench.runtime import Array, query_kernel
 from wgbench.runtime.clock import slice_clock
 from wgbench.runtime.closures import call
 from wgbench.runtime.threads import threads
-from wgbench.timing._samples import Samples, Stream
-from wgbench.timing._turns import Stratum, Taken, Work
+from wgbench.timing._samples import GOLDEN, Samples, Stream
+from wgbench.timing._turns import AMPLE_LAPS, RUN_NS, Stratum, Taken, Work
 
 QUERIES = ("successors", "predecessors", "scan")
 URL_QUERIES = ("get_url", "get_index")
@@ -31,7 +31,7 @@ _SCAN_UNITS = 1024
 _STRETCHES = 8
 _MOST_LEAD = 32  # units
 _URL_UNIT = 256  # queries, which dwarf the cost of a call from Python
-_GOLDEN = (5**0.5 - 1) / 2
+_HARMLESS_NS = RUN_NS / 16  # one query more or less of this length hardly changes a turn
 
 
 class Answerer(ABC):
@@ -39,6 +39,7 @@ class Answerer(ABC):
 
     spec: str
     query: str
+    turn_length = 1  # as for `Work`
 
     @abstractmethod
     def time(self, nodes: Array, start: int, count: int) -> tuple[int, int, int]:
@@ -116,6 +117,7 @@ class _Queries(Work):
 
     def __init__(self, answerer: Answerer, samples: Samples) -> None:
         self._answerer, self.divisor = answerer, samples.num_edges
+        self.turn_length = answerer.turn_length
 
     def _ask(self, stream: Stream, first: int, count: int) -> tuple[int, int, int]:
         """The nanoseconds, nodes and edges of `count` units."""
@@ -134,19 +136,31 @@ class Lists(_Queries):
     def __init__(self, answerer: Answerer, samples: Samples, is_checked: bool = True) -> None:
         """Only a closure that does part of a query, and so has no answer, may go unchecked."""
         super().__init__(answerer, samples)
-        self._is_checked, self._streams = is_checked, samples.strata[answerer.query]
-        ordinary, *hubs = self._streams
+        self._is_checked, self._samples = is_checked, samples
+        self._draw_from(*samples.strata[answerer.query])
+
+    def needs_strata(self) -> bool:
+        longest = self._samples.longest[self._answerer.query]
+        # The first answer may be slow for its cold start.
+        return all(self._answerer.time(longest, 0, 1)[0] > _HARMLESS_NS for _ in range(2))
+
+    def mix_strata(self) -> None:
+        self._draw_from(self._samples.mixed[self._answerer.query])
+
+    def take(self, stratum: int, first: int, count: int) -> Taken:
+        ns, nodes, edges = self._ask(self._streams[stratum], first, count)
+        return Taken(ns, edges if stratum else nodes, nodes)
+
+    def _draw_from(self, ordinary: Stream, *hubs: Stream) -> None:
+        self._streams = ordinary, *hubs
         nodes = len(ordinary.nodes) / ordinary.laps
-        self.laps_at_once = max(_FEWEST_QUERIES / nodes, 1)
+        # With no hubs to take between the laps, one call does, and only it begins cold.
+        self.laps_at_once = max(_FEWEST_QUERIES / nodes, 1 if hubs else AMPLE_LAPS)
         # Ordinary nodes count by their number. A hub's time goes with the length of its list.
         self.strata = [
             Stratum(ordinary.units / ordinary.laps, nodes, FEWEST_UNITS),
             *(Stratum(each.units, each.edges[-1], _FEWEST_HUBS) for each in hubs),
         ]
-
-    def take(self, stratum: int, first: int, count: int) -> Taken:
-        ns, nodes, edges = self._ask(self._streams[stratum], first, count)
-        return Taken(ns, edges if stratum else nodes, nodes)
 
 
 class Scan(_Queries):
@@ -164,8 +178,7 @@ class Scan(_Queries):
         if 2 * count > self._units:
             parts = [self._read(0, math.inf) for _ in range(round(count / self._units))]
         else:
-            # Steps of the golden ratio leave no region out for long.
-            starts = (first * _GOLDEN % 1 + np.arange(_STRETCHES)) / _STRETCHES
+            starts = (first * GOLDEN % 1 + np.arange(_STRETCHES)) / _STRETCHES
             length = count / self._units / _STRETCHES
             parts = [self._read(start, start + length) for start in starts]
             if starts[-1] + length > 1:
