@@ -157,23 +157,30 @@ def test_work_that_takes_every_other_round_still_gets_an_interval(budget, turns)
     assert found["q"].slices == turns and found["q"].low < found["q"].high
 
 
-def test_intervals_cover_a_second_run_about_95_times_in_100():
+def test_intervals_cover_a_second_run_and_are_not_much_wider_than_that_takes():
     runs = [run(Machine(seed, slowest=1, jitter=0.2), seed) for seed in range(24)]
-    covered = [
-        math.log(own.low / own.value) <= gap <= math.log(own.high / own.value)
-        for first, second in zip(runs, runs[1:] + runs[:1], strict=True)
-        for own, gap in zip(first, errors(second) - errors(first), strict=True)
-    ]
-    assert 0.9 <= np.mean(covered) < 1
+    shares = np.abs(
+        [
+            gap / math.log(own.high / own.value)
+            for first, second in zip(runs, runs[1:] + runs[:1], strict=True)
+            for own, gap in zip(first, errors(second) - errors(first), strict=True)
+        ]
+    )
+    assert 0.4 < np.quantile(shares, 0.95) <= 1
 
 
-def test_the_interval_is_students_for_a_second_run():
+def test_the_interval_is_students_for_a_second_run_with_the_error_of_the_common_factor():
     times = np.array([9.0, 10.0, 12.0, 9.5, 11.0])
-    readings = [Reading(0, "q", 0, 1, turn, turn, ns, 1, 1) for turn, ns in enumerate(times)]
-    [found] = estimate(readings).values()
-    margin = stats.t.ppf(0.975, 4) * stats.sem(times) * 2**0.5
+    readings = [
+        Reading(entrant, "q", 0, 1, turn, turn, ns if entrant else 5, 1, 1)
+        for turn, ns in enumerate(times)
+        for entrant in range(3)
+    ]
+    steady, found, _ = estimate(readings).values()
+    margin = stats.t.ppf(0.975, 4) * stats.sem(times) * 2**0.5 / times.mean()
     assert found.value == pytest.approx(times.mean())
-    assert math.log(found.high / found.value) == pytest.approx(margin / times.mean())
+    assert math.log(found.high / found.value) == pytest.approx(math.hypot(margin, margin))
+    assert math.log(steady.high / steady.value) == pytest.approx(margin)
 
 
 @pytest.mark.parametrize("count", [2, 8])

@@ -85,7 +85,11 @@ def _interval_factors(slowness: pd.DataFrame) -> pd.Series:
     count = slowness.count(axis=1)
     # Twice the variance: the second run has an error of its own.
     deviation = np.sqrt(2 * slowness.var(axis=1) / count)
-    return np.exp((stdtrit(count - 1, (1 + CONFIDENCE) / 2) * deviation).clip(upper=10))
+    margins = stdtrit(count - 1, (1 + CONFIDENCE) / 2) * deviation
+    # The common factor is known only as well as a typical time. So a method that slow spells leave
+    # alone still moves against the rest.
+    typical = margins.quantile(0.5, interpolation="lower")
+    return np.exp(np.hypot(margins, typical).clip(upper=10))
 
 
 def _describe(own: pd.DataFrame, value: float, factor: float) -> Estimate:
