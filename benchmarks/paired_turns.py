@@ -12,7 +12,7 @@ from contextlib import ExitStack
 import click
 import numpy as np
 from reference_timer import Pass, method_pass, program_pass
-from steadiness import BV, RIVALS, started
+from steadiness import BV, CONDITIONS, RIVALS, noise, started
 
 import wgbench
 from wgbench.rivals._programs import on_one_core, proven_program
@@ -27,7 +27,8 @@ PART_EDGES = 3e6
 @click.command(help=__doc__)
 @click.argument("name")
 @click.option("--seconds", default=15, show_default=True, help="For each program and query.")
-def main(name: str, seconds: int) -> None:
+@click.option("--condition", default="idle", type=click.Choice(list(CONDITIONS)), show_default=True)
+def main(name: str, seconds: int, condition: str) -> None:
     graph, rivals = wgbench.load(name), wgbench.rivals.get(*RIVALS)
     nodes = np.random.default_rng(0).permutation(graph.num_nodes).astype(np.int32)
     parts = np.array_split(nodes, max(round(graph.num_edges / PART_EDGES), 1))
@@ -46,7 +47,7 @@ def main(name: str, seconds: int) -> None:
             found.append(np.log(by_engine / by_reference))
         return np.mean(found), np.std(found, ddof=1) / len(found) ** 0.5
 
-    with on_one_core(), ExitStack() as stack:
+    with noise(CONDITIONS[condition]), on_one_core(), ExitStack() as stack:
         programs = [stack.enter_context(proven_program(each, graph, 0)) for each in rivals]
         pipes = stack.enter_context(started(rivals, graph))
         for query in ("successors", "predecessors"):
