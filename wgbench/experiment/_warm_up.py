@@ -1,6 +1,5 @@
 """Compiling on all cores, before work that would compile one thing after another on one."""
 
-import hashlib
 import os
 import sys
 import tempfile
@@ -48,10 +47,8 @@ class Task(NamedTuple):
     @property
     def mark(self) -> Path:
         """The file that says that it has run."""
-        facts = repr((self.identity, sys.version, origin.environment()))
-        return (
-            cache_folder() / "kernels" / f"warm-{hashlib.sha256(facts.encode()).hexdigest()[:20]}"
-        )
+        facts = self.identity, sys.version, origin.environment()
+        return cache_folder() / "kernels" / f"warm-{sources.digest_of(facts)}"
 
 
 def warm_up(tasks: Iterable[Task]) -> None:

@@ -1,6 +1,5 @@
 """Orderings by name, and by spec string such as "llp:seed=1"."""
 
-import hashlib
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -62,7 +61,7 @@ class Ordering(NamedTuple):
         if self.name == ORIGINAL:
             return None
         facts = self.name, self.params.as_dict(), sources.source_digest([__name__]), np.__version__
-        return hashlib.sha256(repr(facts).encode()).hexdigest()[:16]
+        return sources.digest_of(facts)
 
     def graph_name(self, graph: Graph) -> str:
         return graph.name if self.name == ORIGINAL else f"{graph.name} ({self.spec})"

@@ -1,6 +1,5 @@
 """Building a driver into the cache folder, once."""
 
-import hashlib
 import os
 import shutil
 import subprocess
@@ -14,6 +13,7 @@ from llvmlite import binding
 from wgbench.errors import RunError
 from wgbench.files import cache_folder, owner_prefix, remove_orphans
 from wgbench.rivals._drivers import SOURCES, Driver
+from wgbench.runtime.sources import digest_of
 
 # This variable overrides all of Cargo's other sources of flags, so no user's setting slows a rival.
 _NATIVE_RUST = {"CARGO_ENCODED_RUSTFLAGS": "-Ctarget-cpu=native"}
@@ -90,7 +90,7 @@ def _digest(driver: Driver) -> str:
     files = [(str(path), (SOURCES / driver.name / path).read_bytes()) for path in _sources(driver)]
     # The machines of a cluster may share a cache folder, but not all their instructions.
     cpu = driver.is_native and _cpu()
-    return hashlib.sha256(repr((files, driver.steps, cpu)).encode()).hexdigest()[:16]
+    return digest_of((files, driver.steps, cpu))
 
 
 def _cpu() -> tuple[str, ...]:

@@ -1,6 +1,5 @@
 """Kernels by plain `numba.njit`, with none of the overrides in `compiler` and `cache`."""
 
-import hashlib
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import cache, wraps
@@ -34,8 +33,7 @@ def define(function: Callable[..., Any], kinds: Sequence[Any] = (), **options: b
 def _cache_folder() -> str:
     """One for each version of the source, since Numba does not see an edit to a callee's file."""
     facts = packages.package_digest("wgbench"), code_generation(), numba.config.BOUNDSCHECK
-    digest = hashlib.sha256(repr(facts).encode()).hexdigest()[:20]
-    return str(cache_folder() / "kernels" / f"stock-{digest}")
+    return str(cache_folder() / "kernels" / f"stock-{sources.digest_of(facts)}")
 
 
 def _uncompiled(function: Callable[..., Any]) -> Any:

@@ -79,12 +79,8 @@ class KernelCache(NullCache):
             code_generation(),
         )
         version = sources.source_digest(modules), numba.__version__, np.__version__
-        folder = cache_folder() / "kernels" / f"{self._name}-{_digest(identity)}"
-        return folder / f"{_digest(version)}.bin"
-
-
-def _digest(facts: Any) -> str:
-    return hashlib.sha256(repr(facts).encode()).hexdigest()[:20]
+        folder = cache_folder() / "kernels" / f"{self._name}-{sources.digest_of(identity)}"
+        return folder / f"{sources.digest_of(version)}.bin"
 
 
 def _classes_in(numba_type: Any) -> Iterator[type]:

@@ -5,7 +5,6 @@ whole kernel again inside it. A closure avoids both. It is an int64 array: the a
 compiled entry point, then the pointers, shapes and numbers that the entry point unpacks.
 """
 
-import hashlib
 from collections.abc import Iterator
 from functools import cache
 from typing import Any
@@ -18,6 +17,7 @@ from numba.np.arrayobj import populate_array
 
 from wgbench.errors import InvalidTypeError
 from wgbench.runtime.kernels import Array, define
+from wgbench.runtime.sources import digest_of
 
 _OUT = types.int32[::1]
 _ENTRY_ARGUMENTS = (types.CPointer(types.int64), types.int64, types.int64, types.int64)
@@ -118,7 +118,7 @@ def _compile_entry(list_kernel: Any, bound_type: Any) -> Any:
         return list_kernel(state, scratch, node, out)
 
     # Both the cache file and the machine symbol are named after the function.
-    variant = hashlib.sha256(f"{list_kernel.__module__} {bound_type}".encode()).hexdigest()[:12]
+    variant = digest_of(f"{list_kernel.__module__} {bound_type}")
     entry.__qualname__ = f"{list_kernel.__qualname__}_{variant}"
     vars(entry)["stands_for"] = list_kernel
     compiler = define(entry, [bound_type], _nrt=False, no_cpython_wrapper=True)

@@ -61,7 +61,12 @@ def source_digest(modules: Iterable[str]) -> str:
         if module in _sources and module not in reached:
             reached[module] = _sources[module].digest
             pending.extend(_sources[module].imports)
-    return hashlib.sha256(repr(sorted(reached.items())).encode()).hexdigest()[:16]
+    return digest_of(sorted(reached.items()))
+
+
+def digest_of(facts: object) -> str:
+    """A short name for plain values, which is the same in every process."""
+    return hashlib.sha256(repr(facts).encode()).hexdigest()[:16]
 
 
 def _path(module: str) -> Path | None:
