@@ -44,7 +44,12 @@ for name in sys.argv[3:]:
     wgbench.compress(tiny, name).successors(0)
 times["compiling"] = time.process_time() - start
 for name in sys.argv[3:]:
-    times[name] = wgbench.measure(wgbench.compress(graph, name), budget=0).successors_ns
+    for _ in range(2):  # a larger graph may compile more
+        start = time.process_time()
+        built = wgbench.compress(graph, name)
+        times[f"{name} build"] = time.process_time() - start
+    found = wgbench.measure(built, budget=0)
+    times |= {f"{name} successors": found.successors_ns, f"{name} scan": found.scan_ns}
 print(json.dumps(times))
 """
 
@@ -63,7 +68,7 @@ def main(name: str, methods: tuple[str, ...], without: tuple[str, ...], passes: 
             order = random.sample(variants, len(variants))
             times = pd.DataFrame({each: measure(each, arrays, methods) for each in order}).T
             ratios.append(times / times.loc["nothing"])
-            click.echo(f"{times.round(1)}\n", err=True)
+            click.echo(f"{times.T.round(2)}\n", err=True)
     table = pd.concat(ratios).groupby(level=0).median().loc[variants]
     click.echo(table.rename_axis("without").round(2).to_markdown())
 

@@ -51,7 +51,7 @@ def kernel(function: Function) -> Function:
 def query_kernel(function: Function) -> Function:
     """Compile a function that allocates nothing and returns only numbers.
 
-    It counts no references, which would otherwise cost more than a short query does.
+    It counts no references to its arrays, which would slow down a loop that calls it.
 
     Args:
         function: Python code that Numba can compile. Array bounds are not checked.
