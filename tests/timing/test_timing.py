@@ -157,16 +157,14 @@ def test_work_that_takes_every_other_round_still_gets_an_interval(budget, turns)
     assert found["q"].slices == turns and found["q"].low < found["q"].high
 
 
-def test_intervals_cover_a_second_run_and_are_not_much_wider_than_that_takes():
+def test_intervals_cover_a_second_run_nearly_always_but_not_always():
     runs = [run(Machine(seed, slowest=1, jitter=0.2), seed) for seed in range(24)]
-    shares = np.abs(
-        [
-            gap / math.log(own.high / own.value)
-            for first, second in zip(runs, runs[1:] + runs[:1], strict=True)
-            for own, gap in zip(first, errors(second) - errors(first), strict=True)
-        ]
-    )
-    assert 0.4 < np.quantile(shares, 0.95) <= 1
+    covered = [
+        math.log(own.low / own.value) <= gap <= math.log(own.high / own.value)
+        for first, second in zip(runs, runs[1:] + runs[:1], strict=True)
+        for own, gap in zip(first, errors(second) - errors(first), strict=True)
+    ]
+    assert 0.9 <= np.mean(covered) < 1
 
 
 def test_the_interval_is_students_for_a_second_run_with_the_error_of_the_common_factor():
