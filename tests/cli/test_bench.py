@@ -95,6 +95,18 @@ def test_named_specs_are_all_shown_and_then_reused(bench):
     assert "stored" not in bench("plain", "--fresh")[1]
 
 
+def test_a_setting_that_beats_the_default_is_named(bench, monkeypatch):
+    def sweep(*arguments, real=wgbench.sweep, **options):
+        times = {f"successors_{end}": [9.0, 1.0] for end in ("ns", "low", "high")}
+        return real(*arguments, **options).assign(bits_per_edge=[9.0, 1.0], **times)
+
+    monkeypatch.setattr(wgbench, "sweep", sweep)
+    assert (
+        "bv:window=0 is both smaller and faster than the default bv"
+        in bench("bv", "bv:window=0")[1]
+    )
+
+
 def test_no_spec_gives_the_frontier(bench):
     every, shown = bench("--all", "--json")[1], bench("--json")[1]
     points = {row["spec"]: (row["bits_per_edge"], row["successors_ns"]) for row in every}

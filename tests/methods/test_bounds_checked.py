@@ -20,6 +20,8 @@ for spec in sys.argv[1:]:
 MORE = {
     "bv": ["bv:aligned=true"],
     "deflate_lists": ["deflate_lists:both_ways=true,pruned=true,block=64"],
+    "k2": ["k2:search=depth_first,k=3"],
+    "repair_gmr": ["repair_gmr:batch=false"],
     "repair": ["repair:algorithm=balanced"],
 }
 OVERRUN = """

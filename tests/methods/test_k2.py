@@ -17,6 +17,7 @@ shapes = st.fixed_dictionaries(
         "top_k": st.sampled_from([2, 4, 5]),
         "top_levels": st.integers(0, 3),
         "rank": st.sampled_from(["small", "fast"]),
+        "search": st.sampled_from(["levels", "depth_first"]),
     }
 )
 

@@ -262,6 +262,13 @@ def test_every_dictionary_with_every_sequence(method, setting, small_crawl):
     wgbench.verify(compressed, small_crawl, sample=small_crawl.num_nodes)
 
 
+@pytest.mark.parametrize("spec", ["repair_wt:block=15", "repair_gmr", "repair_gmr:fast=access"])
+def test_one_symbol_at_a_time_reads_the_same_structure(spec, small_crawl):
+    papers, ours = (wgbench.compress(small_crawl, spec, batch=batch) for batch in (False, True))
+    assert papers.space() == ours.space() and len(papers.new_scratch().sequence.batch) == 1
+    wgbench.verify(papers, small_crawl, sample=small_crawl.num_nodes)
+
+
 @pytest.mark.parametrize("name", ["repair", "repair_wt", "repair_gmr"])
 @pytest.mark.parametrize("algorithm", ["exact", "approximate"])
 def test_nested_lists(name, algorithm):

@@ -13,18 +13,16 @@ from wgbench.datasets import authenticity
 from wgbench.datasets.catalogue import CATALOGUE
 from wgbench.papers import scorecard
 from wgbench.papers.deflate import claims as deflate
-from wgbench.papers.judging import causes, model
-from wgbench.papers.judging.experiments import changed, dense_part
-from wgbench.papers.judging.model import ARABIC, CNR, EU, INDOCHINA, UK, Cause, Claim, Number
+from wgbench.papers.judging import model
+from wgbench.papers.judging.model import ARABIC, CNR, EU, INDOCHINA, UK, Claim, Number
 from wgbench.papers.judging.subject import Subject, UnmeasuredError
-from wgbench.papers.judging.verdicts import PaperCard, Scorecard, judge
+from wgbench.papers.judging.verdicts import PaperCard
 from wgbench.papers.k2 import claims as k2
 from wgbench.papers.published_values import all_published, published
 from wgbench.papers.re_pair import claims as re_pair
 from wgbench.papers.suel_yuan import claims as suel_yuan
 from wgbench.papers.webgraph import claims as lecture
 from wgbench.representation.registry import twice
-from wgbench.study._study import Study
 
 CLAIMS = [
     (paper, item)
@@ -57,6 +55,9 @@ class Given(Subject):
     def time(self, spec, query="successors"):
         return self.value(spec, super().time, query)
 
+    def statistic(self, spec, name):
+        return self.value(spec, super().statistic, name)
+
     def bits(self, spec, *parts):
         return self.value(spec, super().bits, *parts)
 
@@ -77,7 +78,7 @@ def two_way_records(crawl, gmr_us):
     specs = {row: [spec] for row, spec in re_pair.ROWS.items()} | {
         "Re-Pair GMR": [re_pair.GMR, *re_pair.GMR_CURVE],
         "Re-Pair (dir+rev)": [re_pair.BOTH, *re_pair.RE_PAIR_TWICE],
-        "k2-tree": ["k2", k2.HYBRID5],
+        "k2-tree": [k2.TREE, k2.HYBRID5],
         "WebGraph (dir+rev) in host Gray order": [re_pair.SMALLEST_WEBGRAPH],
     }
     for table in ("Table 2", "Table 3"):
@@ -183,7 +184,12 @@ class Plausible(Subject):
     def bits(self, spec, *parts):
         return self.draw(0.02, 0.3, spec, parts) * self.space(spec) * self.graph.num_edges
 
+    def statistic(self, spec, name):
+        return self.draw(0.001, 0.1, spec, name) * self.graph.num_edges
+
     def time(self, spec, query="successors"):
+        if query == "predecessors" and self.draw(1, 4) < 2:  # both directions cost about the same
+            return self.time(spec) * self.draw(0.8, 1.25, spec, query)
         return self.draw(10, 10_000, spec, query)
 
     def once(self, compute):
@@ -239,59 +245,3 @@ def test_the_misprints_are_errata():
     listed = " ".join(scorecard.errata()["printed"])
     assert len(misprints) and all(word in listed for word in misprints)
     assert set(scorecard.errata()["paper"]) <= {paper.name for paper in scorecard.PAPERS}
-
-
-@pytest.fixture
-def card(tmp_path):
-    """The scorecard of one claim, which fails with these causes on a graph of its own."""
-
-    def card(*explanations):
-        study = Study([], tmp_path)
-        study.graphs = [graph]
-        ratio = lambda g: g.space_ratio("bv:window=0", "bv")  # noqa: E731
-        claim = Claim("Here", "No window is needed", ratio, model.SAME_SIZE, causes=explanations)
-        return judge(study, [model.Paper("none", "Nobody", (), [claim])])
-
-    crawl = wgbench.load("synthetic:nodes=2000")
-    card.graph = graph = wgbench.Graph(crawl.indptr, crawl.indices, name="mine")
-    card.folder = tmp_path
-    return card
-
-
-def test_a_cause_is_given_only_if_its_experiment_bears_it_out(card, monkeypatch):
-    wrong = Cause(model.GRAPH, "Intervals: {}", changed("bv", min_interval=0))
-    right = Cause(model.THE_CLAIM, "With no window at all it is {}", changed("bv", window=0))
-    (cause,) = card(wrong, right).items["cause"]
-    assert cause.startswith("not traced on this graph") and "With no window" not in cause
-    assert "has not been traced" in card(right).by_paper()["findings"][0]
-
-    monkeypatch.setitem(causes.STUDIED, card.graph.digest, "mine")
-    assert card(wrong).items["cause"].tolist() == ["unknown: No experiment laid it to the graph"]
-    broken = Cause(model.GRAPH, "{}", changed("bv", window=-1))
-    found = card(wrong, broken, right)
-    assert found.failures()["cause"].tolist() == ["the claim: With no window at all it is 1"]
-    assert (
-        "Failed, because of the claim: “No window is needed” (" in found.by_paper()["findings"][0]
-    )
-    assert found.persistence()["mine"][0].startswith("fails (")
-
-
-def test_a_scorecard_that_a_program_makes_of_the_tables_has_the_same_findings(card, monkeypatch):
-    monkeypatch.setitem(causes.STUDIED, card.graph.digest, "mine")
-    traced = card(Cause(model.THE_CLAIM, "It is {}", changed("bv", window=0)))
-    lacking = judge(Study([], card.folder), scorecard.PAPERS[2:3])
-    for whole, words in ((traced, "because of the claim"), (lacking, "This run lacks")):
-        (text,) = whole.by_paper()["findings"]
-        own = Scorecard(whole.items, whole.headlines, whole.values)
-        assert words in text and own.by_paper()["findings"].tolist() == [text]
-
-
-def test_the_dense_part_is_as_dense_as_eu():
-    random = np.random.default_rng(0)
-    degrees = np.repeat([2, 40, 3, 20, 1], 1024)
-    sources = np.repeat(np.arange(len(degrees)), degrees)
-    targets = sources // 1024 * 1024 + random.integers(1024, size=len(sources))
-    graph = wgbench.Graph.from_edges(sources, targets)
-    part = dense_part(graph)
-    assert part.num_nodes == 2048
-    assert part.num_edges == graph.outdegrees()[np.isin(degrees, [40, 20])].sum()

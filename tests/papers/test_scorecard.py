@@ -8,7 +8,7 @@ import pytest
 import wgbench
 from wgbench.datasets import authenticity, catalogue
 from wgbench.papers import scorecard
-from wgbench.papers.judging import model, tolerances
+from wgbench.papers.judging import causes, model, tolerances, verdicts
 from wgbench.papers.judging.model import CNR, EU, Claim, Number, Printed
 from wgbench.papers.judging.subject import Subject, UnmeasuredError
 from wgbench.papers.judging.verdicts import PaperCard
@@ -121,8 +121,8 @@ def test_the_papers_own_numbers_reproduce_it_on_a_machine_of_any_speed(monkeypat
     assert lines["note"][0].startswith("39 of 39 values agree")
     assert lines["command"].isna().all()
 
-    records["k2:k=3"]["bits_per_edge"] *= 1.06
-    records["k2:k=4"]["successors_ns"] *= 2
+    records[k2.VARIANTS["3x3"]]["bits_per_edge"] *= 1.06
+    records[k2.VARIANTS["4x4"]]["successors_ns"] *= 2
     lines = k2_card([eu], records, "Table 3(b)")
     assert lines["verdict"].tolist() == ["differs", "differs", "reproduced", "reproduced"]
     assert lines["note"][0].startswith("37 of 39 values agree. Furthest: 4x4, direct")
@@ -167,8 +167,8 @@ def test_suel_and_yuans_figures_are_compared_without_gap_coding():
 
 def test_a_failed_configuration_and_mixed_cpus_give_no_verdict(monkeypatch):
     eu, records = pass_off(monkeypatch, named(EU)), table_3b_records(speed=1)
-    records["k2:k=4"]["cpu"] = "another"
-    del records["k2:k=3"]
+    records[k2.VARIANTS["4x4"]]["cpu"] = "another"
+    del records[k2.VARIANTS["3x3"]]
     lines = k2_card([eu], records, "Table 3(b)")
     assert lines["verdict"].tolist() == [
         "reproduced",
@@ -176,7 +176,7 @@ def test_a_failed_configuration_and_mixed_cpus_give_no_verdict(monkeypatch):
         "reproduced",
         "not run",
     ]
-    assert lines["note"][0].endswith("Not run are 7 of its values: k2:k=3 failed")
+    assert lines["note"][0].endswith(f"Not run are 7 of its values: {k2.VARIANTS['3x3']} failed")
     assert "different CPUs" in lines["note"][1]
 
 
@@ -191,7 +191,7 @@ def test_a_failed_configuration_and_mixed_cpus_give_no_verdict(monkeypatch):
 )
 def test_a_claim_is_decided_only_if_its_whole_interval_decides_it(time, width, verdict):
     records = table_3b_records(speed=1)
-    for spec, ns in {"k2": 1, "k2:k=4": time}.items():
+    for spec, ns in {k2.TREE: 1, k2.VARIANTS["4x4"]: time}.items():
         ends = {"successors_low": ns * (1 - width), "successors_high": ns * (1 + width)}
         records[spec] |= {"successors_ns": ns} | ends
     line = k2_card([named("mine")], records, "Table 3(b)").iloc[1]
@@ -207,8 +207,8 @@ def test_an_interval_that_spans_the_whole_tolerance_decides_nothing():
 
 def test_a_table_with_an_open_time_and_no_differing_value_is_inconclusive(monkeypatch):
     eu, records = pass_off(monkeypatch, named(EU)), table_3b_records(speed=1)
-    ns = records["k2:k=3"]["successors_ns"]
-    records["k2:k=3"] |= {"successors_low": ns / 2, "successors_high": ns * 2}
+    ns = records[k2.VARIANTS["3x3"]]["successors_ns"]
+    records[k2.VARIANTS["3x3"]] |= {"successors_low": ns / 2, "successors_high": ns * 2}
     lines = k2_card([eu], records, "Table 3(b)")
     assert lines["verdict"].tolist() == ["inconclusive", "reproduced", "reproduced", "reproduced"]
     assert lines["note"][0].startswith("38 of 39 values agree. Furthest: 3x3, direct")
@@ -233,6 +233,7 @@ def test_on_the_papers_crawls_every_item_and_number_gets_a_verdict(monkeypatch, 
         pass_off(monkeypatch, wgbench.Graph(tiny.indptr, tiny.indices, tiny.labels, name=name))
         for name in sorted(set(all_published()["crawl"]) - {""})
     ]
+    monkeypatch.setattr(verdicts, "traced", lambda *_: (None, "untried"))  # test_causes.py has that
     card = scorecard.score(study)
 
     kinds = all_published()["kind"].to_numpy()
@@ -245,7 +246,7 @@ def test_on_the_papers_crawls_every_item_and_number_gets_a_verdict(monkeypatch, 
         card.values.query("source == 'Table 1' and paper.str.startswith('Claude')")["verdict"]
     ) == {"differs"}
     assert not card.items.duplicated(["paper", "source", "item", "graph"]).any()
-    assert card.failures()["cause"].str.startswith("not traced on this graph").all()
+    assert set(card.failures()["cause"]) == {"untried", causes.NOT_TRACED}
     assert "differs from the example" not in set(card.values["verdict"])
     misprints = card.values.query("verdict == 'erratum'")
     assert misprints[["row", "column"]].to_numpy().tolist() == [["delta", "6"], ["delta", "7"]]

@@ -212,6 +212,9 @@ def test_a_curve_joins_only_points_that_differ_in_one_parameter():
 def test_each_default_curve_has_four_points_along_one_parameter():
     figures = (re_pair.figure_4, re_pair.figure_5, re_pair.k2_figure_3d, re_pair.k2_figure_3e)
     curves = [specs for figure in figures for specs in figure().values() if len(specs) > 1]
+    # Figure 3(e) carries WebGraph's curve on to smaller windows, where it meets Re-Pair's.
+    assert [configuration(spec).params.window for spec in curves[-1][4:]] == [1, 0]
+    curves[-1] = curves[-1][:4]
     for specs in (specs for specs in curves if specs[0].partition(":")[0] != "repair"):
         settings = pd.DataFrame([configuration(spec).params.as_dict() for spec in specs])
         assert [count for count in settings.nunique() if count > 1] == [4]

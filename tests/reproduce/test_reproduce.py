@@ -285,6 +285,14 @@ def own_notebooks(tmp_path, monkeypatch):
     return write
 
 
+def test_publishing_warns_of_a_table_from_a_disturbed_run(own_notebooks, tmp_path, capsys):
+    show = "study.table(study.sweep(['plain']).assign(disturbed={})[['disturbed']], {!r}, '')"
+    own_notebooks(f"{show.format(True, 'shaky')}; {show.format(False, 'steady')}")
+    assert reproduction.reproduce([TINY], tmp_path / "run") == []
+    assert main(["publish", str(tmp_path / "run"), str(tmp_path / "copy")]) == 0
+    assert "warning: the times are unsteady in shaky:" in capsys.readouterr().err
+
+
 def test_failures_are_named_and_the_rest_go_on(own_notebooks, tmp_path, capsys):
     own_notebooks("1 / 0", "study.table(study.sweep(['bv:window=-4', 'plain'])[['spec']], 't', '')")
     assert main(["reproduce", "--datasets", TINY, "--output", str(tmp_path / "out")]) == 1

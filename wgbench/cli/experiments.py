@@ -104,6 +104,7 @@ def bench(
     With no SPECS, try every method and print the frontier of space and time. --max-bpe, --max-ns
     and --both-ways narrow it to a recommendation.
     """
+    from wgbench.report._choices import better_than_defaults
     from wgbench.report.advice import Needs, advise
     from wgbench.timing._rounds import Protocol
 
@@ -148,6 +149,10 @@ def bench(
         raise InvalidValueError(advice.text)
     if advice is not None and not as_json:
         click.echo(f"\n{advice.text}")
+    for default, better in () if as_json else dict(better_than_defaults(frame)).items():
+        click.echo(
+            f"On this graph, {better} is both smaller and faster than the default {default}."
+        )
     if has_failed.any():
         # Each failure has had its line already.
         click.get_current_context().exit(1)

@@ -37,6 +37,12 @@ class _GreedyOptions(click.Command):
     help=f"Graphs to run on.  [default: {DEFAULT_CRAWL} if it is there, else synthetic]",
 )
 @click.option(
+    "--url-graphs",
+    multiple=True,
+    metavar="NAME...",
+    help="Further graphs with URLs, only for Suel and Yuan's method.",
+)
+@click.option(
     "--output",
     type=click.Path(file_okay=False, path_type=Path),
     default="results/latest",
@@ -65,6 +71,7 @@ def reproduce(
     no_disk_check: bool = False,
     rivals: bool = False,
     quick: bool = False,
+    url_graphs: tuple[str, ...] = (),
     **options: Any,
 ) -> None:
     """Run the notebooks, and collect their tables and figures in an index.html."""
@@ -77,7 +84,12 @@ def reproduce(
                 f"{DEFAULT_CRAWL} is not in {data_folder()}, so this run is on synthetic data.\n"
                 "To get the real crawl, run again with --download."
             )
-    settings: Any = {"full": full, "only": notebooks, "scheduler": scheduler}
+    settings: Any = {
+        "full": full,
+        "only": notebooks,
+        "scheduler": scheduler,
+        "url_graphs": url_graphs,
+    }
     settings |= {"read_options": split_off(options), "rivals": rivals, "quick": quick}
     if plan:
         parts = reproduction.plan(datasets, output, download=download, **settings)
@@ -125,6 +137,9 @@ def publish(run: Path, destination: Path, no_notebooks: bool) -> None:
 
     if lacking := publishing.publish(run, destination, notebooks=not no_notebooks):
         click.echo(f"warning: the run is incomplete in {', '.join(lacking)}", err=True)
+    if disturbed := publishing.disturbed_tables(run):
+        advice = "run them again on a quieter machine before you pass this on"
+        click.echo(f"warning: the times are unsteady in {', '.join(disturbed)}: {advice}", err=True)
     click.echo(f"Wrote {destination / 'index.html'}")
 
 

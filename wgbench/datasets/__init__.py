@@ -14,6 +14,7 @@ from wgbench.formats import is_graph_file, read_graph
 from wgbench.formats.bundles import STANDARD_INPUT, is_pattern
 from wgbench.formats.url_lists import ENDINGS
 from wgbench.graph import Graph
+from wgbench.orderings.sorting import has_urls
 from wgbench.parameters import split_spec
 
 DEFAULT_CRAWL = "cnr-2000-nat"
@@ -55,6 +56,13 @@ def load_each(sources: Sequence[str], options: Mapping[str, Any]) -> Iterator[Gr
     is_own = [not is_synthetic(x) and locate(x).name not in CATALOGUE for x in sources]
     for source, applies in zip(sources, is_own, strict=True):
         yield load(source, **(options if applies or not any(is_own) else {}))
+
+
+def load_with_urls(sources: Sequence[str]) -> list[Graph]:
+    graphs = list(map(load, sources))
+    for graph in (graph for graph in graphs if not has_urls(graph)):
+        raise InvalidValueError(f"{graph.name} has no URLs, so it cannot be one of the URL graphs")
+    return graphs
 
 
 def is_synthetic(source: object) -> bool:

@@ -56,11 +56,13 @@ def grammar_index(
     )
 
 
-def new_scratch(index: GrammarIndex, max_degree: int, *, for_scan: bool) -> GrammarIndexScratch:
+def new_scratch(
+    index: GrammarIndex, max_degree: int, *, for_scan: bool, together: bool = True
+) -> GrammarIndexScratch:
     # Going down, each symbol on the stack yields an edge. Going up, a rule is met only once.
     stack = np.empty(max(max_degree, index.dictionary.shape.ones), np.int32)
-    readers = symbol_reader(read_ahead=for_scan), symbol_reader(remember=for_scan)
-    return GrammarIndexScratch(stack, *readers)
+    sequence = symbol_reader(read_ahead=for_scan, together=together)
+    return GrammarIndexScratch(stack, sequence, symbol_reader(remember=for_scan, together=together))
 
 
 @inline_kernel

@@ -32,7 +32,9 @@ class RePairParameters(GrammarParameters):
     lists: Literal["diffs", "ids", "reord"] = parameter(
         "diffs", "compress gaps, node numbers, or node numbers in any order"
     )
-    dictionary: Literal["compact", "plain"] = parameter("compact", "the RB/RS forest, or pairs")
+    dictionary: Literal["compact", "plain"] = parameter(
+        "compact", "the paper's forest, or pairs, which are faster and often smaller too"
+    )
     starts: Literal["bitmap", "pointers"] = parameter("bitmap", "how lists are found in C")
 
 
@@ -140,13 +142,13 @@ class RePair(GrammarMethod):
     Params = RePairParameters
     grid = (
         "",
+        "dictionary=plain",
         "dictionary=plain,starts=pointers",
         "lists=reord",
         "lists=ids,starts=pointers",
         "lists=ids,dictionary=plain,starts=pointers",
     )
     full_grid = (
-        "dictionary=plain",
         "starts=pointers",
         "lists=ids",
         "lists=ids,dictionary=plain",

@@ -37,6 +37,7 @@ class RePairGmr(IndexedGrammar):
         "dictionary=reduced",
         "lists=ids,fast=access",
         "form=full",
+        "batch=false",
         "algorithm=approximate",
         "algorithm=balanced,marks=true",
     )

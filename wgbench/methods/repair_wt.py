@@ -32,6 +32,7 @@ class RePairWt(IndexedGrammar):
     full_grid = (
         "sample=256",
         "block=15",
+        "block=15,batch=false",
         "block=31",
         "bitmaps=plain,sample=256",
         "lists=ids",

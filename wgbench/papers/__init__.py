@@ -1,6 +1,20 @@
 """The five works. Each has a package with its settings, published values, claims and tables."""
 
+from wgbench.papers._figures import paper_figure
+from wgbench.papers._grids import below_published, grid, what_changes_bought
 from wgbench.papers.counting import count_table, with_time_per
 from wgbench.papers.published_values import beside_published, published
+from wgbench.papers.re_pair._reverse_search import draw_reverse_search
 
-__all__ = ["beside_published", "count_table", "published", "scorecard", "with_time_per"]
+__all__ = [
+    "below_published",
+    "beside_published",
+    "count_table",
+    "draw_reverse_search",
+    "grid",
+    "paper_figure",
+    "published",
+    "scorecard",
+    "what_changes_bought",
+    "with_time_per",
+]

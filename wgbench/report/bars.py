@@ -54,16 +54,19 @@ def marked(label: str, rows: pd.DataFrame, column: str = "") -> str:
     """The label of these rows in a legend."""
     is_slow = "through_python" in flags(rows) and column not in ("build_s", "bits_per_edge")
     marks = {"(through Python)": is_slow, "(external)": "external" in flags(rows)}
+    figures = [each for each in rows.get("statistics", ()) if isinstance(each, dict)]
+    marks["(no URLs: one host)"] = any(each.get("has_urls") == 0 for each in figures)
     return " ".join([label, *_that_apply(marks)])
 
 
-def add_notes(ax: Axes, rows: pd.DataFrame, column: str) -> None:
+def add_notes(ax: Axes, rows: pd.DataFrame, column: str, *more: str) -> None:
     """Write below the axes what the bars mean, and any reason not to trust the times.
 
     Args:
         ax: Where the times are drawn.
         rows: A table from a sweep.
         column: The time that is shown.
+        *more: Further notes.
 
     Example:
         >>> frame = wgbench.sweep("synthetic:nodes=1000", ["plain", "bv"], budget=0)
@@ -89,7 +92,7 @@ def add_notes(ax: Axes, rows: pd.DataFrame, column: str) -> None:
         warnings = _that_apply(
             {"Too unsteady to trust.": "disturbed" in found, "Not timed together.": is_apart}
         )
-    lines += _that_apply({EXTERNAL: "external" in found})
+    lines += [*_that_apply({EXTERNAL: "external" in found}), *more]
     if lines or warnings:
         color = WARNING_COLOR if warnings else "#666666"
         inches = ax.bbox.width / ax.figure.dpi + 0.5  # the labels of the other axis leave room

@@ -143,16 +143,21 @@ def pareto_panels(
                 excuse = f"{graph}:\nno time for {each}"
                 ax.text(0.5, 0.5, excuse, ha="center", color="#666666", parse_math=False)
                 ax.axis("off")
-        entries = _entries(axes)
         if legend and count == 1 and width > _WIDE:
             figure.set_figheight(_add_legend(axes[0], 0))
         elif legend:
-            across, height = _fit(list(entries), width)
-            figure.legend(entries.values(), entries, loc="outside lower center", ncols=across)
-            figure.set_figheight(figure.get_figheight() + height)
+            legend_below(figure, axes)
         for each in [*figure.legends, axes[0].get_legend()]:
             drawing.allow_mathematics(each)
     return figure
+
+
+def legend_below(figure: Figure, axes: Iterable[Axes]) -> None:
+    """One legend for all the panels. The figure grows to make room."""
+    entries = _entries(axes)
+    across, height = _fit(list(entries), figure.get_figwidth() - 0.1)
+    figure.legend(entries.values(), entries, loc="outside lower center", ncols=across)
+    figure.set_figheight(figure.get_figheight() + height)
 
 
 def _timed(frame: pd.DataFrame, query: str) -> pd.DataFrame:

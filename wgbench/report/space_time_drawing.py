@@ -11,6 +11,7 @@ from matplotlib.legend import Legend
 
 from wgbench.errors import InvalidTypeError, InvalidValueError, unknown_name
 from wgbench.records._intervals import Time
+from wgbench.report._choices import better_than_defaults
 from wgbench.report.bars import add_notes, draw_bars, marked
 from wgbench.report.frontier import describe_points, frontier, graph_names, time_column, time_label
 from wgbench.report.hover import name_points
@@ -72,6 +73,7 @@ class Drawing:
             raise InvalidValueError(f"a point has no {curves!r}: name its curve, or leave it out")
         self._key, self._is_pareto = curves or "method", curves is None
         self._relative_to, self._names, self._labels = relative_to, dict(names or {}), labels
+        self._advises = self._is_pareto and labels is not False and not is_dashed
         self._extra = None if extra is None else read_points(extra, graphs)
         self._styles = self._choose_styles(frame, is_dashed)
         legend = [self._name(key) for key in self._styles]
@@ -116,7 +118,7 @@ class Drawing:
         ax.set_xlabel("Space (bits per edge)")
         ax.set_ylabel(time_label(query, unit), parse_math=False)
         ax.set_title(title, parse_math=False)
-        add_notes(ax, rows, column)
+        add_notes(ax, rows, column, *self._advice(rows, query))
         for _, text, x, y, color in sorted(labels):
             PointLabels.of(ax).add(text, x, y, color, small_size())
 
@@ -124,6 +126,12 @@ class Drawing:
         """Only in the names that the user gave, since a file's name may have dollar signs too."""
         for text in legend.texts if legend else ():
             text.set_parse_math(text.get_text().startswith(tuple(self._names.values())))
+
+    def _advice(self, rows: pd.DataFrame, query: str) -> list[str]:
+        better = dict.fromkeys(spec for _, spec in better_than_defaults(rows))
+        if better and self._advises and query in ("successors", "predecessors"):
+            return [f"Smaller and faster than their methods' defaults: {'; '.join(better)}."]
+        return []
 
     def _draw_curve(
         self, ax: Axes, points: pd.DataFrame, query: str, name: str, style: Any, crowd: int

@@ -1,5 +1,6 @@
 """One look for every figure, and one colour and marker for each method."""
 
+import math
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -36,7 +37,10 @@ RC: Any = {
     "axes.axisbelow": True,
     "grid.color": "#e6e6e6",
     "grid.linewidth": 0.6,
-    "legend.frameon": False,
+    # A grey ground keeps a legend's markers from being taken for data.
+    "legend.facecolor": "#f3f3f3",
+    "legend.edgecolor": "#bbbbbb",
+    "legend.framealpha": 1,
     "legend.fontsize": "small",
     "legend.handlelength": 2.6,
     "legend.columnspacing": 1.2,
@@ -53,6 +57,7 @@ PAGE_WIDTH = 7.0  # inches of text in a paper of two columns. No figure of ours 
 _PRESET_WIDTHS = {"one-column": 3.33, "two-column": PAGE_WIDTH}
 _PRESET_RC = {"font.size": 8, "legend.fontsize": 7, "lines.markersize": 4, "lines.linewidth": 1}
 _PRESET_RC |= {"savefig.dpi": 300}
+_TICKS = ((1, 1.5, 2, 3, 4, 6, 8), (1, 2, 5), (1, 3))  # within a power of ten, the densest first
 _TRUE_TYPE: Any = {name: RC[name] for name in ("pdf.fonttype", "ps.fonttype")}
 
 
@@ -260,13 +265,15 @@ def log_scale(ax: Axes, which: str) -> None:
         ratio = high / low
         is_narrow = name == "x" and ax.bbox.width < 1.6 * ax.figure.dpi
         if ratio < 3:
-            axis.set_major_locator(ticker.MaxNLocator(2 if is_narrow else 5 if name == "x" else 6))
+            axis.set_major_locator(ticker.MaxNLocator(3 if is_narrow else 6, min_n_ticks=3))
         else:
-            crowded = 100 if name == "x" else 1000  # labels are wider than they are tall
-            steps = (
-                (1, 1.5, 2, 3, 4, 6, 8) if ratio < 30 else (1, 2, 5) if ratio < crowded else (1,)
+            most = (4 if is_narrow else 10) if name == "x" else 14  # labels are wider than tall
+            fitting = (steps for steps in _TICKS if len(steps) * math.log10(ratio) <= most)
+            axis.set_major_locator(
+                ticker.LogLocator(
+                    subs=next(fitting, (1,)), numticks=99 if ratio < 10**most else most
+                )
             )
-            axis.set_major_locator(ticker.LogLocator(subs=steps[::3] if is_narrow else steps))
         axis.set_major_formatter(ticker.FuncFormatter(lambda value, _: _tick_label(value)))
         axis.set_minor_locator(ticker.NullLocator())
 

@@ -35,6 +35,7 @@ class IndexParameters(GrammarParameters):
     lists: Literal["reord", "ids"] = parameter("reord", "whether a list's symbols may be reordered")
     dictionary: DictionaryKind = parameter("basic", "how the forest of rules is stored")
     marks: bool = parameter(False, "mark the rules that are worth a search (the paper's M)")
+    batch: bool = parameter(True, "handle runs of symbols together; the paper goes one by one")
 
 
 def graph_grammar(graph: Graph, lists: str, params: GrammarParameters) -> Grammar:
@@ -68,7 +69,8 @@ class IndexedGrammar(GrammarMethod):
     predecessors_kernel = index.predecessors
 
     def new_scratch(self) -> index.GrammarIndexScratch:
-        return index.new_scratch(self.state, self.max_degree, for_scan=False)
+        together = self.params.batch
+        return index.new_scratch(self.state, self.max_degree, for_scan=False, together=together)
 
     def new_scan_scratch(self) -> index.GrammarIndexScratch:
         return index.new_scratch(self.state, self.max_degree, for_scan=True)

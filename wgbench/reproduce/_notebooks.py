@@ -38,7 +38,8 @@ class Notebooks:
         self.failures: list[str] = []
         self._results, self._paths, self._parameters = results, paths, parameters
         self._output, self._journal = results.folder, Journal(journal)
-        self._folders = [self._output, *(Path(name).parent for name in parameters["datasets"])]
+        sources = [*parameters["datasets"], *parameters.get("url_graphs", ())]
+        self._folders = [self._output, *(Path(name).parent for name in sources)]
         self._date = f"{datetime.now(UTC):%Y-%m-%d %H:%M}"
         for run in map(self._new_run, paths):
             run.failures.append(f"not run: notebook {run.name}: the run stopped before it")

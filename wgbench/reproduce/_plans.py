@@ -46,7 +46,7 @@ def _re_pair(scope: Scope) -> _Sweeps:
     small = [graph for graph in scope.graphs if graph.num_edges <= _MOST_EDGES_MADE_SYMMETRIC]
     # Such a graph is its own symmetric form, and so these share its rounds.
     as_they_are = [graph for graph in small if isinstance(graph, Graph) and not one_way_edge(graph)]
-    return _on(scope, paper=re_pair.timed(scope.full)) | {
+    return _on(scope, paper=re_pair.timed(scope.full, scope.rivals)) | {
         "undirected": PlannedSweep(re_pair.undirected(scope.full), small, derive=symmetric),
         "symmetric already": PlannedSweep(re_pair.undirected(scope.full), as_they_are),
     }
@@ -54,33 +54,27 @@ def _re_pair(scope: Scope) -> _Sweeps:
 
 def _deflate(scope: Scope) -> _Sweeps:
     turned = PlannedSweep({"1024": deflate.BOXES}, scope.graphs, derive=Graph.transpose)
-    return _on(scope, paper=deflate.timed(scope.full)) | {"transposed": turned}
+    return _on(scope, paper=deflate.timed(scope.full, scope.rivals)) | {"transposed": turned}
 
 
 def _suel_yuan(scope: Scope) -> _Sweeps:
-    graphs = with_a_crawl_of_urls(scope.graphs)
-    return {"figure 4": PlannedSweep(suel_yuan.figure_4(scope.full), graphs)}
+    graphs = with_a_crawl_of_urls([*scope.graphs, *scope.url_graphs])
+    return {
+        "figure 4": PlannedSweep(suel_yuan.figure_4(scope.full), graphs),
+        "ours": PlannedSweep(["suel_yuan"], graphs),
+    }
 
 
 def _stripes(scope: Scope) -> _Sweeps:
     dial = grid_specs("stripes")
     heights = (8, 16, 32, 64) if scope.full else (8, 32)
-    sides = (256, 512, 1024, 2048) if scope.full else (256, 1024)
     without = {"nothing": "stripes"} | {idea: f"stripes:{idea}=false" for idea in IDEAS}
     without["all six"] = "stripes:" + ",".join(f"{idea}=false" for idea in IDEAS)
-    compared = [
-        *dial,
-        *(f"bv:max_ref={limit}" for limit in (1, 3, 10, 100)),
-        *("k2", "k2:leaves=dac", "k2:k=4", "k2:top_levels=7"),
-        *(f"deflate_boxes:box={side}" for side in sides),
-    ]
     return _on(
         scope,
         heights=[*dial, *(f"stripes:height={height}" for height in heights)],
         ablation=without,
-        forward=compared,
-        both_ways=list(map(twice, compared)),
-    )
+    ) | _pareto(scope._replace(quick=False))
 
 
 def _orderings(scope: Scope) -> _Sweeps:
@@ -115,8 +109,9 @@ def _pareto(scope: Scope) -> _Sweeps:
 
 def _scorecard(scope: Scope) -> _Sweeps:
     from wgbench.papers import scorecard  # slow to import, and the other notebooks do not need it
+    from wgbench.papers.judging.verdicts import planned_sweeps
 
-    return {paper.key: paper.planned(scope.graphs) for paper in scorecard.PAPERS}
+    return planned_sweeps(scorecard.PAPERS, scope)
 
 
 def _no_sweeps(scope: Scope) -> _Sweeps:

@@ -18,6 +18,7 @@ from wgbench.reproduce import pages
 from wgbench.reproduce.manifest import Manifest
 
 _SHOWN_IF_GIVEN = ("read_options", "quick", "rivals")
+_SOURCES = ("datasets", "url_graphs")
 _PICTURE, _TEXT = "image/png", "text/plain"
 
 
@@ -52,6 +53,12 @@ def publish(run: Path, destination: Path, *, notebooks: bool = True) -> list[str
     return [shown.name for shown in results.current() if shown.failures]
 
 
+def disturbed_tables(run: Path) -> list[str]:
+    """The names of a run's tables whose times are too unsteady to trust."""
+    shown = Manifest.read_finished(run).current()
+    return [table["name"] for each in shown for table in each.tables if table.get("disturbed")]
+
+
 def _with_a_palette(picture: bytes) -> bytes:
     """A plot has few colours, and with 256 of them it takes a third of the bytes."""
     image, smaller = Image.open(io.BytesIO(picture)), io.BytesIO()
@@ -65,7 +72,8 @@ def _for_readers(executed: bytes) -> bytes:
     given = notebook["metadata"].pop("papermill", {}).get("parameters", {})
     notebook["metadata"].pop("widgets", None)
     notebook["metadata"]["kernelspec"] = {"name": "python3", "display_name": "Python 3"}
-    files = [*given.get("datasets", ()), given.get("read_options", {}).get("node_file", "")]
+    files = [name for key in _SOURCES for name in given.get(key, ())]
+    files.append(given.get("read_options", {}).get("node_file", ""))
     folders = [Path(name).parent for name in files if Path(name).is_absolute()]
     for cell in notebook["cells"]:
         tags = cell["metadata"].get("tags")
@@ -81,8 +89,12 @@ def _for_readers(executed: bytes) -> bytes:
 
 def _assignments(given: dict[str, Any]) -> str:
     """The run's parameters, with files by their names alone."""
-    names = [Path(name).name if Path(name).is_absolute() else name for name in given["datasets"]]
-    lines = [f"datasets = {json.dumps(names)}", f"full = {given['full']}"]
+    lines = [
+        f"{key} = {json.dumps([Path(n).name if Path(n).is_absolute() else n for n in given[key]])}"
+        for key in _SOURCES
+        if key in given
+    ]
+    lines.append(f"full = {given['full']}")
     lines += [f"{name} = {given[name]!r}" for name in _SHOWN_IF_GIVEN if name in given]
     return "\n".join(lines)
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import filelock
 
-from wgbench.datasets import is_stream, is_synthetic, locate
+from wgbench.datasets import is_stream, is_synthetic, load_with_urls, locate
 from wgbench.datasets.authenticity import Nature, nature
 from wgbench.datasets.catalogue import CATALOGUE
 from wgbench.display import printable
@@ -49,18 +49,20 @@ def reproduce(
     check_disk: bool = True,
     rivals: bool = False,
     quick: bool = False,
+    url_graphs: Sequence[str] = (),
 ) -> list[str]:
     """Execute the notebooks (all, or those in `only`) into `output`. Returns what failed.
 
     With the address of a Dask `scheduler`, their sweeps run on its workers. However the run ends,
     `output` then has an index.html. With `rivals`, those of `wgbench.rivals` are timed too. A
-    `quick` run has only the Pareto plots, with each method at its defaults.
+    `quick` run has only the Pareto plots, with each method at its defaults. Suel and Yuan's method
+    is studied on the `url_graphs` as well.
     """
     paths = _notebooks_of(only, full, quick)
-    sources = [name if is_synthetic(name) else str(locate(name).absolute()) for name in datasets]
-    _refuse_streams(datasets)
+    sources, url_sources = _located(datasets), _located(url_graphs)
+    _refuse_streams([*datasets, *url_graphs])
     output = output.absolute()
-    for path in [*sources, str(output)]:
+    for path in [*sources, *url_sources, str(output)]:
         if re.search("[\ud800-\udfff]", path):
             raise InvalidValueError(f"{printable(path)}: a notebook needs a path that is UTF-8")
     earlier = _read_folder(output, paths)
@@ -68,7 +70,7 @@ def reproduce(
     with ExitStack() as stack:
         journal = Path(stack.enter_context(tempfile.TemporaryDirectory()), "journal")
         parameters = _parameters(sources, output, full, read_options, quick=quick)
-        parameters |= _given(scheduler=scheduler)
+        parameters |= _given(scheduler=scheduler, url_graphs=url_sources)
         study = Study(**parameters, rivals=rivals, journal=journal)
         # A bad file or address should stop the run now, and not once in every notebook.
         graphs = list(map(_describe_graph, study.graphs))
@@ -108,6 +110,7 @@ def plan(
     download: bool = False,
     rivals: bool = False,
     quick: bool = False,
+    url_graphs: Sequence[str] = (),
 ) -> list[Part]:
     """What `reproduce` would have to do. The catalogue's crawls need not be downloaded.
 
@@ -118,7 +121,8 @@ def plan(
     earlier, store = _read_folder(output, paths), RecordStore(output / "records")
     study = Study(**_parameters(datasets, output, full, read_options))
     graphs = graphs_to_plan_for(datasets, study.read_options, store, download)
-    scope = Scope(graphs, full, quick, rival_names() if rivals else ())  # none is built
+    rivals_named = rival_names() if rivals else ()  # none is built
+    scope = Scope(graphs, full, quick, rivals_named, load_with_urls(url_graphs))
     sweeps = [each for own in _plans(paths) for each in own(scope).values()]
     protocol = Protocol(budget=study.budget)
     return estimate(scope, sweeps, protocol, paths, earlier, _machines(scheduler))
@@ -165,6 +169,10 @@ def _parameters(
         reading_as["node_file"] = str(locate(reading_as["node_file"]).absolute())
     parameters = {"datasets": list(sources), "output": str(output.absolute()), "full": full}
     return parameters | _given(read_options=reading_as, quick=quick)
+
+
+def _located(names: Sequence[str]) -> list[str]:
+    return [name if is_synthetic(name) else str(locate(name).absolute()) for name in names]
 
 
 def _given(**settings: Any) -> dict[str, Any]:

@@ -8,6 +8,7 @@ from wgbench.experiment.inflate_timing import inflate_split
 from wgbench.experiment.product_timing import SCIPY, time_products
 from wgbench.experiment.region_timing import time_extended_queries
 from wgbench.records._intervals import Time, flags, relative, with_intervals
+from wgbench.report._choices import better_than_defaults, choices
 from wgbench.report.algorithm_times import plot_times, relative_times
 from wgbench.report.bars import add_notes, draw_bars
 from wgbench.report.distributions import distributions, fit_power_law, gap_counts, plot_distribution
@@ -28,6 +29,8 @@ __all__ = [
     "Table",
     "Time",
     "add_notes",
+    "better_than_defaults",
+    "choices",
     "curve_points",
     "distributions",
     "draw_bars",

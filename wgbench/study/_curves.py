@@ -7,8 +7,8 @@ from matplotlib.figure import Figure
 
 from wgbench.records._intervals import with_intervals
 from wgbench.report.space_time import pareto_panels
-from wgbench.representation.registry import configuration
 from wgbench.study._study import Study
+from wgbench.study._times import shortest_spec
 
 
 def sweep_curves(study: Study, curves: Mapping[str, Sequence[str]]) -> pd.DataFrame:
@@ -27,7 +27,7 @@ def sweep_curves(study: Study, curves: Mapping[str, Sequence[str]]) -> pd.DataFr
         ['Arrays', 'Arrays']
     """
     points = pd.DataFrame(
-        [(name, configuration(spec).spec) for name, specs in curves.items() for spec in specs],
+        [(name, shortest_spec(spec)) for name, specs in curves.items() for spec in specs],
         columns=["row", "spec"],
     )
     return study.sweep(points["spec"].unique()).merge(points, on="spec")

@@ -26,6 +26,7 @@ class Scope(NamedTuple):
     full: bool = False
     quick: bool = False
     rivals: Sequence[str] = ()
+    url_graphs: Sequence[Graph] = ()  # further graphs, only for what needs URLs
 
 
 class PlannedSweep(NamedTuple):

@@ -15,7 +15,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
-from wgbench.datasets import default_dataset, load_each
+from wgbench.datasets import default_dataset, load_each, load_with_urls
 from wgbench.datasets.authenticity import Nature, nature
 from wgbench.display import PLAIN_TEXT, printable
 from wgbench.experiment._cases import Request, Source
@@ -25,6 +25,7 @@ from wgbench.formats.assembly import unused_note
 from wgbench.graph import Graph
 from wgbench.orderings.registry import ORIGINAL, ordering
 from wgbench.records._fields import Record, failure_line, to_frame
+from wgbench.records._intervals import flags
 from wgbench.records._origin import has_known_source, is_importable
 from wgbench.records._store import RecordStore
 from wgbench.report.bars import WARNING_COLOR
@@ -59,6 +60,7 @@ class Study:
             that are your own files.
         rivals: Whether `rival_specs` is to give the rivals of `wgbench.rivals`, or which of them.
         quick: Whether the notebook is to run only each method's defaults.
+        url_graphs: Further graphs with URLs, on which only Suel and Yuan's method is studied.
         scheduler: A Dask scheduler to run on, as for `wgbench.sweep`.
         journal: A file in which the studies of a batch run note what they have timed and saved.
         times: Likewise, but only for what they have timed, so that they show the same times.
@@ -79,6 +81,7 @@ class Study:
         read_options: Mapping[str, Any] | None = None,
         rivals: bool | str | Sequence[str] = False,
         quick: bool = False,
+        url_graphs: Sequence[str] | str = (),
         scheduler: Any = None,
         journal: PathLike | None = None,
         times: Path | None = None,
@@ -88,6 +91,7 @@ class Study:
         self.read_options = dict(read_options or {})
         asked = _shipped.names() if rivals is True else rivals or ()
         self._asked_rivals = [asked] if isinstance(asked, str) else list(asked)
+        self._url_sources = [url_graphs] if isinstance(url_graphs, str) else list(url_graphs)
         self.output = Path(output)
         self.full, self.quick = full, quick
         self.figures: dict[str, Figure] = {}  # by name, for a reader to restyle
@@ -107,6 +111,16 @@ class Study:
     def rivals(self) -> list[str]:
         """The rivals that were asked for and could be built. The first use builds them."""
         return [rival.name for rival in _shipped.get(*self._asked_rivals)]
+
+    @cached_property
+    def url_graphs(self) -> list[Graph]:
+        """They are read without the `read_options`."""
+        return load_with_urls(self._url_sources)
+
+    @property
+    def scope(self) -> Scope:
+        """What its plans depend on."""
+        return Scope(self.graphs, self.full, self.quick, self.rivals, self.url_graphs)
 
     def rival_specs(self, *, both_ways: bool = False) -> list[str]:
         """The curves of the study's rivals, for `plan` and `sweep`.
@@ -138,7 +152,7 @@ class Study:
             >>> study.sweep(study.follow(mine)["two"])["spec"].tolist()
             ['bv', 'k2']
         """
-        sweeps = plan(Scope(self.graphs, self.full, self.quick, self.rivals))
+        sweeps = plan(self.scope)
         for each in sweeps.values():
             self.plan(each.listed_specs, _at_hand(each.graphs_in_advance), orderings=each.orderings)
         return sweeps
@@ -264,9 +278,8 @@ class Study:
         if len(self._cpus) > 1:
             table.caption += f" {self._mixed_cpus()}"
         table.save(self.output / "tables" / name)
-        self._journal.note(
-            table={"name": name} | table.layout(), files=[f"tables/{name}{e}" for e in ENDINGS]
-        )
+        about = {"name": name, "disturbed": "disturbed" in flags(table.frame)} | table.layout()
+        self._journal.note(table=about, files=[f"tables/{name}{ending}" for ending in ENDINGS])
         return table
 
     @styled()

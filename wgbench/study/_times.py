@@ -21,7 +21,7 @@ Measure = Callable[[Sequence[tuple[Graph, list[Pair]]]], list[Record]]
 
 def pairs(orderings: Iterable[str], specs: Sequence[str]) -> list[Pair]:
     """In their shortest spellings, so that one configuration has one name."""
-    return [(ordering(order).spec, _shortest(spec)) for order in orderings for spec in specs]
+    return [(ordering(order).spec, shortest_spec(spec)) for order in orderings for spec in specs]
 
 
 def present_rounds(journal: Journal) -> set[str]:
@@ -103,7 +103,7 @@ def _is_known(spec: str) -> bool:
     return spec.partition(":")[0] in method_names() or rivals.is_rival(spec)
 
 
-def _shortest(spec: str) -> str:
+def shortest_spec(spec: str) -> str:
     with suppress(Exception):  # a method's own checks may raise anything, as its row will say
         return rivals.shortest(spec) if rivals.is_rival(spec) else configuration(spec).spec
     return str(spec)

@@ -82,10 +82,12 @@ class SymbolReader(NamedTuple):
     ahead: int  # how many symbols more to read into the cache when it lacks one
 
 
-def symbol_reader(*, remember: bool = False, read_ahead: bool = False) -> SymbolReader:
-    """A reader that remembers is bound to one sequence."""
+def symbol_reader(
+    *, remember: bool = False, read_ahead: bool = False, together: bool = True
+) -> SymbolReader:
+    """A reader that remembers is bound to one sequence. Unless `together`, it goes one by one."""
     cache = np.full(8 * BATCH if remember or read_ahead else 0, -1, np.int64)
-    work, batch = np.empty(2 * BATCH, np.int64), np.empty(BATCH, np.int32)
+    work, batch = np.empty(2 * BATCH, np.int64), np.empty(BATCH if together else 1, np.int32)
     return SymbolReader(work, batch, cache, BATCH if read_ahead else 0)
 
 
@@ -127,9 +129,8 @@ def read_owners(
 ) -> int:
     """Append to `out[:count]` the group of each occurrence of a symbol; return the new count."""
     start, stop = sequence_span(sequence, symbol)
-    earlier = group = -1
     while start < stop:
-        run = min(stop - start, len(reader.batch))
+        run, earlier, group = min(stop - start, len(reader.batch)), -1, -1
         sequence_locate_run(sequence, symbol, start, run, reader)
         for i in range(run):
             position = reader.work[unsigned(i)]

@@ -1,10 +1,10 @@
 """Rows and columns of a k2-tree.
 
-The paper descends recursively. Here a whole level is done at a time: the *frontier* is the groups
-that the line crosses, in order. Their steps are independent, so the processor overlaps them.
+Here a whole level is done at a time: the *frontier* is the groups that the line crosses, in order.
+Their steps are independent, so the processor overlaps them. `_depth_first` has the paper's search.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -21,12 +21,16 @@ from wgbench.methods.k2.tree import (
     leaf_group,
     level_value,
 )
-from wgbench.runtime import Array, inline_kernel, unsigned
+from wgbench.runtime import Array, Generic, inline_kernel, unsigned
 from wgbench.succinct.rank import ones_before
 
 # An item of a frontier: a group's number within its level << 31 | the first column that it covers.
 _GROUP_AT = 31
 _ORIGIN = (1 << _GROUP_AT) - 1
+
+# _read_line(scratch, state, line, is_column, out) -> count. The kind of scratch chooses the search.
+line_readers = Generic("k2_line")
+_read_line = line_readers.function
 
 
 class Frontiers(NamedTuple):
@@ -46,7 +50,7 @@ def new_frontiers(state: K2State, num_nodes: int) -> Frontiers:
 
 
 @inline_kernel
-def _cells(k: int, band: int, is_column: bool) -> tuple[int, int]:
+def line_cells(k: int, band: int, is_column: bool) -> tuple[int, int]:
     """The first bit of a group that a line in `band` crosses, and the step to the next."""
     digit = band - divide(band, k) * k
     return (digit, k) if is_column else (digit * k, 1)
@@ -113,7 +117,7 @@ def _descend_small(
 ) -> int:
     """One rank for each group, and no branch: a child is written before it is known to exist."""
     tree, items, side = state.tree, frontiers.items, level_value(state, level, SIDE)
-    first, step = _cells(k, band, is_column)
+    first, step = line_cells(k, band, is_column)
     start, before = level_value(state, level, START) + first, level_value(state, level, ONES_BEFORE)
     begin, size = frontiers.starts[unsigned(level)], frontiers.starts[unsigned(level + 1)]
     for i in range(begin, size):
@@ -133,7 +137,7 @@ def _descend_large(
     state: K2State, frontiers: Frontiers, level: int, band: int, is_column: bool, k: int
 ) -> int:
     tree, items, side = state.tree, frontiers.items, level_value(state, level, SIDE)
-    first, step = _cells(k, band, is_column)
+    first, step = line_cells(k, band, is_column)
     start, before = level_value(state, level, START) + first, level_value(state, level, ONES_BEFORE)
     begin, size = frontiers.starts[unsigned(level)], frontiers.starts[unsigned(level + 1)]
     for i in range(begin, size):
@@ -164,7 +168,7 @@ def _read_leaves(
             return _read_small(state, items, line, is_column, out, 4)
         if k == 3:
             return _read_small(state, items, line, is_column, out, 3)
-    first, step = _cells(k, line, is_column)
+    first, step = line_cells(k, line, is_column)
     count = 0
     for item in items:
         bits = _crossed(state.leaves, first + k * k * leaf_group(state, item >> _GROUP_AT), step, k)
@@ -179,7 +183,7 @@ def _read_leaves(
 def _read_small(
     state: K2State, items: Array, line: int, is_column: bool, out: Array, k: int
 ) -> int:
-    first, step = _cells(k, line, is_column)
+    first, step = line_cells(k, line, is_column)
     count = 0
     for i in range(len(items)):
         item = items[i]
@@ -191,21 +195,22 @@ def _read_small(
     return count
 
 
+@line_readers.register(Frontiers)
 @inline_kernel
-def _line(state: K2State, frontiers: Frontiers, line: int, is_column: bool, out: Array) -> int:
+def _line(frontiers: Frontiers, state: K2State, line: int, is_column: bool, out: Array) -> int:
     for level in range(len(state.levels) - 1):
         _descend(state, frontiers, level, divide(line, level_value(state, level, SIDE)), is_column)
     return _read_leaves(state, frontiers, line, is_column, out)
 
 
 @inline_kernel
-def successors(state: K2State, frontiers: Frontiers, node: int, out: Array) -> int:
-    return _line(state, frontiers, node, False, out)
+def successors(state: K2State, frontiers: Any, node: int, out: Array) -> int:
+    return _read_line(frontiers, state, node, False, out)
 
 
 @inline_kernel
-def predecessors(state: K2State, frontiers: Frontiers, node: int, out: Array) -> int:
-    return _line(state, frontiers, node, True, out)
+def predecessors(state: K2State, frontiers: Any, node: int, out: Array) -> int:
+    return _read_line(frontiers, state, node, True, out)
 
 
 @inline_kernel

@@ -9,6 +9,7 @@ from wgbench.errors import InvalidTypeError, InvalidValueError, NodeError, Unsup
 from wgbench.explanation import Section
 from wgbench.graph import Graph, check_node
 from wgbench.methods.k2 import lines, regions
+from wgbench.methods.k2._depth_first import WaitingGroups, new_waiting_groups
 from wgbench.methods.k2.build import build_tree, compress_leaves, level_arities
 from wgbench.methods.k2.explain import explain
 from wgbench.methods.k2.tree import ARITY, GROUPS, K2State
@@ -28,6 +29,9 @@ class K2Parameters(MethodParameters):
     rank: Literal["small", "fast"] = parameter("small", "rank adds 5% or 37.5% to T")
     leaves: Literal["plain", "dac"] = parameter("plain", "dac: a vocabulary of leaf blocks")
     leaf_size: Literal[4, 8] = parameter(4, "with dac, the side of a leaf block")
+    search: Literal["levels", "depth_first"] = parameter(
+        "levels", "a level at a time, or as in the paper, which is slower"
+    )
 
     def check(self) -> None:
         if self.leaves != "dac" and "leaf_size" in self.changed():
@@ -53,6 +57,7 @@ class K2Tree(Representation):
         "top_levels=5",
         "top_levels=5,rank=fast",
         "leaves=dac",
+        "leaves=dac,top_levels=5",
         "leaves=dac,top_levels=5,rank=fast",
     )
     full_grid = (
@@ -61,9 +66,9 @@ class K2Tree(Representation):
         "k=4,rank=fast",
         *(f"top_levels={levels}" for levels in (1, 3, 7, 9)),
         "top_levels=7,rank=fast",
-        "leaves=dac,top_levels=5",
         "leaves=dac,leaf_size=8",
         "leaves=dac,leaf_size=8,top_levels=5",
+        "search=depth_first",
     )
 
     successors_kernel = lines.successors
@@ -78,7 +83,12 @@ class K2Tree(Representation):
         state = build_tree(graph, arities, fast_rank=params.rank == "fast")
         return compress_leaves(state) if leaf_k else state
 
-    def new_scratch(self) -> lines.Frontiers:
+    def new_scratch(self) -> lines.Frontiers | WaitingGroups:
+        if self.params.search == "depth_first":
+            return new_waiting_groups(self.state)
+        return self.new_scan_scratch()
+
+    def new_scan_scratch(self) -> lines.Frontiers:
         return lines.new_frontiers(self.state, self.num_nodes)
 
     def explain_list(self, node: int) -> list[Section]:

@@ -51,21 +51,36 @@ def find_urls(
     nodes: Array,
 ) -> None:
     """Write the first node with each of these URLs to `nodes`, or -1."""
-    num_pages = packed_get(hosts.starts, hosts.starts.length - 1)
     for i in range(len(nodes)):
-        wanted = data[offsets[i] : offsets[i + 1]]
-        low, high, found = 0, num_pages, -1
-        while low < high:
-            middle = (low + high) >> 1
-            at_pointer = middle - middle % hosts.k  # which decodes without the pages before it
-            middle = at_pointer if at_pointer >= low else middle
-            difference = compare(text[: _read_url(hosts, urls, middle, text)], wanted)
-            if difference < 0:
-                low = middle + 1
-            else:
-                high, found = middle, middle if difference == 0 else -1
-        is_renumbered = found >= 0 and order.node_of_page.length > 0
-        nodes[i] = packed_get(order.node_of_page, found) if is_renumbered else found
+        page = _find_page(hosts, urls, data[offsets[i] : offsets[i + 1]], text)
+        is_renumbered = page >= 0 and order.node_of_page.length > 0
+        nodes[i] = packed_get(order.node_of_page, page) if is_renumbered else page
+
+
+@inline_kernel
+def _find_page(hosts: HostTable, urls: CodedUrls, wanted: Array, text: Array) -> int:
+    """A binary search among the pages at pointers, and then one pass over the pages that follow."""
+    k, num_pages = hosts.k, packed_get(hosts.starts, hosts.starts.length - 1)
+    low, high = 0, -(-num_pages // k)
+    while high - low > 1:  # `low` stays below the wanted URL, since that may occur twice
+        middle = (low + high) >> 1
+        if compare(text[: _read_url(hosts, urls, middle * k, text)], wanted) < 0:
+            low = middle
+        else:
+            high = middle
+    # The longest host name and the longest path each have their part of `text`.
+    path, host = text[urls.hosts.longest :], -1
+    at = prefix = name_length = 0
+    for page in range(low * k, min(low * k + k + 1, num_pages)):
+        if page >= packed_get(hosts.starts, host + 1):
+            host = host_of(hosts, page)
+            name_length = _read_string(urls.hosts, host, text)
+        length, at, prefix = _read_next(urls.paths, page, at, prefix, path)
+        difference = compare(text[:name_length], wanted[:name_length])
+        difference = difference or compare(path[:length], wanted[name_length:])
+        if difference >= 0:
+            return page if difference == 0 else -1
+    return -1
 
 
 @inline_kernel
@@ -77,26 +92,36 @@ def _read_url(hosts: HostTable, urls: CodedUrls, page: int, text: Array) -> int:
 @query_kernel
 def _read_string(strings: CodedStrings, index: int, text: Array) -> int:
     """Decode strings from the last pointer up to this one, each over the last."""
-    pointer, steps = divmod(index, strings.k)
-    stream, at = strings.stream, elias_fano_get(strings.pointers, pointer)
-    prefix = length = 0
-    for step in range(steps + 1):
-        if step:
-            interval, at = read_symbol(strings.prefixes, 0, stream, at)
-            change, at = read_extra_bits(stream, at, interval, PREFIX_PRECISION)
-            prefix += to_signed(change)
-        length, has_ended = prefix, False
-        while not has_ended:
-            symbol, at = read_symbol(strings.words, 0, stream, at)
-            if symbol == ESCAPE:
-                length, at, has_ended = _read_pairs(strings, at, text, length)
-            else:
-                start = packed_get(strings.word_starts, symbol >> 1)
-                for j in range(start, packed_get(strings.word_starts, (symbol >> 1) + 1)):
-                    text[unsigned(length)] = strings.word_text[unsigned(j)]
-                    length += 1
-                has_ended = symbol & 1 == 1
+    length = at = prefix = 0
+    for each in range(index - index % strings.k, index + 1):
+        length, at, prefix = _read_next(strings, each, at, prefix, text)
     return length
+
+
+@inline_kernel
+def _read_next(
+    strings: CodedStrings, index: int, at: int, prefix: int, text: Array
+) -> tuple[int, int, int]:
+    """Decode a string over the one before. Returns its length, and the next `at` and `prefix`."""
+    stream = strings.stream
+    if index % strings.k == 0:
+        at, prefix = elias_fano_get(strings.pointers, index // strings.k), 0
+    else:
+        interval, at = read_symbol(strings.prefixes, 0, stream, at)
+        change, at = read_extra_bits(stream, at, interval, PREFIX_PRECISION)
+        prefix += to_signed(change)
+    length, has_ended = prefix, False
+    while not has_ended:
+        symbol, at = read_symbol(strings.words, 0, stream, at)
+        if symbol == ESCAPE:
+            length, at, has_ended = _read_pairs(strings, at, text, length)
+        else:
+            start = packed_get(strings.word_starts, symbol >> 1)
+            for j in range(start, packed_get(strings.word_starts, (symbol >> 1) + 1)):
+                text[unsigned(length)] = strings.word_text[unsigned(j)]
+                length += 1
+            has_ended = symbol & 1 == 1
+    return length, at, prefix
 
 
 @inline_kernel

@@ -9,7 +9,8 @@ import pandas as pd
 
 from wgbench.papers.deflate.configurations import BLOCKS, BOXES, BV, RIVALS, VARIANTS
 from wgbench.papers.deflate.tables import bits_of_copy, box_figures, characteristics
-from wgbench.papers.judging.experiments import DENSE_PART, changed
+from wgbench.papers.judging._suspects import ANY_ORDER
+from wgbench.papers.judging.experiments import changed
 from wgbench.papers.judging.model import (
     DIAGRAM,
     EU,
@@ -116,7 +117,6 @@ ITEMS: tuple[Item, ...] = (
         "How many times slower 4b is than 2a",
         lambda g: g.time_ratio(ROWS["4b"], ROWS["2a"]),
         near(cite("Section 5.1", "4b over 2a", "extra time").as_factor()),
-        causes=[DENSE_PART],
     ),
     Printed("Table 5", "Space and time by block size", lists, ("Table 5", "1024", "direct µs")),
     Printed(
@@ -128,7 +128,7 @@ ITEMS: tuple[Item, ...] = (
         lambda g: sum(savings(g)) / len(DOUBLINGS),
         near(cite("Section 5.2", "doubled block", "space saved")),
         headline=True,
-        causes=[DENSE_PART, OUR_LEVEL],
+        causes=[OUR_LEVEL],
     ),
     Claim(
         "Table 5",
@@ -184,7 +184,7 @@ ITEMS: tuple[Item, ...] = (
         ),
         lambda g: g.time_ratio(ROWS["2a"], "bv"),
         cite.range("Section 7", "time / WebGraph time"),
-        causes=[DENSE_PART, LONG_DECODING],
+        causes=[LONG_DECODING],
     ),
 )
 
@@ -197,4 +197,6 @@ PAPER = Paper(
     ITEMS,
     SPECS,
     topic="Deflate on lists and boxes",
+    suspects=ANY_ORDER,
+    timed_webgraph=["bv"],
 )

@@ -1,6 +1,9 @@
 """The variants that the paper compares, by its own names for them."""
 
-from wgbench.papers.k2.configurations import HYBRID5
+from collections.abc import Sequence
+
+from wgbench.papers._webgraph_time import as_timed
+from wgbench.papers.k2.configurations import OUR_HYBRID5
 from wgbench.representation.registry import twice
 
 # The paper's blocks have no entries. It names no level of Deflate, so this is Java's default.
@@ -13,8 +16,12 @@ VARIANTS = {
 BV = "BV (7,3)"
 RIVALS = {BV: "bv", "2a": VARIANTS["2a"], "4b": VARIANTS["4b"]}
 OURS = {"4b (ours)": OUR_LISTS}
+OUR_CHANGES = {
+    "4b, with entries and level 10": (VARIANTS["4b"], OUR_LISTS),
+    "Boxes, at level 10": (BOXES, OUR_BOXES),
+}
 BLOCKS = {str(size): f"{VARIANTS['2a']},block={size}" for size in (1024, 2048, 4096, 8192, 16384)}
-TWO_WAY = ["deflate_boxes:codec=zstd", twice("deflate_lists"), twice("bv"), HYBRID5]
+TWO_WAY = ["deflate_boxes:codec=zstd", twice("deflate_lists"), twice("bv"), OUR_HYBRID5]
 PRUNING = {"whole": twice(LISTS), "pruned": f"{twice(LISTS)},pruned=true"}
 
 _CODECS = {
@@ -50,10 +57,23 @@ def related_works(full: bool = False) -> dict[str, list[str]]:
     }
 
 
-def timed(full: bool = False) -> list[str]:
+def java_row(rivals: Sequence[str]) -> dict[str, str]:
+    """The WebGraph that the paper timed, if the run has it."""
+    spec = as_timed("bv", rivals)
+    return {} if spec == "bv" else {"Java WebGraph": spec}
+
+
+def timed(full: bool = False, rivals: Sequence[str] = ()) -> list[str]:
     """All whose times the notebook shows."""
-    lists = [*VARIANTS.values(), *RIVALS.values(), *OURS.values()]
+    lists = [*VARIANTS.values(), *RIVALS.values()]
     transposed = [*lists, *(BLOCKS.values() if full else ())]
-    others = [*BLOCKS.values(), *codecs(full).values(), *boxes(full).values(), *TWO_WAY]
+    others = [*BLOCKS.values(), *codecs(full).values(), *boxes(full).values(), *TWO_WAY, OUR_LISTS]
     related = [spec for curve in related_works(full).values() for spec in curve]
-    return [*lists, *map(twice, transposed), *others, *PRUNING.values(), *related]
+    return [
+        *lists,
+        *map(twice, transposed),
+        *others,
+        *PRUNING.values(),
+        *related,
+        *java_row(rivals).values(),
+    ]

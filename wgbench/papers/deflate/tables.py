@@ -102,15 +102,6 @@ def bits_of_copy(run: pd.Series, direction: str) -> tuple[int, int]:
     return sum(parts.values()), offsets
 
 
-def with_paper(measured: pd.DataFrame, *tables: str) -> pd.DataFrame:
-    """Beside the values of whichever of these tables is about each graph."""
-    result = measured
-    for table in tables:
-        for name, values in beside_published(measured, PAPER, table).items():
-            result = result.assign(**{name: result.get(name, values).fillna(values)})
-    return result.drop(columns=["nodes", "edges"])
-
-
 def box_figures(runs: pd.DataFrame) -> pd.DataFrame:
     """What Section 6 reports, from a sweep of `deflate_boxes`."""
     space, counts = (pd.DataFrame(list(runs[name])) for name in ("space", "statistics"))

@@ -7,18 +7,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from wgbench.datasets.catalogue import CATALOGUE
 from wgbench.experiment._building import describe
 from wgbench.experiment.comparison import compare
+from wgbench.experiment.sweeps import sweep
 from wgbench.graph import Graph
-from wgbench.papers.judging.model import EU, GRAPH, Cause
-from wgbench.papers.judging.subject import Subject
+from wgbench.papers.judging.subject import Subject, UnmeasuredError
 from wgbench.representation.contract import Representation
 from wgbench.representation.registry import Configuration, configuration
 from wgbench.representation.shared_work import SharedWork
+from wgbench.rivals._shipped import is_rival, require
+from wgbench.runtime import Array
 from wgbench.verification._verify import verify
 
-_BLOCK = 1024  # consecutive pages, which keep most of their links among themselves
+BLOCK = 1024  # consecutive pages, which keep most of their links among themselves
 
 
 class Experiment(Subject):
@@ -36,14 +37,24 @@ class Experiment(Subject):
         self._wanted: dict[str, None] = {}
 
     def sweep(self, specs: Iterable[str]) -> None:
-        for spec in (spec for spec in specs if spec not in self._built):
+        for spec in (spec for spec in specs if spec not in self._runs):
+            if is_rival(spec):
+                self._runs[spec] = self._swept([spec], timed=False).iloc[0].drop("rounds")
+                continue
             with self._shared.in_use():
                 self._built[spec] = self._change(configuration(spec)).build(self.graph)
             verify(self._built[spec], self.graph, sample=100)
             self._runs[spec] = pd.Series(describe(self._built[spec]))
 
+    def as_timed(self, spec: str) -> str:
+        if is_rival(spec):
+            return spec
+        twin = super().as_timed(self._change(configuration(spec)).spec)
+        return twin if is_rival(twin) else spec
+
     def time(self, spec: str, query: str = "successors") -> float:
         """Until `prepare` has timed it, it only notes that the time is wanted."""
+        spec = self.as_timed(spec)
         self._wanted[spec] = None
         return super().time(spec, query) if "rounds" in self.run(spec) else 1.0
 
@@ -54,9 +65,19 @@ class Experiment(Subject):
         rounds = {self.run(spec).get("rounds") for spec in self._wanted}
         if None in rounds or len(rounds) > 1:
             with warnings.catch_warnings(action="ignore"):  # the verdict has the intervals
-                built = [self._built[spec] for spec in self._wanted]
-                rows = compare(built, self.graph, budget=self.study.budget)
+                if any(map(is_rival, self._wanted)):
+                    rows = self._swept(self._wanted, timed=True)
+                else:  # this needs no second build
+                    built = [self._built[spec] for spec in self._wanted]
+                    rows = compare(built, self.graph, budget=self.study.budget)
             self._runs |= zip(self._wanted, (row for _, row in rows.iterrows()), strict=True)
+
+    def _swept(self, specs: Iterable[str], timed: bool) -> pd.DataFrame:
+        chosen: Any = [require(s) if is_rival(s) else self._built[s].spec for s in specs]
+        rows = sweep(self.graph, chosen, timed=timed, progress=False, budget=self.study.budget)
+        if rows["error"].notna().any():
+            raise UnmeasuredError("A configuration failed")
+        return rows
 
 
 def changed(
@@ -73,25 +94,11 @@ def changed(
     return lambda g: Experiment(g, change=change)
 
 
-def dense_part(graph: Graph) -> Graph:
-    """The blocks of pages with the most links, as many as leave it as dense as the crawl EU."""
-    _, nodes, edges = CATALOGUE[EU]
-    bounds = np.append(np.arange(0, graph.num_nodes, _BLOCK), graph.num_nodes)
-    order = np.argsort(-np.diff(graph.indptr[bounds]) / np.diff(bounds), kind="stable")
-    ranks = np.repeat(np.argsort(order), np.diff(bounds))
+def part_of(graph: Graph, has_block: Array, name: str) -> Graph:
+    """Some of its blocks of pages, with the links among them."""
+    is_kept = np.repeat(has_block, BLOCK)[: graph.num_nodes]
     sources, targets = graph.edges()
-    kept_edges = np.bincount(np.maximum(ranks[sources], ranks[targets]), minlength=len(order))
-    degrees = np.cumsum(kept_edges) / np.cumsum(np.diff(bounds)[order])
-    is_kept = ranks <= np.flatnonzero(degrees >= edges / nodes).max(initial=0)
     numbers, inside = np.cumsum(is_kept) - 1, is_kept[sources] & is_kept[targets]
+    labels = None if graph.labels is None else graph.labels.take(np.flatnonzero(is_kept))
     ends = numbers[sources[inside]], numbers[targets[inside]]
-    return Graph.from_edges(*ends, int(is_kept.sum()), name=f"{graph.name} (dense part)")
-
-
-def denser(g: Subject) -> Subject:
-    return Experiment(g, dense_part(g.graph))
-
-
-DENSE_PART = Cause(
-    GRAPH, "On its densest pages, which have as many links each as EU's, the value is {}", denser
-)
+    return Graph.from_edges(*ends, int(is_kept.sum()), labels, name=f"{graph.name} ({name})")

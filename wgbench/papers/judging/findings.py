@@ -2,9 +2,11 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from typing import Any
 
 import pandas as pd
 
+from wgbench.papers._webgraph_time import STOOD_IN
 from wgbench.papers.judging.model import CAUSES
 from wgbench.papers.judging.outcomes import (
     ANOTHER,
@@ -12,41 +14,56 @@ from wgbench.papers.judging.outcomes import (
     INCONCLUSIVE,
     NOT_RUN,
     OWN,
+    REAL,
+    SLICE,
     STAND_IN,
     SYNTHETIC,
 )
 
-# Where the comparisons were made, and how to say that one agrees and that it does not.
 _PLACES = {
-    OWN: ("On the paper's own {}", "Confirmed", "Not confirmed"),
-    EXAMPLE: ("In its worked examples", "", "Different"),
-    ANOTHER: ("On {}, which the paper did not use for them", "Held", "Failed"),
-    SYNTHETIC: ("On synthetic data, which says nothing about the paper", "", ""),
-    STAND_IN: ("On stand-ins, which say nothing about the paper", "", ""),
+    OWN: "On the paper's own {}",
+    EXAMPLE: "In its worked examples",
+    ANOTHER: "On {}, which the paper did not use for them",
+    SLICE: "On {}, cut from the papers' crawls",
+    SYNTHETIC: "On synthetic data, which says nothing about the paper",
+    STAND_IN: "On stand-ins, which say nothing about the paper",
 }
-_GOOD, _BAD = zip(OWN, EXAMPLE, ANOTHER, strict=True)
-# What a line's words say, as data: the item without its value, the kind of its cause, and the
-# crawls that its command would add.
-FACTS = ["statement", "cause kind", "lacks"]
+_GOOD, _BAD = zip(*REAL, strict=True)
+_WORDS = {INCONCLUSIVE: "open"} | {
+    verdict: word
+    for pair in _PLACES
+    for verdict, word in zip(pair, ("holds", "fails"), strict=True)
+}
+# What a line's words say, as data: the item without its value, the kind of its cause, the crawls
+# that its command would add, whether `bv` stood in for WebGraph, and its pair of verdicts.
+FACTS = ["statement", "cause kind", "lacks", "stood in", "kind"]
 _MOST_NAMED = 3
 
 
 def sentences(lines: pd.DataFrame, headlines: Iterable[str]) -> Iterator[str]:
-    """For the lines of one paper."""
+    """For the lines of one paper. A claim has held only if it has on every real graph."""
     lines = _with_facts(lines)
-    main = lines.sort_values("item", key=lambda items: ~items.isin([*headlines]), kind="stable")
-    for verdicts, (place, good, bad) in _PLACES.items():
-        held, failed = (main[main["verdict"] == verdict] for verdict in verdicts)
-        if total := len(held) + len(failed):
-            graphs = " and ".join(dict.fromkeys(pd.concat([held, failed])["graph"].dropna()))
-            yield f"{place.format(graphs)}, {len(held)} of {total} comparisons agree."
-        if good and len(held := held[~held["item"].isin(failed["item"])]):
-            yield f"{good}: {_named(held)}."
-        for kind, own in failed.groupby(failed["cause kind"].fillna(""), sort=False) if bad else ():
-            why = f"because of {kind}" if kind else "for a cause that has not been traced"
-            yield f"{bad}, {why}: {_named(own, with_values=True)}."
-    if len(open_ := main[main["verdict"] == INCONCLUSIVE]):
+    for verdicts, place in _PLACES.items():
+        if len(own := lines[lines["verdict"].isin(verdicts)]):
+            graphs = " and ".join(own["graph"].dropna().unique())
+            agreeing = (own["verdict"] == verdicts[0]).sum()
+            yield f"{place.format(graphs)}, {agreeing} of {len(own)} comparisons agree."
+    real = _tallied(lines).sort_values(
+        "item", key=lambda items: ~items.isin([*headlines]), kind="stable"
+    )
+    if len(held := real[real["held"] == real["tried"]]):
+        everywhere = " on every graph that was tried" if held["tried"].max() > 1 else ""
+        yield f"Held{everywhere}: {_named(held)}."
+    failed = real[real["verdict"].isin(_BAD)]
+    for kind, own in failed.groupby(failed["cause kind"].fillna(""), sort=False):
+        why = f"because of {kind}" if kind else "for a cause that has not been traced"
+        yield f"Failed, {why}: {_named(own)}."
+    if len(open_ := real[(real["verdict"] == INCONCLUSIVE) & ~real["item"].isin(failed["item"])]):
         yield f"Too close to call: {_named(open_)}."
+    if len(different := lines[lines["verdict"] == EXAMPLE[1]]):
+        yield f"Different from its examples: {', '.join(different['statement'].unique())}."
+    if lines["stood in"].eq(True).any():
+        yield f"{STOOD_IN}: run with --rivals to time that."
     if len(waiting := lines[lines["command"].notna() & lines["lacks"].notna()]):
         unrun = (waiting["verdict"] == NOT_RUN).sum()
         yield (
@@ -55,41 +72,63 @@ def sentences(lines: pd.DataFrame, headlines: Iterable[str]) -> Iterator[str]:
         )
 
 
-def persistence(lines: pd.DataFrame) -> pd.DataFrame:
-    """A line for each claim that fails on some real graph, and a column for each graph."""
-    words = dict.fromkeys(_GOOD, "holds") | dict.fromkeys(_BAD, "fails") | {INCONCLUSIVE: "open"}
-    judged = lines[lines["verdict"].isin(words) & lines["graph"].notna()]
-    judged = judged[judged["item"].isin(judged.loc[judged["verdict"].isin(_BAD), "item"])]
+def by_graph(lines: pd.DataFrame) -> pd.DataFrame:
+    """A line for each claim or table that was judged, and a column for each graph."""
+    lines, keys = _with_facts(lines), ["paper", "source", "item"]
+    judged = lines[lines["verdict"].isin(_WORDS) & lines["graph"].notna()]
     cells = [
-        words[verdict] + (f" ({value:.3g})" if isinstance(value, float) else "")
-        for verdict, value in zip(judged["verdict"], judged["measured"], strict=True)
+        _WORDS[verdict]
+        + (f" ({value:.3g})" if isinstance(value, float) else "")
+        + (", with our bv" if stood_in is True else "")
+        for verdict, value, stood_in in judged[["verdict", "measured", "stood in"]].to_numpy()
     ]
-    keys = ["paper", "source", "item"]
     table = judged.assign(cell=cells).pivot_table("cell", keys, "graph", "first", sort=False)
-    return table.reset_index().rename_axis(columns=None) if len(judged) else judged[keys]
+    about = judged.drop_duplicates(keys)[[*keys, "allowed"]]
+    table = about.join(table, on=keys) if len(judged) else about
+    if (real := _tallied(lines).drop_duplicates(keys))["tried"].max() > 1:
+        shares = real["held"].astype(str) + " of " + real["tried"].astype(str)
+        table = table.merge(real[keys].assign(**{"holds on": shares}), how="left")
+    return table.reset_index(drop=True)
+
+
+def persistence(lines: pd.DataFrame) -> pd.DataFrame:
+    """`by_graph`, for the claims that fail on some real graph."""
+    return by_graph(lines[lines["item"].isin(lines.loc[lines["verdict"].isin(_BAD), "item"])])
+
+
+def _tallied(lines: pd.DataFrame) -> pd.DataFrame:
+    """The verdicts on real graphs, each with how often its item was `tried` and has `held`."""
+    is_open = (lines["verdict"] == INCONCLUSIVE) & (lines["kind"].isin(REAL) | lines["kind"].isna())
+    real = lines[lines["verdict"].isin([*_GOOD, *_BAD]) | is_open]
+    holds = real["verdict"].isin(_GOOD).groupby([real["source"], real["item"]])
+    return real.assign(held=holds.transform("sum"), tried=holds.transform("size"))
 
 
 def _with_facts(lines: pd.DataFrame) -> pd.DataFrame:
     """Ours come with their `FACTS`. A user's program may make lines that have only their words."""
-    lines = lines.reindex(columns=lines.columns.union(FACTS, sort=False))
-    bare = lines.loc[lines["statement"].isna(), ["item", "cause", "command"]].astype("string")
+    lines = lines.reindex(columns=lines.columns.union([*FACTS, "note", "cause"], sort=False))
+    words = ["item", "cause", "command", "note"]
+    bare = lines.loc[lines["statement"].isna(), words].astype("string")
     read = {
         "statement": bare["item"].map(lambda item: re.sub(r" \((?!\d\)).*\)$", "", item)),
         "cause kind": bare["cause"].str.extract(f"^({'|'.join(CAUSES)}):")[0],
         "lacks": bare["command"].str.extract("--datasets (.*) --download")[0].str.split(),
+        "stood in": bare["note"].str.contains(STOOD_IN, regex=False, na=False),
     }
-    return lines.assign(**{name: lines[name].astype(object).fillna(read[name]) for name in FACTS})
+    return lines.assign(**{name: lines[name].astype(object).fillna(read[name]) for name in read})
 
 
-def _named(lines: pd.DataFrame, with_values: bool = False) -> str:
+def _named(lines: pd.DataFrame) -> str:
     names = [
-        f"“{line.statement}”"
-        + (
-            f" ({line.measured:.3g}, where the paper has {line.published})"
-            if with_values and isinstance(line.published, str)
-            else ""
-        )
-        for line in lines.drop_duplicates("item").itertuples()
+        f"“{line.statement}”{_detail(line)}" for line in lines.drop_duplicates("item").itertuples()
     ]
     more = f", and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
     return ", ".join(names[:_MOST_NAMED]) + more
+
+
+def _detail(line: Any) -> str:
+    if line.held < line.tried > 1:
+        return f" (it holds on {line.held} of {line.tried} graphs)"
+    if line.verdict in _BAD and isinstance(line.published, str):
+        return f" ({line.measured:.3g}, where the paper has {line.published})"
+    return ""

@@ -5,10 +5,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self
 
+from wgbench.papers._webgraph_time import as_timed
 from wgbench.papers.judging.subject import Subject
 from wgbench.papers.judging.tolerances import allowed
 from wgbench.papers.published_values import all_published
-from wgbench.study._plan import PlannedGraph, PlannedSweep
+from wgbench.study._plan import PlannedGraph, PlannedSweep, Scope
 
 CNR, EU, INDOCHINA = "cnr-2000-nat", "eu-2005-nat", "indochina-2004-nat"
 UK, ARABIC = "uk-2002-nat", "arabic-2005-nat"
@@ -135,13 +136,15 @@ class Citations:
 
 
 GRAPH, HARDWARE, READING, THE_CLAIM = "the graph", "modern hardware", "our reading", "the claim"
-CAUSES = (GRAPH, HARDWARE, READING, THE_CLAIM)
+ORDERING = "the ordering"
+CAUSES = (GRAPH, ORDERING, HARDWARE, READING, THE_CLAIM)
 
 
 class Cause(NamedTuple):
     """An explanation of a failure, and the experiment that must bear it out.
 
-    By default that is the claim itself, whose value `change` must bring to what is allowed.
+    That is the claim itself, which must hold after `change`. If that change has side effects,
+    `control` has only those, and the claim must still fail after it.
     """
 
     kind: str  # one of CAUSES
@@ -149,6 +152,14 @@ class Cause(NamedTuple):
     change: Callable[[Subject], Subject] | None = None
     measure: Callable[[Subject], float] | None = None
     expected: Expected | None = None
+    control: Callable[[Subject], Subject] | None = None
+
+
+class Reading(NamedTuple):
+    """Another way to understand a claim. Its value is shown, and passes no verdict."""
+
+    text: str  # with {} for its value
+    measure: Callable[[Subject], float]
 
 
 class Wording(str):
@@ -175,7 +186,8 @@ class Claim(NamedTuple):
     headline: bool = False
     is_context: bool = False  # a fact about the data, or a constant of our design: no verdict
     numbers: Sequence[str] = ()  # items that name the same one judge the same measurement
-    causes: Sequence[Cause] = ()  # the first that stands is given
+    causes: Sequence[Cause] = ()  # tried before those of its paper; the first that stands is given
+    other_reading: Reading | None = None
 
 
 class Printed(NamedTuple):
@@ -211,10 +223,19 @@ class Paper(NamedTuple):
     graphs: Callable[[Sequence[Any]], Sequence[Any]] = list  # those to test, given the study's
     suits: Callable[[Any], bool] = lambda graph: True  # those of them that `specs` are built on
     topic: str = ""  # a few words for a reader who does not know the paper
+    suspects: Sequence[Cause] = ()  # for the failure of any of its claims
+    timed_webgraph: Sequence[str] = ()  # the specs of `bv` whose times its claims read
+    reads_urls: bool = False  # whether it is also judged on a run's `url_graphs`
 
-    def planned(self, graphs: Sequence[PlannedGraph]) -> PlannedSweep:
+    def planned(self, graphs: Sequence[PlannedGraph], rivals: Sequence[str] = ()) -> PlannedSweep:
         """What its claims need to have timed, in a run on these graphs."""
-        return PlannedSweep(self.specs, list(filter(self.suits, self.graphs(graphs))))
+        specs = [*self.specs, *(as_timed(spec, rivals) for spec in self.timed_webgraph)]
+        suited = list(filter(self.suits, self.graphs(graphs)))
+        return PlannedSweep(list(dict.fromkeys(specs)), suited)
+
+    def graphs_in(self, scope: Scope) -> list[Any]:
+        """Those of a run that are meant for it."""
+        return [*scope.graphs, *(scope.url_graphs if self.reads_urls else ())]
 
 
 DIAGRAM = "A diagram or an algorithm, with nothing to measure"

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from wgbench.papers._webgraph_time import STOOD_IN
 from wgbench.papers.judging.model import Expected
 from wgbench.papers.judging.subject import Subject, UnmeasuredError
 from wgbench.records._intervals import THROUGH_PYTHON, Time
@@ -15,8 +16,10 @@ from wgbench.records._intervals import THROUGH_PYTHON, Time
 OWN = ("reproduced", "differs")
 EXAMPLE = ("agrees with the example", "differs from the example")
 ANOTHER = ("holds on another crawl", "fails on another crawl")
+SLICE = ("holds on a slice", "fails on a slice")
 SYNTHETIC = ("holds on synthetic data", "fails on synthetic data")
 STAND_IN = ("holds on a stand-in", "fails on a stand-in")
+REAL = (OWN, ANOTHER, SLICE)  # the verdicts that say something about a paper
 INCONCLUSIVE, NOT_RUN = "inconclusive", "not run"
 # These lines have a value, but pass no judgement.
 CONTEXT, COUNTED, ERRATUM = "context", "counted above", "erratum"
@@ -24,6 +27,7 @@ VERDICTS = (
     *OWN,
     *EXAMPLE,
     *ANOTHER,
+    *SLICE,
     *SYNTHETIC,
     *STAND_IN,
     INCONCLUSIVE,
@@ -45,11 +49,13 @@ def judged(
         "It rests on a single run": any(pd.isna(t.low) for t in evidence.times.values()),
         THROUGH_PYTHON.rstrip("."): "through_python" in evidence.flags,
         "Its times are too unsteady to trust": "disturbed" in evidence.flags,
+        STOOD_IN: STOOD_IN in evidence.flags,
     }
     return found.columns("measured") | {
         "deviation (%)": expected.deviation(found.value),
         "verdict": verdict if expected.decides(found.low, found.high) else INCONCLUSIVE,
         "kind": verdicts,
+        "stood in": notes[STOOD_IN],
         "allowed": expected.allowed(),
         "note": ". ".join(note for note, applies in notes.items() if applies) or None,
     }

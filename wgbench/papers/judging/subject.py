@@ -10,6 +10,7 @@ import pandas as pd
 
 from wgbench.datasets.authenticity import nature
 from wgbench.graph import Graph
+from wgbench.papers._webgraph_time import STOOD_IN, as_timed
 from wgbench.records._intervals import FLAGS, Time
 from wgbench.report.frontier import time_column
 from wgbench.study._study import Study
@@ -80,14 +81,24 @@ class Subject:
     def bits(self, spec: str, *parts: str) -> int:
         return sum(self.run(spec)["space"].get(part, 0) for part in parts)
 
+    def statistic(self, spec: str, name: str) -> float:
+        return self.run(spec)["statistics"][name]
+
     def stream(self, spec: str) -> float:
         """Bits per edge without WebGraph's offsets."""
         return self.space(spec) - self.bits(spec, "offsets") / self.graph.num_edges
 
+    def as_timed(self, spec: str) -> str:
+        """What is timed for a spec. For a `bv`, that is Java WebGraph where the study has it."""
+        return as_timed(spec, getattr(self.study, "rivals", ()))
+
     def time(self, spec: str, query: str = "successors") -> float:
         if query == BOTH_WAYS:
             return self.time(spec) + self.time(spec, "predecessors")
+        spec = self.as_timed(spec)
         run = self.run(spec)
+        if spec.partition(":")[0] == "bv":
+            self.evidence.flags.add(STOOD_IN)
         if query == "build":
             self.cpus.add(run.get("build_cpu", run["cpu"]))
         else:
@@ -111,7 +122,8 @@ class Subject:
     def frontier(self, specs: Iterable[str], query: str = "successors") -> list[str]:
         """Those that no other beats in both space and time, smallest first."""
         best: list[str] = []
-        for spec in sorted(specs, key=lambda spec: (self.space(spec), self.time(spec, query))):
+        timed = map(self.as_timed, specs)  # so that a point's size and time are of one program
+        for spec in sorted(timed, key=lambda spec: (self.space(spec), self.time(spec, query))):
             if not best or self.time(spec, query) < self.time(best[-1], query):
                 best.append(spec)
         return best
@@ -126,7 +138,7 @@ class Subject:
         """
         (sizes, times), (their_sizes, their_times) = (
             ([*map(self.space, each)], np.log([self.time(spec, query) for spec in each]))
-            for each in (specs, self.frontier(rivals, query))
+            for each in ([*map(self.as_timed, specs)], self.frontier(rivals, query))
         )
         theirs = np.interp(sizes, their_sizes, their_times, np.nan)
         if np.isnan(theirs).all():

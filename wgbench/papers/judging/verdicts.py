@@ -1,6 +1,6 @@
 """From what the papers declare and what a study measures, to verdicts."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from wgbench.datasets.authenticity import Nature
+from wgbench.papers._webgraph_time import STOOD_IN
 from wgbench.papers.judging import findings
 from wgbench.papers.judging.causes import NOT_TRACED, traced
 from wgbench.papers.judging.model import CNR, Claim, Number, Paper, Printed, Untestable, near
@@ -20,6 +21,8 @@ from wgbench.papers.judging.outcomes import (
     INCONCLUSIVE,
     NOT_RUN,
     OWN,
+    REAL,
+    SLICE,
     STAND_IN,
     SYNTHETIC,
     VERDICTS,
@@ -30,6 +33,7 @@ from wgbench.papers.judging.subject import Subject, UnmeasuredError
 from wgbench.papers.judging.tolerances import NOT_COMPARED
 from wgbench.papers.published_values import all_published
 from wgbench.records._intervals import ends
+from wgbench.study._plan import PlannedSweep, Scope
 from wgbench.study._study import Study
 
 _OUTCOME = ["measured", "deviation (%)", "verdict", "note", "command", *ends("measured")]
@@ -39,11 +43,11 @@ _VALUE_COLUMNS += ["compared with", "graph", *_OUTCOME]
 _VERBS = {
     **dict(zip(OWN, ("is reproduced", "differs"), strict=True)),
     **dict(zip(EXAMPLE, ("agrees", "differs"), strict=True)),
-    **{holds: "holds" for holds, _ in (ANOTHER, SYNTHETIC, STAND_IN)},
-    **{fails: "fails" for _, fails in (ANOTHER, SYNTHETIC, STAND_IN)},
+    **{holds: "holds" for holds, _ in (ANOTHER, SLICE, SYNTHETIC, STAND_IN)},
+    **{fails: "fails" for _, fails in (ANOTHER, SLICE, SYNTHETIC, STAND_IN)},
     INCONCLUSIVE: "is inconclusive",
 }
-_FAILURES = (OWN[1], ANOTHER[1])
+_FAILURES = [fails for _, fails in REAL]
 
 
 @dataclass
@@ -80,15 +84,24 @@ class Scorecard:
 
     def failures(self) -> pd.DataFrame:
         columns = ["paper", "source", "item", "graph", "allowed", "measured", *ends("measured")]
-        return self.items.loc[self.items["verdict"].isin(_FAILURES), [*columns, "cause"]]
+        return self.items.loc[self.items["verdict"].isin(_FAILURES), [*columns, "cause", "note"]]
 
     def persistence(self) -> pd.DataFrame:
         """The claims that fail on some real graph, on each graph."""
-        return findings.persistence(self.items)
+        return findings.persistence(self.items.join(self.facts))
+
+    def claims(self, paper: str) -> pd.DataFrame:
+        """What one paper's claims allow, with a column of verdicts and values for each graph."""
+        lines = self.items.join(self.facts)
+        return findings.by_graph(lines[lines["paper"] == paper]).drop(columns="paper")
 
 
 def plan_papers(study: Study, papers: Sequence[Paper]) -> None:
-    study.follow(lambda scope: dict(enumerate(paper.planned(scope.graphs) for paper in papers)))
+    study.follow(partial(planned_sweeps, papers))
+
+
+def planned_sweeps(papers: Sequence[Paper], scope: Scope) -> dict[Hashable, PlannedSweep]:
+    return {paper.key: paper.planned(paper.graphs_in(scope), scope.rivals) for paper in papers}
 
 
 def judge(study: Study, papers: Sequence[Paper]) -> Scorecard:
@@ -96,7 +109,7 @@ def judge(study: Study, papers: Sequence[Paper]) -> Scorecard:
     values: list[Line] = []
     plan_papers(study, papers)
     for paper in papers:
-        graphs = paper.graphs(study.graphs)
+        graphs = paper.graphs(paper.graphs_in(study.scope))
         subjects = [Subject(study, graph) for graph in graphs if graph.num_edges]
         for subject in subjects:
             subject.sweep(paper.specs if paper.suits(subject.graph) else ())
@@ -105,9 +118,10 @@ def judge(study: Study, papers: Sequence[Paper]) -> Scorecard:
         values += card.value_lines()
     frame = pd.DataFrame(items, columns=[*_ITEM_COLUMNS, "headline"])
     headlines = frame[frame.pop("headline").astype(bool)].drop(columns=["command", "cause"])
-    headlines["note"] = headlines["note"].where(headlines["verdict"] == NOT_RUN)
-    topics = {paper.name: paper.topic for paper in papers}
     facts = pd.DataFrame(items, columns=findings.FACTS)
+    is_noted = (frame["verdict"] == NOT_RUN) | facts["stood in"].eq(True)
+    headlines["note"] = headlines["note"].where(is_noted)
+    topics = {paper.name: paper.topic for paper in papers}
     return Scorecard(frame, headlines, pd.DataFrame(values, columns=_VALUE_COLUMNS), topics, facts)
 
 
@@ -169,8 +183,13 @@ class PaperCard:
             if name in claim.excepting or (claim.only_there and verdicts != OWN):
                 continue
             try:
+                if verdicts == SLICE and self._is_a_size(claim):
+                    raise UnmeasuredError("A slice is never compared with a published size")
                 measure = partial(claim.measure, subject)
                 line = judged(subject, measure, claim.expected, verdicts)
+                line["note"] = (
+                    ". ".join(filter(None, [line["note"], _read(claim, subject)])) or None
+                )
                 lines.append(line | {"graph": name, "subject": subject})
             except UnmeasuredError as error:
                 reasons.append(f"{name}: {error}")
@@ -179,11 +198,16 @@ class PaperCard:
 
         done = {line["graph"] for line in lines if line.get("kind") == OWN}
         missing = [crawl for crawl in crawls if crawl not in done]
-        if not crawls and lines[0].get("kind") != ANOTHER:
+        if not crawls and lines[0].get("kind") not in REAL:
             missing = [CNR]  # the paper has no public crawl, so any real one will do
         lines[0] |= _lacking(missing)
         about = {"published": claim.expected.text, "allowed": claim.expected.allowed()}
         return [line | about for line in lines]
+
+    def _is_a_size(self, claim: Claim) -> bool:
+        """Whether it rests on a published size, which belongs to a whole crawl."""
+        cited = self._published.loc[list(claim.expected.cited)]
+        return bool(claim.numbers) or (cited["unit"] == "bpe").any()
 
     def _weighed(self, item: Claim | Printed, source: str, line: Line) -> Line:
         """Facts about a data set pass no verdict, and one number passes only one."""
@@ -201,7 +225,8 @@ class PaperCard:
 
     def _finish_claim(self, claim: Claim, lines: list[Line]) -> None:
         for line in (line for line in lines if line["verdict"] in _FAILURES):
-            line["cause kind"], line["cause"] = traced(claim, line, lines)
+            suspects = [*claim.causes, *self._paper.suspects]
+            line["cause kind"], line["cause"] = traced(claim, line["subject"], suspects)
         # Beside the number goes the strongest evidence, and of that a line that disagrees.
         chosen = min(lines, key=lambda line: VERDICTS.index(line["verdict"]) ^ 1)
         for index in claim.expected.cited:
@@ -290,14 +315,28 @@ def _table_line(cells: dict[Any, Line], crawl: str) -> Line:
     if number.kind != "example" or cell["verdict"] == bad:
         notes += [f"Furthest: {number.row}, {number.column}", cell.get("note"), number.note]
     notes += [f"Not run are {gap['note']}"] if gap else []
-    rest = {"note": ". ".join(filter(None, notes))} | _lacking([crawl] if lacking else [])
+    stood_in = any(each.get("stood in") for each in compared.values())
+    notes += [STOOD_IN] if stood_in and not cell.get("stood in") else []
+    rest = {"note": ". ".join(filter(None, notes)), "stood in": stood_in}
+    rest |= _lacking([crawl] if lacking else [])
     return {"graph": None} | cell | pair | rest
 
 
 def _verdicts(subject: Subject, crawls: Sequence[str]) -> tuple[str, str]:
     if subject.nature is Nature.CATALOGUED and subject.graph.name in crawls:
         return OWN
-    return {Nature.SYNTHETIC: SYNTHETIC, Nature.STAND_IN: STAND_IN}.get(subject.nature, ANOTHER)
+    others = {Nature.CORNER: SLICE, Nature.SYNTHETIC: SYNTHETIC, Nature.STAND_IN: STAND_IN}
+    return others.get(subject.nature, ANOTHER)
+
+
+def _read(claim: Claim, subject: Subject) -> str | None:
+    """The value under the claim's other reading, if it has one."""
+    if (reading := claim.other_reading) is None:
+        return None
+    line = judged(subject, partial(reading.measure, subject), claim.expected, ANOTHER)
+    return (
+        f"{reading.text.format(format(line['measured'], '.3g'))}, which {_VERBS[line['verdict']]}"
+    )
 
 
 def _not_run(reason: str, crawls: Sequence[str] = ()) -> Line:

@@ -7,6 +7,7 @@ import pandas as pd
 from wgbench.datasets.catalogue import CATALOGUE
 from wgbench.experiment.region_timing import time_extended_queries
 from wgbench.graph import Graph
+from wgbench.papers.judging._suspects import URL_ORDER
 from wgbench.papers.judging.experiments import Experiment
 from wgbench.papers.judging.model import (
     CNR,
@@ -32,7 +33,7 @@ from wgbench.papers.judging.model import (
     near,
 )
 from wgbench.papers.judging.subject import Subject
-from wgbench.papers.k2.configurations import HYBRID5, HYBRID37, TABLE_3B
+from wgbench.papers.k2.configurations import HYBRID5, HYBRID37, TABLE_3B, TREE
 from wgbench.papers.re_pair.configurations import (
     GMR_CURVE,
     RE_PAIR_CURVE,
@@ -75,7 +76,7 @@ def rank_share(g: Subject, spec: str) -> float:
 
 
 def links_and_lists(g: Subject) -> pd.DataFrame:
-    tree: Any = compress(g.graph, "k2")
+    tree: Any = compress(g.graph, TREE)
     return time_extended_queries(tree, g.graph, [], count=400, whole_lists=True)
 
 
@@ -86,10 +87,15 @@ def link_over_list(g: Subject) -> float:
     return max(links) / whole_list
 
 
+def least_symmetric(g: Subject) -> float:
+    ratios = (g.time(spec, "predecessors") / g.time(spec) for spec in TABLE_3B.values())
+    return max(ratios, key=lambda ratio: max(ratio, 1 / ratio))
+
+
 def with_leaf_levels_of_eu(g: Subject) -> float:
     """H-7's space, where the graph keeps as many levels of k = 2 as EU does."""
     fewer_bits = CATALOGUE[EU].num_nodes.bit_length() - g.graph.num_nodes.bit_length()
-    return g.space_ratio(f"k2:top_levels={7 - (fewer_bits + 1) // 2}", "k2")
+    return g.space_ratio(f"{TREE},top_levels={7 - (fewer_bits + 1) // 2}", TREE)
 
 
 SHORT_TREE = Cause(
@@ -120,14 +126,14 @@ ITEMS: tuple[Item, ...] = (
     Claim(
         "Table 3(b)",
         Wording("A larger k is faster", "time of 4x4 / 2x2"),
-        lambda g: g.time_ratio(VARIANTS["4x4"], "k2"),
+        lambda g: g.time_ratio(VARIANTS["4x4"], TREE),
         LESS,
         [EU],
     ),
     Claim(
         "Table 3(b)",
         Wording("A larger k takes more space", "4x4 / 2x2"),
-        lambda g: g.space_ratio(VARIANTS["4x4"], "k2"),
+        lambda g: g.space_ratio(VARIANTS["4x4"], TREE),
         MORE,
         [EU],
     ),
@@ -141,7 +147,7 @@ ITEMS: tuple[Item, ...] = (
     Claim(
         "Figure 3(c)",
         Wording("Seven levels of k = 4 cost little space", "H-7 / 2x2"),
-        lambda g: g.space_ratio(VARIANTS["H-7"], "k2"),
+        lambda g: g.space_ratio(VARIANTS["H-7"], TREE),
         SAME_SIZE,
         LARGER_THREE,
         causes=[SHORT_TREE],
@@ -149,7 +155,7 @@ ITEMS: tuple[Item, ...] = (
     Claim(
         "Figure 3(c)",
         Wording("Seven levels of k = 4 save time", "H-7 / 2x2"),
-        lambda g: g.time_ratio(VARIANTS["H-7"], "k2"),
+        lambda g: g.time_ratio(VARIANTS["H-7"], TREE),
         LESS,
         LARGER_THREE,
     ),
@@ -244,8 +250,11 @@ ITEMS: tuple[Item, ...] = (
     ),
     Claim(
         "Section 1",
-        Wording("Successors and predecessors take similar times", "Hybrid5, reverse / direct"),
-        lambda g: g.time(HYBRID5, "predecessors") / g.time(HYBRID5),
+        Wording(
+            "Successors and predecessors take similar times",
+            "reverse / direct, the furthest of Table 3(b)'s trees",
+        ),
+        least_symmetric,
         SIMILAR_TIME,
     ),
     Claim(
@@ -295,5 +304,12 @@ ITEMS: tuple[Item, ...] = (
 SPECS = [*VARIANTS.values(), HYBRID37, *GMR_CURVE, *RE_PAIR_CURVE, *RE_PAIR_TWICE]
 SPECS += [*WEBGRAPH_CURVE, *WEBGRAPH_TWICE]
 PAPER = Paper(
-    cite.paper, "Brisaboa et al.", (CNR, *LARGER_THREE), ITEMS, SPECS, topic="the k2-tree"
+    cite.paper,
+    "Brisaboa et al.",
+    (CNR, *LARGER_THREE),
+    ITEMS,
+    SPECS,
+    topic="the k2-tree",
+    suspects=URL_ORDER,
+    timed_webgraph=[*WEBGRAPH_CURVE, *WEBGRAPH_TWICE],
 )

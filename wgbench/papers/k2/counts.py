@@ -17,7 +17,7 @@ def visits(graph: Graph, spec: str, most: int = MOST_ASKED) -> dict[str, float]:
     """A query visits k nodes for each submatrix that it enters, the whole matrix included."""
     tree: Any = compress(graph, spec)
     nodes, out = asked_nodes(graph, most), np.empty(graph.num_nodes, np.int32)
-    entered, visited = _walk(tree.state, tree.new_scratch(), nodes, out)
+    entered, visited = _walk(tree.state, tree.new_scan_scratch(), nodes, out)
     return {
         "levels": len(tree.arities),
         "submatrices entered": entered / len(nodes),

@@ -6,7 +6,8 @@ import numpy as np
 
 from wgbench.grammar import Grammar, lay_out, named_by_position
 from wgbench.orderings import ordering_names, reorder
-from wgbench.papers.judging.experiments import DENSE_PART
+from wgbench.papers.judging._suspects import URL_ORDER
+from wgbench.papers.judging.experiments import changed
 from wgbench.papers.judging.model import (
     ARABIC,
     DIAGRAM,
@@ -14,15 +15,18 @@ from wgbench.papers.judging.model import (
     INDOCHINA,
     LESS,
     MORE,
+    READING,
     SIMILAR_SIZE,
     SIMILAR_TIME,
     UK,
+    Cause,
     Citations,
     Claim,
     Item,
     Number,
     Paper,
     Printed,
+    Reading,
     Untestable,
     Wording,
     at_least,
@@ -32,10 +36,10 @@ from wgbench.papers.judging.model import (
     spanning,
 )
 from wgbench.papers.judging.subject import BOTH_WAYS, Subject, UnmeasuredError
-from wgbench.papers.k2.configurations import HYBRID5, HYBRID37
-from wgbench.papers.re_pair import causes
+from wgbench.papers.k2.configurations import HYBRID5, HYBRID37, TREE
 from wgbench.papers.re_pair.configurations import (
     DICTIONARIES,
+    FASTER_WEBGRAPH,
     GMR,
     GMR_2,
     GMR_CURVE,
@@ -58,12 +62,11 @@ cite = Citations("re-pair")
 
 BOTH = twice("repair")
 SPARSER_WT = f"{WT},sample=256"
-ONE_WAY_WEBGRAPH = [*WEBGRAPH_CURVE, "bv:window=1,max_ref=1", "bv:window=0", "bv:max_ref=-1"]
+ONE_WAY_WEBGRAPH = [*WEBGRAPH_CURVE, *FASTER_WEBGRAPH, "bv:max_ref=-1"]
 ROWS = {"Re-Pair": BOTH, "Re-Pair (dir+rev)": BOTH, "Wavelet Tree": WAVELET_TREE}
 ROWS |= {"Re-Pair WT": WT, "Re-Pair GMR": GMR}
 WITH_K2 = (EU, INDOCHINA, UK)  # the authors could not build Arabic's tree
 _WT_SPACE, _GMR_SPACE = "the space of Re-Pair WT", "the space of Re-Pair GMR"
-_HALVED = near(cite("Section 2.3", "compact dictionary / plain dictionary"))
 REVERSE = "predecessors"
 
 
@@ -96,7 +99,7 @@ def space(g: Subject, row: str, column: str = "space") -> float:
     if row in ROWS:
         return g.space(ROWS[row])
     if row == "k2-tree":
-        return g.smallest(["k2", HYBRID5])
+        return g.smallest([TREE, HYBRID5])
     if row.startswith("WebGraph"):
         if not has_hosts(g):
             raise UnmeasuredError("The host-by-host Gray ordering needs the crawl's URLs")
@@ -133,6 +136,26 @@ def gmr_slowdown(g: Subject) -> float:
     return min(direct, g.time(GMR, REVERSE) / g.fastest(RE_PAIR_TWICE, REVERSE))
 
 
+def loses_in_figure_4(statement: str, specs: list[str]) -> Claim:
+    """The text says this of a figure that "shows direct and reverse neighbor retrieval times"."""
+    return Claim(
+        "Figure 4",
+        Wording(statement, "direct plus reverse time at equal space, over GMR's and GMR LOUDS*'s"),
+        lambda g: g.frontier_ratio(specs, SIMPLE, BOTH_WAYS),
+        MORE,
+        [EU, UK],
+        other_reading=Reading(
+            "By reverse times alone it is {}", lambda g: g.frontier_ratio(specs, SIMPLE, REVERSE)
+        ),
+    )
+
+
+SLOW_SELECT = Cause(
+    READING,
+    "The paper does not say how its compressed bitmaps answer select. With plain ones it is {}",
+    changed("repair_wt", bitmaps="plain"),
+)
+
 ITEMS: tuple[Item, ...] = (
     Untestable("Figures 1 and 3", "Re-Pair on a small graph, and the reverse search", DIAGRAM),
     Printed("Figure 2", "RB and RS of five rules", forest),
@@ -156,7 +179,6 @@ ITEMS: tuple[Item, ...] = (
         lambda g: g.space(WAVELET_TREE) / space(g, "Plain"),
         near(cite("Section 3", "Wavelet Tree / Plain")),
         excepting=[EU],
-        causes=[DENSE_PART],
     ),
     Claim(
         "Table 2",
@@ -185,7 +207,7 @@ ITEMS: tuple[Item, ...] = (
             "Re-Pair WT is the smallest both ways", "its space / the least of the table's others"
         ),
         lambda g: (
-            g.space(WT) / min(g.smallest([GMR, BOTH, "k2", HYBRID5]), g.once(smallest_webgraph))
+            g.space(WT) / min(g.smallest([GMR, BOTH, TREE, HYBRID5]), g.once(smallest_webgraph))
         ),
         LESS,
         headline=True,
@@ -199,31 +221,15 @@ ITEMS: tuple[Item, ...] = (
             cite("Section 6", "Re-Pair GMR space saving over Re-Pair"),
         ),
         headline=True,
-        causes=[DENSE_PART],
     ),
     Claim(
         "Table 3",
         Wording("The space that larger samples save in Re-Pair WT", "256 in place of 64"),
         lambda g: g.space(WT) - g.space(SPARSER_WT),
         near(cite("Section 6", "Re-Pair WT saving with larger samples")),
-        causes=[DENSE_PART],
     ),
-    Claim(
-        "Figure 4",
-        Wording("General LOUDS loses to the simpler dictionaries", "reverse time at equal space"),
-        lambda g: g.frontier_ratio(GENERAL, SIMPLE, REVERSE),
-        MORE,
-        [EU, UK],
-        causes=[causes.only_predecessors(GENERAL, SIMPLE)],
-    ),
-    Claim(
-        "Figure 4",
-        Wording("Marking nodes does not pay", "reverse time at equal space, with / without"),
-        lambda g: g.frontier_ratio(MARKED, SIMPLE, REVERSE),
-        MORE,
-        [EU, UK],
-        causes=[causes.only_predecessors(MARKED, SIMPLE)],
-    ),
+    loses_in_figure_4("General LOUDS loses to the simpler dictionaries", GENERAL),
+    loses_in_figure_4("Marking nodes does not pay", MARKED),
     Claim(
         "Figure 5",
         "How many times slower GMR is than Re-Pair, at best",
@@ -252,7 +258,6 @@ ITEMS: tuple[Item, ...] = (
         ),
         WITH_K2,
         excepting=[UK],
-        causes=[DENSE_PART],
     ),
     Claim(
         "Figure 5",
@@ -268,7 +273,6 @@ ITEMS: tuple[Item, ...] = (
         lambda g: g.time_ratio(HYBRID5, GMR_2),
         cite.range("Section 6", "Hybrid5 direct time / Re-Pair GMR (2) direct time"),
         WITH_K2,
-        causes=[causes.LEVEL_BY_LEVEL],
     ),
     Claim(
         "Figure 5",
@@ -277,7 +281,6 @@ ITEMS: tuple[Item, ...] = (
         cite.range("Section 6", "Re-Pair GMR (2) reverse time / Hybrid5 reverse time"),
         WITH_K2,
         excepting=[UK],
-        causes=[causes.LEVEL_BY_LEVEL],
     ),
     Claim(
         "Figure 5",
@@ -285,7 +288,6 @@ ITEMS: tuple[Item, ...] = (
         lambda g: g.time_ratio(HYBRID5, GMR, REVERSE),
         cite.range("Section 6", "Hybrid5 reverse time / Re-Pair GMR reverse time"),
         WITH_K2,
-        causes=[causes.LEVEL_BY_LEVEL],
     ),
     Claim(
         "Figure 5",
@@ -294,7 +296,6 @@ ITEMS: tuple[Item, ...] = (
         SIMILAR_TIME,
         WITH_K2,
         excepting=[UK],
-        causes=[causes.LEVEL_BY_LEVEL],
     ),
     Claim(
         "Figure 5",
@@ -303,7 +304,6 @@ ITEMS: tuple[Item, ...] = (
         SIMILAR_TIME,
         WITH_K2,
         excepting=[UK],
-        causes=[causes.LEVEL_BY_LEVEL],
     ),
     Claim(
         "Figure 5",
@@ -312,7 +312,6 @@ ITEMS: tuple[Item, ...] = (
         SIMILAR_SIZE,
         WITH_K2,
         excepting=[UK],
-        causes=[DENSE_PART],
     ),
     Claim(
         "Figure 5",
@@ -359,10 +358,14 @@ ITEMS: tuple[Item, ...] = (
     ),
     Claim(
         "Section 2.3",
-        Wording("The forest halves the dictionary", "compact / plain"),
-        lambda g: rule_bits(g, "repair") / rule_bits(g, PLAIN_RULES),
-        _HALVED,
-        causes=[causes.many_trees(_HALVED)],
+        # The text has "an array of pairs of integers", and Section 1 gives a plain integer 4 bytes.
+        Wording("The forest halves the dictionary", "forest / pairs of 32-bit integers"),
+        lambda g: rule_bits(g, "repair") / (2 * 32 * g.statistic("repair", "rules")),
+        near(cite("Section 2.3", "compact dictionary / plain dictionary")),
+        other_reading=Reading(
+            "Against pairs that are packed in the fewest bits it is {}",
+            lambda g: rule_bits(g, "repair") / rule_bits(g, PLAIN_RULES),
+        ),
     ),
     Claim(
         "Section 3",
@@ -384,7 +387,7 @@ ITEMS: tuple[Item, ...] = (
         "How many times slower Re-Pair WT is for predecessors than for successors",
         lambda g: g.time(WT, REVERSE) / g.time(WT),
         near(cite("Section 6", "Re-Pair WT reverse") / cite("Section 6", "Re-Pair WT direct")),
-        causes=[causes.RUNS_OF_SYMBOLS],
+        causes=[SLOW_SELECT],
     ),
     Claim(
         "Section 6",
@@ -404,7 +407,6 @@ ITEMS: tuple[Item, ...] = (
         lambda g: g.space(WT),
         cite.range("Section 7", "Re-Pair WT space"),
         numbers=[_WT_SPACE],
-        causes=[DENSE_PART],
     ),
     Claim(
         "Section 7",
@@ -419,13 +421,19 @@ ITEMS: tuple[Item, ...] = (
         lambda g: g.space(GMR),
         cite.range("Section 7", "Re-Pair GMR space"),
         numbers=[_GMR_SPACE],
-        causes=[DENSE_PART],
     ),
 )
 
 SPECS = [*ROWS.values(), SPARSER_WT, GMR_2, *GMR_CURVE, *SIMPLE, *MARKED, *GENERAL]
-SPECS += [*RE_PAIR_CURVE, *RE_PAIR_TWICE, *ONE_WAY_WEBGRAPH, "k2", HYBRID5, HYBRID37]
+SPECS += [*RE_PAIR_CURVE, *RE_PAIR_TWICE, *ONE_WAY_WEBGRAPH, TREE, HYBRID5, HYBRID37]
 SPECS += [*WEBGRAPH_TWICE, SMALLEST_WEBGRAPH]
 PAPER = Paper(
-    cite.paper, "Claude and Navarro", (*WITH_K2, ARABIC), ITEMS, SPECS, topic="Re-Pair grammars"
+    cite.paper,
+    "Claude and Navarro",
+    (*WITH_K2, ARABIC),
+    ITEMS,
+    SPECS,
+    topic="Re-Pair grammars",
+    suspects=URL_ORDER,
+    timed_webgraph=[*ONE_WAY_WEBGRAPH, *WEBGRAPH_TWICE],
 )

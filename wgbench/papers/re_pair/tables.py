@@ -1,7 +1,7 @@
 """The tables, sentences and last figure of the Re-Pair notebook."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import pairwise
 from string import ascii_lowercase
 
@@ -15,7 +15,7 @@ from wgbench.grammar import Grammar, lay_out, named_by_position
 from wgbench.graph import Graph, one_way_edge
 from wgbench.orderings import ordering_names, reorder
 from wgbench.orderings.renumbering import undirected
-from wgbench.papers.published_values import beside_published
+from wgbench.papers._grids import below_published, grid
 from wgbench.papers.re_pair.configurations import SMALLEST_WEBGRAPH
 from wgbench.records._intervals import Time, flags, relative, with_intervals
 from wgbench.report.sketches import Tree, draw_forest
@@ -114,21 +114,10 @@ def smallest(frame: pd.DataFrame, row: str) -> pd.DataFrame:
     return sizes(frame.sort_values("bits_per_edge").drop_duplicates("graph").assign(row=row))
 
 
-def paper_table(
-    table: str, *parts: pd.DataFrame, paper: str = PAPER, quoted: Sequence[str] = ()
-) -> pd.DataFrame:
-    """Rows graph by graph, beside the published values.
-
-    A `quoted` row is not measured, and appears only where the paper has it for the crawl.
-    """
-    frame = pd.concat(parts, ignore_index=True)
-    rows = pd.DataFrame({"row": [*frame["row"].unique(), *quoted]})
-    frame = frame[_GRAPH].drop_duplicates().merge(rows, how="cross").merge(frame, how="left")
-    frame = beside_published(frame, paper, table)
-    frame = frame.dropna(how="all", subset=frame.columns.difference([*_GRAPH, "row"]))
-    if (is_quoted := frame["row"].isin(quoted)).any():
-        return frame.assign(source=is_quoted.map({True: "quoted", False: "measured"}))
-    return frame
+def size_grid(table: str, *parts: pd.DataFrame) -> pd.DataFrame:
+    """One of Tables 1 to 3: a line for each crawl, and a column for each method."""
+    measured = pd.concat(parts, ignore_index=True)
+    return grid(below_published(measured, PAPER, table), "space")
 
 
 def symmetric(graph: Graph) -> Graph:

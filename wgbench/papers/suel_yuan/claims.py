@@ -8,12 +8,8 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from wgbench.datasets import load
-from wgbench.papers.judging.experiments import Experiment
 from wgbench.papers.judging.model import (
     DIAGRAM,
-    GRAPH,
-    Cause,
     Citations,
     Claim,
     Item,
@@ -75,13 +71,6 @@ def slowdown(operation: str) -> Callable[[Subject], float]:
     return lambda g: with_urls(g).time_ratio(STEPS["k = 40"], STEPS["k = 20"], query)
 
 
-FEW_PAGES = Cause(
-    GRAPH,
-    "It has few pages, so the search for a pointer is short beside the decoding that follows. On a "
-    "larger, synthetic crawl the ratio is {}",
-    lambda g: Experiment(g, load("synthetic")),
-)
-
 ITEMS: tuple[Item, ...] = (
     Untestable("Figure 1", "The host, index and page tables", DIAGRAM),
     Untestable("Figure 2", "URLs without their common prefixes", DIAGRAM),
@@ -124,7 +113,6 @@ ITEMS: tuple[Item, ...] = (
             f"The time of {name} at k = 40 / at k = 20",
             slowdown(name),
             near(cite("Figure 4", "k = 40", name) / cite("Figure 4", "k = 20", name)),
-            causes=[FEW_PAGES],
         )
         for name in OPERATIONS
     ),
@@ -160,4 +148,5 @@ PAPER = Paper(
     figures.with_a_crawl_of_urls,
     figures.has_urls,
     "links and URLs in Huffman codes",
+    reads_urls=True,
 )

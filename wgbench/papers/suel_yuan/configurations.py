@@ -1,6 +1,7 @@
 """The settings of the paper's figures."""
 
 NO_GAPS = "suel_yuan:gaps=false"  # the paper announces gap coding, but its figures are without
+OUR_CHANGES = {"Gaps between local links": (NO_GAPS, "suel_yuan")}
 
 
 def figure_4(full: bool = False, base: str = NO_GAPS) -> dict[str, str]:

@@ -36,11 +36,11 @@ def has_urls(graph: PlannedGraph) -> bool:
 
 
 def with_a_crawl_of_urls(graphs: Sequence[_Graph]) -> list[_Graph | Graph]:
-    """These graphs, after a real one with URLs from the data folder if they include none.
+    """These graphs, after a real one with URLs from the data folder unless they all are such.
 
-    Where there is no such graph, a synthetic crawl stands in.
+    Where there is no graph with URLs at all, a synthetic crawl stands in.
     """
-    if any(has_urls(graph) and not graph.synthetic for graph in graphs):
+    if graphs and all(has_urls(graph) and not graph.synthetic for graph in graphs):
         return list(graphs)
     folder = data_folder()
     sizes = {
@@ -49,10 +49,10 @@ def with_a_crawl_of_urls(graphs: Sequence[_Graph]) -> list[_Graph | Graph]:
         for path in (folder / f"{name}.urls.gz", folder / f"{name}.urls")
         if path.is_file()
     }
-    if sizes:
-        return [load(folder / min(sizes, key=sizes.__getitem__)), *graphs]
-    if (folder / _URL_PAIRS).is_file():
-        return [load(folder / _URL_PAIRS), *graphs]
+    name = min(sizes, key=sizes.__getitem__, default=_URL_PAIRS)
+    if sizes or (folder / name).is_file():
+        found = load(folder / name)
+        return list(graphs) if found in graphs else [found, *graphs]
     return list(graphs) if any(map(has_urls, graphs)) else [load(SYNTHETIC), *graphs]
 
 

@@ -5,9 +5,7 @@ from scipy import special
 
 from wgbench.bits.named_code import Code
 from wgbench.papers.judging.experiments import changed
-from wgbench.papers.judging.model import GRAPH, READING, Cause, Number, below
-from wgbench.papers.judging.subject import Subject
-from wgbench.papers.webgraph import counts
+from wgbench.papers.judging.model import GRAPH, READING, Cause
 from wgbench.runtime import Array
 
 _OTHER_CODES = [Code("gamma"), Code("delta"), *(Code("zeta", k) for k in (2, 4, 5))]
@@ -29,17 +27,6 @@ def other_law(exponent: float) -> Cause:
             starts[:-1] - 1, -np.diff(special.zeta(exponent, starts))
         ),
     )
-
-
-def short_chains(unlimited: str, limited: str, factor: Number) -> Cause:
-    def work(g: Subject) -> float:
-        links = (
-            counts.chains(g.graph, spec)["links decoded per link"] for spec in (unlimited, limited)
-        )
-        return next(links) / next(links)
-
-    text = "Its chains stay short by themselves: with no limit, a query decodes {} times as much"
-    return Cause(GRAPH, text, measure=work, expected=below(factor))
 
 
 _UNLIMITED = changed("bv", max_ref=-1)

@@ -9,7 +9,7 @@ import numpy as np
 from wgbench.bits.named_code import Code
 from wgbench.datasets import load
 from wgbench.graph import Graph
-from wgbench.papers.judging.experiments import DENSE_PART
+from wgbench.papers.judging._suspects import ANY_ORDER
 from wgbench.papers.judging.model import (
     A_LITTLE_SMALLER,
     DIAGRAM,
@@ -39,7 +39,6 @@ WIDE = windows()["64"]
 *CHAINS, UNLIMITED = chains().values()
 SHORT_CHAINS = CHAINS[0]
 
-_SLOWDOWN = cite("Reference chain length", "unlimited time / R = 1 time")
 _EXAMPLE = "Intervalization example"
 _EXAMPLE_NODES = 3042
 _FIELD_CODES = {"reference": Code("unary"), "residuals": Code("zeta", 3)}  # the rest use gamma
@@ -99,7 +98,7 @@ ITEMS: tuple[Item, ...] = (
         lambda g: g.space_ratio("plain", "bv"),
         at_least(cite("Naive representation", "plain / WebGraph")),
         headline=True,
-        causes=[causes.USUAL_LIMIT, DENSE_PART],
+        causes=[causes.USUAL_LIMIT],
     ),
     Claim(
         "Coding techniques",
@@ -178,10 +177,18 @@ ITEMS: tuple[Item, ...] = (
         "Reference chain length",
         Wording("Unlimited chains can be two orders of magnitude slower than R = 1", "time ratio"),
         lambda g: g.time_ratio(UNLIMITED, SHORT_CHAINS),
-        at_least(_SLOWDOWN),
-        causes=[causes.short_chains(UNLIMITED, SHORT_CHAINS, _SLOWDOWN)],
+        at_least(cite("Reference chain length", "unlimited time / R = 1 time")),
     ),
 )
 
 SPECS = ["plain", "packed", GAPS, COPY_LISTS, COPY_BLOCKS, WIDE, UNLIMITED, *CHAINS]
-PAPER = Paper(cite.paper, "Boldi", (), ITEMS, SPECS, topic="a lecture on WebGraph")
+PAPER = Paper(
+    cite.paper,
+    "Boldi",
+    (),
+    ITEMS,
+    SPECS,
+    topic="a lecture on WebGraph",
+    suspects=ANY_ORDER,
+    timed_webgraph=["bv", WIDE, UNLIMITED, SHORT_CHAINS],
+)
