@@ -17,6 +17,7 @@ from wgbench.report.style import PALETTE, look, panels, styled
 from wgbench.report.variation import Variation
 
 _SPARE_MARKERS = "D^vP*"  # for a method's further curves
+_ROOM_FOR_BARS = 1.3  # or one wide interval would flatten all the curves
 
 
 @styled()
@@ -47,6 +48,7 @@ def paper_figure(
     figure, axes = panels(len(wanted), size=(6.0, 4.0) if len(wanted) == 1 else (3.5, 3.2))
     looks = _looks(points)
     for ax, ((graph, rows), queries) in zip(axes, wanted, strict=True):
+        highest = rows[list(map(time_column, queries))].max(axis=None) / 1000
         for (curve, own), query in product(rows.groupby("row", sort=False), queries):
             stem, variant = (curve[:-4], curve[-4:]) if curve.endswith(" (2)") else (curve, "")
             style = looks[curve] | {"label": series[query].format(stem) + variant}
@@ -56,7 +58,7 @@ def paper_figure(
         direction = {"successors": ", direct", "predecessors": ", reverse"}[queries[0]]
         ax.set_title(f"{graph}{direction if apart else ''}", parse_math=False)
         ax.set(xlabel="space (bits/edge)", ylabel=f"time ({unit})")
-        ax.set_ylim(0, 1.06 * ax.dataLim.ymax)
+        ax.set_ylim(0, min(1.06 * ax.dataLim.ymax, _ROOM_FOR_BARS * highest))
         add_notes(ax, rows, time_column(queries[0]))
     legend_below(figure, axes)
     return figure
@@ -64,9 +66,8 @@ def paper_figure(
 
 def _draw_series(ax: Axes, rows: pd.DataFrame, query: str, style: dict[str, Any]) -> None:
     variation = Variation(rows)
-    if variation.dial:
-        rows = rows.iloc[variation.order()]
-    else:  # a line would suggest settings that do not exist
+    rows = rows.iloc[variation.order()]
+    if not variation.is_gradual():  # a line would suggest settings that do not exist
         style |= {"linestyle": ""}
     described = describe_points(rows, query)
     rows = rows.assign(**(Time.of(rows, time_column(query)) / 1000).columns("µs"))

@@ -29,6 +29,12 @@ class Variation:
         values = pd.to_numeric(pd.Series(self._values(self.dial or "")), errors="coerce")
         return values.replace(_NO_LIMIT, float("inf")).sort_values(kind="stable").index.tolist()
 
+    def is_gradual(self) -> bool:
+        """Whether they lie along one dial, or differ only in numbers."""
+        values = [value for name in self._varied for value in self._values(name)]
+        are_numbers = bool(values) and all(type(value) in (int, float) for value in values)
+        return bool(self.dial) or (are_numbers and self._is_one_method)
+
     def labels(self, is_short: bool) -> list[str]:
         """A short label is a dial's value alone. Without a dial, what is default goes unsaid."""
         if not self._is_one_method:

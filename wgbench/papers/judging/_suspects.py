@@ -16,9 +16,13 @@ _LEAST_BITS = Citations("grabowski-bieniecki")("Table 4", "BV (7,3)", "direct bp
 
 
 def usual_blocks(graph: Graph) -> Array:
-    """For each block of pages, whether it has as many links a page as the papers' crawls."""
-    bounds = np.append(np.arange(0, graph.num_nodes, BLOCK), graph.num_nodes)
-    links = np.diff(graph.indptr[bounds]) / np.diff(bounds)
+    """For each block of pages, whether it has as many links a page as the papers' crawls.
+
+    Only the links within the block count, since a part of the graph may lose the others.
+    """
+    blocks, target_blocks = (ends // BLOCK for ends in graph.edges())
+    pages = np.diff(np.append(np.arange(0, graph.num_nodes, BLOCK), graph.num_nodes))
+    links = np.bincount(blocks[blocks == target_blocks], minlength=len(pages)) / pages
     return (links >= _FEWEST_LINKS) & (links <= _MOST_LINKS)
 
 
