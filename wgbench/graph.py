@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from wgbench._guess import Guess
 from wgbench.display import card, shortened
 from wgbench.errors import InvalidTypeError, InvalidValueError, NodeError
 from wgbench.labels import Labels
@@ -35,11 +36,16 @@ class Graph:
         name: What tables and plots call the graph.
         synthetic: Whether the data is made up, which tables and plots then say.
 
+    Attributes:
+        guess: How `wgbench.load` read it, as a `wgbench.formats.Guess`; or None if no file gave it.
+
     Example:
         >>> graph = wgbench.Graph([0, 2, 3, 3], [1, 2, 0])
         >>> graph.num_nodes, graph.num_edges, graph.successors(0).tolist()
         (3, 3, [1, 2])
     """
+
+    guess: Guess | None = None
 
     def __init__(
         self,
@@ -331,6 +337,10 @@ class Graph:
         if self.labels:
             facts.append(f"It has labels, such as {shortened(self.labels[0], 80)}")
             parts["labels"] = 8 * (self.labels.data.nbytes + self.labels.offsets.nbytes)
+        if guess := self.guess:
+            facts.append(f"Read from {guess.shown_files()} with {guess.keywords()}.")
+            edges = "; ".join(guess.shown_edges())
+            facts += [f"The first edges there are {edges}."] * bool(edges)
         facts += ["Synthetic data is not a real crawl."] * self.synthetic
         return card(f"Graph: {self.name}", facts, parts, self.num_edges)
 

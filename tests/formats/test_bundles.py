@@ -236,3 +236,77 @@ def test_the_longest_line_is_exact(read, monkeypatch):
     assert read(f"from to\na {'b' * 99_998}\n").num_edges == 1
     with pytest.raises(wgbench.Error, match="line 2: a line is longer"):
         read(f"from to\na {'b' * 99_999}\n")
+
+
+@pytest.mark.parametrize(
+    ("table", "edges", "labels"),
+    [
+        ("1\n2\n3\n4\n", "1 2\n1 3\n3 1\n", ["1", "2", "3", "4"]),
+        ("40\n10\n30\n20\n", "10 20\n10 30\n30 10\n", ["10", "20", "30", "40"]),
+        ("ID\n1\n2\n3\n4\n", "1 2\n1 3\n3 1\n", ["1", "2", "3", "4"]),
+        ("1 0.5\n2 0.25\n3 1.5\n4 2\n", "1 2\n1 3\n3 1\n", ["1", "2", "3", "4"]),
+        ("1984\n2001\n1066\n1492\n", EDGES, ["1984", "2001", "1066", "1492"]),
+        ("Id,visits\np,7\nq,8\nr,9\ns,5\n", "from,to\np,q\np,r\nr,p\n", list("pqrs")),
+        ("rank,Id,Label\n1,p,a\n2,q,b\n3,r,c\n4,s,d\n", "from,to\np,q\np,r\nr,p\n", list("abcd")),
+        ("All pages,,\n,,\nid,name,\n0,a,\n1,b,\n,,\n2,c,\n3,d,\n", EDGES, list("abcd")),
+    ],
+)
+def test_which_column_of_a_table_has_the_ids(tmp_path, table, edges, labels):
+    write_all(tmp_path, {"n": table, "g": edges})
+    graph = load_noting(tmp_path / "g", node_file=tmp_path / "n")[0]
+    assert (lists_of(graph), graph.labels) == (LISTS, labels)
+
+
+def test_a_table_of_nodes_in_parquet(tmp_path):
+    nodes = pd.DataFrame({"rank": [0.5, 2, 3, 1], "url": NAMES[::-1], "id": [3, 2, 1, 0]})
+    nodes.to_parquet(tmp_path / "nodes.parquet")
+    pd.DataFrame({"src": [0, 0, 2], "dst": [1, 2, 0]}).to_parquet(tmp_path / "edges.parquet")
+    graph = wgbench.load(tmp_path)
+    assert (lists_of(graph), graph.labels) == (LISTS, NAMES)
+    assert graph.guess.files == (f"{tmp_path}/edges.parquet", f"{tmp_path}/nodes.parquet")
+
+
+NOTES = "This is a graph of four hosts.\nIt was made in 2024 by a crawler.\n"
+OGB = {
+    "g/raw/edge.csv.gz": gzip.compress(EDGES.replace("\t", ",").encode()),
+    "g/raw/num-node-list.csv.gz": gzip.compress(b"4\n"),
+    "g/raw/num-edge-list.csv.gz": gzip.compress(b"3\n"),
+    "g/raw/node-label.csv.gz": gzip.compress(b"1\n1\n0\n1\n"),
+    "g/split/time/train.csv.gz": gzip.compress(b"0\n1\n"),
+    "g/RELEASE_v1.txt": "This is the first release.",
+}
+
+
+@pytest.mark.parametrize(
+    ("files", "labels"),
+    [
+        ({"g.v": NODES, "g.e": EDGES, "g-BFS": "0 0\n1 1\n"}, NAMES),
+        ({"vertex.csv": NODES, "edge.csv": EDGES, "Thumbs.db": b"\xd0\xcf\x11\xe0"}, NAMES),
+        ({"g.txt": "# Nodes: 4\n" + EDGES, "about.txt": NOTES, "desktop.ini": "[a]"}, None),
+        ({"g.mtx": MTX, "g.txt": NOTES}, None),
+        ({"vertices/part-0": NODES, "edges/part-0": EDGES, "g-edges.paths": "a/b\n"}, NAMES),
+        (OGB, None),
+    ],
+)
+def test_the_roles_of_files(tmp_path, files, labels):
+    with zipfile.ZipFile(archive := packed(tmp_path / "g.zip", files)) as opened:
+        opened.extractall(tmp_path / "folder")
+    for source in (archive, tmp_path / "folder"):
+        graph = load_noting(source)[0]
+        assert (lists_of(graph), graph.labels) == (LISTS, labels)
+
+
+def test_what_other_files_say_of_the_edges(tmp_path):
+    files = {"g.v": NODES, "g.e": EDGES, "g.properties": "graph.g.directed = false\n"}
+    assert lists_of(load_noting(packed(tmp_path / "g.zip", files))[0]) == [[1, 2], [0], [0], []]
+    many = OGB | {"g/raw/num-node-list.csv.gz": gzip.compress(b"2\n2\n")}
+    with pytest.raises(wgbench.Error, match="is not one graph"):
+        wgbench.load(packed(tmp_path / "g.zip", many))
+
+
+def test_a_bvgraph_with_its_vertices_and_its_transpose(tmp_path):
+    wgbench.save(graph_from_lists(LISTS), tmp_path / "g.graph")
+    wgbench.save(graph_from_lists(LISTS).transpose(), tmp_path / "g-t.graph")
+    write_all(tmp_path, {"g-vertices.txt.gz": NODES, "g-vertices.paths.gz": "a/b\n"})
+    graph, (notice,) = load_noting(tmp_path)
+    assert (lists_of(graph), graph.labels) == (LISTS, NAMES) and "transpose" in notice

@@ -1,5 +1,6 @@
-"""METIS, Ligra, the k2-tree's input, MATLAB, GML, GraphML and Pajek."""
+"""METIS, Ligra, the k2-tree's input, DIMACS, arrays, GML, GraphML, Pajek and JSON."""
 
+import json
 import struct
 import sys
 
@@ -40,7 +41,8 @@ def test_the_bytes_that_other_programs_expect(tmp_path, read, format, lists, con
 def test_what_is_written_is_read_back(tmp_path, format, lists):
     if format == "metis":
         pairs = [(u, v) for u, row in enumerate(lists) for v in row if u != v]
-        lists = [{u + v - w for u, v in pairs if w in (u, v)} for w in range(len(lists))]
+        pairs.append((len(lists), len(lists) + 1))  # it needs an edge
+        lists = [{u + v - w for u, v in pairs if w in (u, v)} for w in range(len(lists) + 2)]
     wgbench.save(graph := graph_from_lists(lists), tmp_path / "g.gz", format=format)
     assert wgbench.load(tmp_path / "g.gz", format=format) == graph
 
@@ -51,6 +53,7 @@ def test_what_is_written_is_read_back(tmp_path, format, lists):
         ([[1], [0, 2], []], "g.graph", "metis", "1 -> 2 has no reverse"),
         ([[1], [0], [0]], "g.metis", None, "2 -> 0 has no reverse"),
         ([[0]], "g.graph", "metis", "node 0 has one"),
+        ([[], []], "g.graph", "metis", "no edges"),
         (LISTS, "g.txt", "arcs", "last node has no edge"),
         (LISTS, "g.txt", "gml", "unknown format to write"),
         (LISTS, "g.txt", "bvgraph", "ends in .graph"),
@@ -196,3 +199,115 @@ def test_unsigned_matrix_market(tmp_path):
 def test_settings_that_webgraph_rs_refuses(tmp_path, setting):
     with pytest.warns(wgbench.Notice, match=f"webgraph-rs refuses {setting}"):
         wgbench.save(graph_from_lists(LISTS), tmp_path / "g.graph", **dict([setting.split("=")]))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        struct.pack("<iq8i", 4, 4, -1, 2, 3, -1, -1, 1, 3, -1),
+        "WeightedAdjacencyGraph 4 4 0 2 2 4 1 2 0 2 1e+06 -1 2.5 7",
+        "4\n1:4 2:0.5\n\n0:1 2:1\n\n",
+        "c four nodes\np sp 4 4\na 1 2 9\nc within\na 1 3 9\n\na 3 1 9\na 3 3 9\n",
+        '{"nodes": [{}, {}, {}, {}], "links": [{"source": 0, "target": 1}, {"source": 0, '
+        '"target": 2}, {"source": 2, "target": 0}, {"source": 2, "target": 2}]}',
+        "# made by hand\n*Vertices 4\n*Arcs\n1 2\n  % a note\n1 3 1 c Red\n\n3 1\n/* c */\n3 3\n",
+        "*Vector v\n*Vertices 4\n1\n2\n3\n4\n*Network n\n*VERTICES 4\n*Arcslist\n1 2 3\n3 1 3\n",
+        "*Vertices 4\n*Matrix\n0 1 2 0\n0 0 0 0\n0.5 0 1 0\n0 0 0 0.0\n",
+    ],
+)
+def test_other_spellings_of_the_named_formats(tmp_path, content):
+    (tmp_path / "g").write_bytes(content if isinstance(content, bytes) else content.encode())
+    graph = load_noting(tmp_path / "g")[0]
+    assert (lists_of(graph), graph.labels) == (LISTS, None)
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("g.graph", "% a path\r4 2\r2\r1 3\r2\r\r"),
+        ("g.col", "c a path\np edge 4 2\nn 1 5\ne 1 2\ne 3 2\n"),
+        ("g.txt", "p col 4 4\ne 1 2\ne 2 1\ne 3 2\ne 2 3\n"),
+    ],
+)
+def test_undirected_formats(tmp_path, name, content):
+    (tmp_path / name).write_bytes(content.encode())
+    assert lists_of(load_noting(tmp_path / name)[0]) == PATH
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("*Vertices 3\n*Arcs\n1,2\n", "line 3: expected the numbers of two vertices"),
+        ("*Vertices 3\n1 a\nb\n*Arcs\n1 2\n", "line 3: expected a vertex's number"),
+        ("*Vertices 3\n*Arcs\n1 2\n*Events\nAE 2 3\n", r"line 4: the rows under \*events"),
+        ("*Vertices 2\n*Arcs\n1 2\n*Network b\n*Vertices 2\n", "several networks"),
+        ("p edge 3 2\ne 1 2\n2 3\n", "line 3: expected an edge"),
+        ("p edge 3 1\ne 1 4\n", "line 2: the id 4"),
+        ("WeightedAdjacencyGraph 2 1 0 1 0.5 1", "out of range"),
+        (
+            '{"nodes": [{"id": "a"}], "links": [{"source": "a", "target": "b"}]}',
+            'link 1: the node "b"',
+        ),
+        ('{"nodes": [{"id": "a"}], "links": [', "not one sound JSON document"),
+        ("graph [ node [ id 1 ] ] graph [ node [ id 1 ] edge [ source 1 target 1 ] ]", "1 edges"),
+    ],
+)
+def test_every_row_is_accounted_for(read, content, message):
+    with pytest.raises(wgbench.Error, match=message):
+        read(content)
+
+
+@pytest.mark.parametrize("kind", [nx.Graph, nx.DiGraph])
+@pytest.mark.parametrize("key", ["links", "edges"])
+@pytest.mark.parametrize("names", [[2, 0, 3, 1], ["Zoë", "7", 'a "b"', "東京"]])
+def test_node_link_json(tmp_path, kind, key, names):
+    network = kind()
+    network.add_nodes_from(names)
+    network.add_edges_from([names[:2], names[2:0:-1]], weight=float("inf"))
+    (tmp_path / "g.json").write_text(json.dumps(nx.node_link_data(network, edges=key)))
+    graph = load_noting(tmp_path / "g.json")[0]
+    assert (graph.num_nodes, sorted(edges_of(graph))) == (4, sorted(network.to_directed().edges()))
+
+
+def test_values_and_labels_that_igraph_does_not_know(tmp_path, read):
+    network = nx.DiGraph([("a nan", "b", {"w": float("inf")}), ("b", "b", {"w": float("nan")})])
+    network.nodes["b"]["low"] = float("-inf")
+    nx.write_gml(network, tmp_path / "g.gml")
+    assert edges_of(wgbench.load(tmp_path / "g.gml")) == [("a nan", "b"), ("b", "b")]
+    assert read('*Vertices 2\n1 "a &#34;b&#34;"\n2 c\n*Arcs\n1 2\n').labels == ['a "b"', "c"]
+
+
+ENDS = np.array([[0, 0, 2, 2], [1, 2, 0, 2]])
+ROWS = {"indptr": [0, 2, 2, 4, 4], "indices": ENDS[1], "data": np.ones(4), "shape": [4, 4]}
+
+
+@pytest.mark.parametrize("save", [np.savez, lambda path, **arrays: scipy.io.savemat(path, arrays)])
+@pytest.mark.parametrize(
+    "arrays",
+    [
+        {"edge_index": ENDS, "features": np.ones((4, 4)), "label": [1, 0, 0, 1]},
+        {"edges": ENDS.T.astype(float), "num_nodes": 4},
+        {"src": ENDS[0], "dst": ENDS[1], "num_nodes": 4},
+        {f"{start}_{name}": ROWS[name] for start in ("attr", "adj") for name in ROWS},
+    ],
+)
+def test_the_arrays_of_graph_learning(tmp_path, save, arrays):
+    path = tmp_path / ("g.npz" if save is np.savez else "g.mat")
+    save(path, **arrays)
+    assert lists_of(load_noting(path)[0]) == LISTS
+
+
+def test_ids_that_run_from_one_to_the_number_of_nodes(tmp_path):
+    scipy.io.savemat(tmp_path / "g.mat", {"edges": ENDS.T + 1.0, "labels": [1, 0, 0]})
+    graph, (notice,) = load_noting(tmp_path / "g.mat")
+    assert lists_of(graph) == LISTS[:3] and "count from 1" in notice
+
+
+def test_arrays_that_are_sound_but_no_graph(tmp_path):
+    np.savez(tmp_path / "g.npz", pairs=ENDS, names=np.array([{}], object))
+    with pytest.raises(wgbench.Error, match="no edges among pairs, names; variable=") as caught:
+        wgbench.load(tmp_path / "g.npz")
+    assert "damaged" not in str(caught.value).removeprefix(str(tmp_path))
+    assert lists_of(wgbench.load(tmp_path / "g.npz", variable="pairs")) == LISTS[:3]
+    np.save(tmp_path / "g.npy", ENDS.T)
+    assert lists_of(wgbench.load(tmp_path / "g.npy")) == LISTS[:3]

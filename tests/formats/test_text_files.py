@@ -170,7 +170,7 @@ def test_what_is_changed_or_doubtful_is_reported_once(read, content, expected, n
         ("g.txt", "0 1\n\0\0\0", "line 2: a zero byte"),
         ("g.txt", "<!DOCTYPE html>\n<html lang=en>", "HTML"),
         ("g.txt", '{"nodes": [], "links": []}', "JSON"),
-        ("g.txt", "c a remark\np edge 2 1\ne 1 2\n", "DIMACS"),
+        ("g.txt", "c a remark\np edge 2 3\ne 1 2\n", "declares 3 edges but lists 1"),
         ("g.sif", "a pp b\n", "not supported"),
         ("g.txt", "0 1\n1 1.2346e+06\n", "line 2: '1.2346e"),
         ("g.xlsx", "PK\x03\x04", "export it as CSV"),

@@ -28,9 +28,13 @@ def info(graph: tuple[str, ...], as_json: bool, **options: Any) -> None:
         if compressed.num_edges:
             facts["bits_per_edge"] = compressed.bits_per_edge
     if as_json:
-        click.echo(json.dumps(facts, indent=1))
+        read = {"read": loaded.guess._asdict()} if loaded.guess else {}
+        click.echo(json.dumps(facts | read, indent=1))
         return
     rows = [(name.replace("_", " "), _plain(value)) for name, value in facts.items()]
+    if guess := loaded.guess:
+        rows += [("read from", guess.shown_files()), ("read with", guess.flags())]
+        rows += [("" if i else "first edges", edge) for i, edge in enumerate(guess.shown_edges())]
     click.echo(tabulate(rows, tablefmt="plain", disable_numparse=True))
 
 

@@ -35,7 +35,7 @@ _OPTIONS = (
     click.option("--encoding", help="Such as cp1251."),
     click.option("--quotes/--no-quotes", default=None, help="Take quotes for the ends of a field."),
     click.option("--node-file", metavar="PATH", help="A table of the nodes' ids and labels."),
-    click.option("--variable", help="The matrix in a MATLAB file."),
+    click.option("--variable", help="The array in a MATLAB or .npz file."),
 )
 
 

@@ -31,11 +31,11 @@ def load(source: PathLike | Graph | Sequence[PathLike] | IO[Any], **options: Any
         **options: For a file, these override what wgbench works out. `format` names its format.
             `ids` is "keep", "renumber" or "names". `num_nodes` adds nodes without edges at the
             end, and `mirror` adds the reverse of each edge. `node_file` is a table of the nodes'
-            labels, and `variable` names the matrix in a MATLAB file. For a table, `columns`,
-            `header`, `delimiter`, `comments`, `quotes` and `encoding` say how to read it.
+            labels, and `variable` names the array in a MATLAB or .npz file. For a table,
+            `columns`, `header`, `delimiter`, `comments`, `quotes` and `encoding` say how it is cut.
 
     Returns:
-        The graph.
+        The graph. If a file gave it, its `guess` says how that was read.
 
     Example:
         >>> wgbench.load("synthetic:nodes=1000")

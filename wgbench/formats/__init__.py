@@ -2,12 +2,13 @@
 
 from pathlib import Path
 
+from wgbench._guess import Guess
 from wgbench.files import with_ending
 from wgbench.formats.catalogue import FORMATS, Format
 from wgbench.formats.reading import read_graph
 from wgbench.formats.writing import output_format, save
 
-__all__ = ["FORMATS", "Format", "is_graph_file", "output_format", "read_graph", "save"]
+__all__ = ["FORMATS", "Format", "Guess", "is_graph_file", "output_format", "read_graph", "save"]
 
 
 def is_graph_file(path: Path) -> bool:

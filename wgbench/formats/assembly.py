@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
+from wgbench._guess import SHOWN_EDGES, Guess
 from wgbench.errors import Error, FormatError, InvalidValueError, notify
 from wgbench.formats.options import ReadOptions
 from wgbench.graph import MAX_NODES, Graph
@@ -37,6 +38,7 @@ class EdgeSource:
     is_file: bool = True
     nodes: NodeNames | None = None  # a table that lists the nodes and their labels
     reword: Callable[[str], str] = str  # applied to each notice
+    settings: dict[str, Any] = field(default_factory=dict)  # the options that repeat this reading
 
     def error(self, cause: str, row: int | None = None) -> Error:
         place = "" if row is None else f", {self.place(row)}"
@@ -82,9 +84,10 @@ class Listing(NamedTuple):
 
 
 def assemble(ends: Ends, origin: EdgeSource, options: ReadOptions, declared: Declared) -> Graph:
-    num_nodes = None
+    num_nodes, has_names = None, ends.labels is not None
     if origin.nodes is not None:
         ends = origin.nodes.number(Listing(ends, origin, declared), options)
+    listed = _first_edges(ends, len(ends.sources) - declared.placeholders)
     if ends.labels is None:
         ends, num_nodes = _number(ends, origin, options, declared)
     elif options.num_nodes is not None:
@@ -95,13 +98,24 @@ def assemble(ends: Ends, origin: EdgeSource, options: ReadOptions, declared: Dec
     graph = Graph.from_edges(ends.sources, ends.targets, num_nodes, ends.labels, name=origin.name)
     if repeats := len(ends.sources) - graph.num_edges:
         origin.notices.append(f"merged {counted(repeats, 'duplicate edge')}")
-    if declared.undirected if options.mirror is None else options.mirror:
+    if mirror := declared.undirected if options.mirror is None else options.mirror:
         graph = _mirrored(graph, origin)
     is_unasked = graph.labels is None and options.ids == "auto" and options.num_nodes is None
     if is_unasked and (note := unused_note(graph.num_nodes, graph.num_isolated)):
         origin.notices.append(note)
+    if origin.is_file:
+        ids = "names" if has_names else "keep" if graph.labels is None else None
+        usual = {"ids": ids, "mirror": bool(mirror)}
+        settings = origin.settings | {k: v for k, v in usual.items() if k not in origin.settings}
+        graph.guess = Guess(settings, first_edges=listed)
     origin.announce()
     return graph
+
+
+def first_edges_of(graph: Graph) -> tuple[tuple[Any, Any], ...]:
+    targets = graph.indices[:SHOWN_EDGES]
+    sources = np.searchsorted(graph.indptr, np.arange(len(targets)), "right") - 1
+    return _first_edges(Ends(sources, targets, graph.labels), len(targets))
 
 
 def unused_note(num_nodes: int, num_isolated: int) -> str:
@@ -141,10 +155,18 @@ def counted(count: int, noun: str) -> str:
 
 
 def note_renumbering(origin: EdgeSource, labels: Labels) -> None:
+    origin.settings["ids"] = "renumber"
     span = f" ({labels[0]} to {labels[-1]})" if len(labels) else ""
     origin.notices.append(
         f"renumbered {counted(len(labels), 'id')}{span} in order, and kept them as labels"
     )
+
+
+def _first_edges(ends: Ends, count: int) -> tuple[tuple[Any, Any], ...]:
+    columns = [column[: min(count, SHOWN_EDGES)].tolist() for column in ends[:2]]
+    if (labels := ends.labels) is not None:
+        columns = [[labels[node] for node in column] for column in columns]
+    return tuple(zip(*columns, strict=True))
 
 
 def _number(

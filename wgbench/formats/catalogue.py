@@ -7,6 +7,7 @@ from wgbench.formats import bvgraph
 
 _EDGES = ("ids", "mirror", "node_file")
 _TEXT = (*_EDGES, "encoding")
+_ARRAYS = (*_EDGES, "num_nodes", "variable")
 _TABLE = (*_TEXT, "num_nodes", "header", "delimiter", "comments", "quotes")
 TABLE = "table"  # no format: a text whose shape is still to be decided
 TABLE_SUFFIXES = (".txt", ".tsv", ".csv", ".edges", ".edgelist", ".el")
@@ -28,16 +29,20 @@ FORMATS = {
     "arcs": Format("delimited.edge_list", (".arcs",), (*_TABLE, "columns"), "write_bare"),
     "adjacency": Format("delimited.adjacency", (".adj", ".adjlist"), (*_TABLE, "columns")),
     "matrix": Format("delimited.dense", (), _TABLE),
+    "nodes-edges": Format("delimited.sections", (), (*_TABLE, "columns")),
     "mtx": Format("matrix_market", (".mtx", ".mm"), _TEXT, "write"),
-    "graph-txt": Format("ascii_graph", (".graph-txt",), _TEXT, "write"),
-    "metis": Format("metis", (".metis",), _TEXT, "write"),
+    "graph-txt": Format("ascii_graph", (".graph-txt",), (*_TEXT, "header"), "write"),
+    "metis": Format("metis", (".metis",), (*_TEXT, "header"), "write"),
     "ligra": Format("ligra", (".ligra",), _TEXT, "write"),
+    "dimacs": Format("_dimacs", (".dimacs", ".gr", ".col", ".clq"), _TEXT),
     "k2-binary": Format("k2_binary", (), _EDGES, "write"),
     "gml": Format("markup.gml", (".gml",), ("mirror", "encoding")),
     "graphml": Format("markup.graphml", (".graphml", ".graphmlz"), ("mirror", "encoding")),
     "pajek": Format("markup.pajek", (".net", ".paj", ".pajek"), ("mirror", "encoding")),
-    "npz": Format("matrices", (".npz",), _EDGES, "write"),
-    "mat": Format("matlab", (".mat",), (*_EDGES, "variable")),
+    "node-link": Format("markup._node_link", (".json",), ("mirror", "encoding")),
+    "npz": Format("matrices", (".npz",), _ARRAYS, "write"),
+    "npy": Format("matrices", (".npy",), _ARRAYS),
+    "mat": Format("matlab", (".mat",), _ARRAYS),
     "parquet": Format("frames", (".parquet", ".pq"), (*_EDGES, "num_nodes", "columns")),
     "saved": Format("saved", (".wgb",), ("node_file",)),
 }

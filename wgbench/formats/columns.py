@@ -37,6 +37,8 @@ _TWINS = re.compile(r"(?:source|src)(\w+) (?:target|tgt|destination|dest|dst)\1"
 _SOURCE_WORD = re.compile("source|src|^from|from$|referr?[ei]|foundon|quell|herkunft")
 _TARGET_WORD = re.compile("target|destin|dst|^to(url|page|$)|links?to$|ziel|cible")
 _FIRST = re.compile(r"((?:node|vertex|id|url|page|user|name)[a-z]*)1")
+_ROW_ID = re.compile("(?:edge|link|row|record|rel)?(?:id|index|idx|no|nr|number|key)|row|edge")
+_NO_END = re.compile("weight|count|time|date|year|depth|level|type|kind|score|value|cost|rank|size")
 _MOST_COLUMNS = 100  # that are looked at
 ROW_NUMBERS = ("", "Unnamed: 0")  # what pandas and R call the column of their index
 
@@ -83,6 +85,18 @@ def columns_of_kind(kinds: Sequence[str | None], kind: str = "URL") -> list[int]
     return [column for column, found in enumerate(kinds) if found == kind]
 
 
+def overlapping_columns(rows: Sequence[Sequence[bytes]]) -> tuple[int, int] | None:
+    """Two columns after the first that draw on the same values, as the ends of edges do."""
+    columns = list(itertools.islice(zip(*rows, strict=False), 8))
+    for i, j in itertools.combinations(range(1, len(columns)), 2):
+        ours, theirs = set(columns[i]), set(columns[j])
+        is_shared = 2 * len(ours & theirs) > max(min(len(ours), len(theirs)), 2)
+        pairs = {pair for pair in zip(columns[i], columns[j], strict=True) if pair[0] != pair[1]}
+        if is_shared and 2 * len(pairs) > len(rows):
+            return i, j
+    return None
+
+
 def choose_columns(
     titles: Sequence[Any],
     chosen: Sequence[Any] | None,
@@ -105,8 +119,8 @@ def choose_columns(
         ends = named
         has_rivals = any(len(found) > 1 for found in _candidates(_words(titles)))
     else:
-        ends = (1, 2) if len(titles) > 2 and titles[0] in ROW_NUMBERS else (0, 1)
-        has_rivals = is_titled
+        ends = _unnamed_ends(titles, rows, origin)
+        has_rivals = is_titled or (ends != (0, 1) and titles[0] not in ROW_NUMBERS)
     if max(ends) < len(kinds := kinds_of(rows)[: len(titles)]):
         kind, other = (kinds[end] for end in ends)
         urls, hosts = columns_of_kind(kinds), columns_of_kind(kinds, "host")
@@ -168,6 +182,48 @@ def as_integers(chunk: Any) -> Any:
         return chunk.cast(pa.int32())
     except pa.ArrowInvalid:
         return chunk
+
+
+def _unnamed_ends(
+    titles: Sequence[Any], rows: Sequence[Sequence[bytes]], origin: EdgeSource
+) -> tuple[int, int]:
+    """The first two columns, unless one of them numbers the rows or only draws an arrow."""
+    if len(titles) < 3:
+        return 0, 1
+    if titles[0] in ROW_NUMBERS:
+        return 1, 2
+    if not rows or min(map(len, rows)) < 3:
+        return 0, 1
+    if len({row[1] for row in rows}) == 1 and re.fullmatch(rb"[-=>|]+", rows[0][1]):
+        return 0, 2
+    firsts, words, kinds = {row[0] for row in rows}, _words(titles), kinds_of(rows)
+    if len(firsts) < len(rows) or len(columns_of_kind(kinds)) > 1:
+        return 0, 1
+    is_titled_id = _ROW_ID.fullmatch(words[0]) and not any(map(_NO_END.search, words[1:3]))
+    if is_titled_id and kinds[1] == kinds[2] and _are_twins(words[1], words[2]):
+        return 1, 2
+    ends = overlapping_columns(rows)
+    if ends is None or max(ends) >= len(titles) or any(_NO_END.search(words[i]) for i in ends):
+        return 0, 1
+    if kinds[ends[0]] != "number":
+        return ends if firsts.isdisjoint(row[1] for row in rows) else (0, 1)
+    # Among numbers, edges outnumber their nodes, but so do a tree's children their parents.
+    nodes = {row[i] for row in rows for i in ends}
+    if kinds[0] != "number" or len(nodes) >= len(rows) or not (is_titled_id or len(rows) >= 10):
+        return 0, 1
+    if is_titled_id and "parent" not in words[1]:
+        return ends
+    if 3 * len(nodes) > 2 * len(rows):
+        return 0, 1
+    raise origin.error(
+        f"its first column never repeats; if it numbers the rows, set columns={ends}; "
+        "if it holds the sources, set columns=(0, 1)"
+    )
+
+
+def _are_twins(first: str, second: str) -> bool:
+    """As follower and followee are, or user_a and user_b."""
+    return len(first) > 4 and first[:4] == second[:4]
 
 
 def _words(titles: Sequence[Any]) -> list[str]:

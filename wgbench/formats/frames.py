@@ -13,6 +13,7 @@ from wgbench.errors import FormatError, InvalidTypeError
 from wgbench.files import reading
 from wgbench.formats.assembly import Declared, EdgeSource, assemble
 from wgbench.formats.columns import choose_columns, named_ends, numbered_ends, read_ends
+from wgbench.formats.delimited.node_table import NodeTable, from_columns
 from wgbench.formats.inputs import File
 from wgbench.formats.names import node_names
 from wgbench.formats.options import ReadOptions
@@ -75,6 +76,21 @@ def read_parts(paths: Sequence[File], origin: EdgeSource, options: ReadOptions) 
     return _graph(columns, origin, options)
 
 
+def read_nodes(title: str, paths: Sequence[File], notices: list[str]) -> NodeTable:
+    from pyarrow import parquet
+
+    parts = []
+    try:
+        for path in paths:
+            with reading(path), path.open("rb") as file:
+                parts.append(parquet.ParquetFile(file).read(use_threads=False))
+        table = pa.concat_tables(parts)
+    except pa.ArrowException as error:
+        cause = " ".join(str(error).split())
+        raise FormatError(f"{title} is damaged, or is not one Parquet table: {cause}") from error
+    return from_columns(title, table, notices)
+
+
 def _parquet_ends(
     path: File, chosen: list[str], origin: EdgeSource, options: ReadOptions
 ) -> list[Any]:
@@ -93,6 +109,7 @@ def _parquet_ends(
                 batches = itertools.islice(reader.iter_batches(_SAMPLE_ROWS), len(titles) > 2)
                 rows = _as_text([row.values() for batch in batches for row in batch.to_pylist()])
                 chosen += [titles[i] for i in choose_columns(titles, options.columns, origin, rows)]
+            origin.settings["columns"] = tuple(chosen)
             table = reader.read(chosen, use_threads=False)
             table.validate(full=True)
             return [table[title] for title in chosen]

@@ -1,7 +1,7 @@
 """The input of the k2-tree authors' programs, in little-endian integers.
 
 It has n in 32 bits and m in 64. Then, in 32 bits and counting from 1, comes each node's negated
-number, followed by its successors.
+number, followed by its successors. Some programs start every list with -1 instead.
 """
 
 import struct
@@ -33,8 +33,9 @@ def read(path: File, origin: EdgeSource, options: ReadOptions) -> Graph:
     numbers = np.frombuffer(data, "<i4", offset=_HEADER.size)
     marks = np.flatnonzero(numbers < 0)
     nodes = np.arange(1, num_nodes + 1, dtype=np.int32)
-    if not np.array_equal(-numbers[marks], nodes) or (len(numbers) and numbers[0] >= 0):
-        raise origin.error(f"its lists are not marked -1 to -{num_nodes}, in order")
+    is_marked = any(np.array_equal(-numbers[marks], x) for x in (nodes, np.ones_like(nodes)))
+    if not is_marked or (len(numbers) and numbers[0] >= 0):
+        raise origin.error(f"its lists are not marked -1 to -{num_nodes} in order, or all with -1")
     sources = np.repeat(nodes, np.diff(marks, append=len(numbers)) - 1)
     ends = Ends(sources, numbers[numbers >= 0])
     origin.place = lambda row: f"the list of node {sources[row]}"

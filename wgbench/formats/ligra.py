@@ -15,9 +15,11 @@ from wgbench.formats.assembly import Declared, EdgeSource, Ends, assemble, check
 from wgbench.formats.delimited.integer_lines import first_line, integers, write_lines
 from wgbench.formats.inputs import File
 from wgbench.formats.options import ReadOptions
-from wgbench.graph import Graph
+from wgbench.graph import MAX_NODES, Graph
 
 _NUMBERS_PER_WRITE = 1 << 22
+_NO_NODE = b"%d" % MAX_NODES
+_FRACTION = rb"(?i)(?<!\S)(?!\d+\s)[-+]?(?:[\d.]+(?:e[-+]?\d+)?|inf|nan)(?!\S)"
 
 
 def read(path: File, origin: EdgeSource, options: ReadOptions) -> Graph:
@@ -28,7 +30,7 @@ def read(path: File, origin: EdgeSource, options: ReadOptions) -> Graph:
         )
     blocks = itertools.chain([text.Block(title[2] + b"\n", range(line, line + 1))], blocks)
     if title[1]:  # a weight may be any number, and only their count matters
-        blocks = (block._replace(text=re.sub(rb"\S*[-.]\S*", b"0", block.text)) for block in blocks)
+        blocks = (each._replace(text=re.sub(_FRACTION, _NO_NODE, each.text)) for each in blocks)
     numbers = np.concatenate([integers(path, block).values for block in blocks])
     if len(numbers) < 2:
         raise origin.error("the numbers of nodes and edges are missing")

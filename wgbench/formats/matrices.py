@@ -1,4 +1,4 @@
-"""To and from SciPy's sparse matrices, in memory and in .npz files."""
+"""To and from SciPy's sparse matrices, in memory and in NumPy's files."""
 
 from pathlib import Path
 from typing import Any
@@ -8,7 +8,8 @@ from scipy import sparse
 
 from wgbench.errors import FormatError, InvalidTypeError
 from wgbench.files import reading, replacing
-from wgbench.formats.assembly import Declared, EdgeSource, Ends, assemble, counted
+from wgbench.formats._arrays import graph_among, matrix_graph
+from wgbench.formats.assembly import EdgeSource
 from wgbench.formats.inputs import File
 from wgbench.formats.options import ReadOptions
 from wgbench.graph import Graph
@@ -36,12 +37,14 @@ def to_scipy(graph: Graph, dtype: Any) -> Any:
 def read(path: File, origin: EdgeSource, options: ReadOptions) -> Graph:
     with reading(path), path.open("rb") as file:
         try:
-            matrix = sparse.load_npz(file)
+            arrays = _arrays_in(file)
+        except MemoryError:
+            raise
         except Exception as error:  # zipfile, zlib, NumPy and SciPy each have their own
-            raise FormatError(
-                f"{path} is damaged, or is not from scipy.sparse.save_npz: {error!r}"
-            ) from error
-    return matrix_graph(matrix, origin, options)
+            raise FormatError(f"{path} is damaged, or is not NumPy's: {error!r}") from error
+    if len(arrays) == 1 and sparse.issparse(matrix := arrays.get("")):
+        return matrix_graph(matrix, origin, options)
+    return graph_among(arrays, origin, options)
 
 
 def write(graph: Graph, path: Path) -> None:
@@ -49,19 +52,17 @@ def write(graph: Graph, path: Path) -> None:
         sparse.save_npz(file, to_scipy(graph, np.float32))
 
 
-def matrix_graph(matrix: Any, origin: EdgeSource, options: ReadOptions) -> Graph:
-    if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
-        raise origin.error(f"its shape is {matrix.shape}, not square")
-    try:
-        if hasattr(matrix, "indptr"):  # SciPy's own loops trust these arrays
-            if (np.diff(matrix.indptr) < 0).any():
-                raise ValueError("indptr falls")
-            matrix.check_format(full_check=True)
-        entries = sparse.coo_array(matrix)
-    except (ValueError, TypeError) as error:
-        raise origin.error(f"it is not a sound matrix: {error}") from error
-    ends = Ends(entries.row, entries.col)
-    if zeros := len(entries.data) - int(np.count_nonzero(entries.data)):
-        ends = Ends(entries.row[entries.data != 0], entries.col[entries.data != 0])
-        origin.notices.append(f"left out {counted(zeros, 'stored zero')}")
-    return assemble(ends, origin, options, Declared(int(matrix.shape[0])))
+def _arrays_in(file: Any) -> dict[str, Any]:
+    """An array that is the whole file has no name. Python's objects are never unpickled."""
+    found = np.load(file)
+    if isinstance(found, np.ndarray):
+        return {"": found}
+    if "format" in found and "shape" in found:
+        file.seek(0)
+        return {"": sparse.load_npz(file)}
+    return {name: None if _is_pickled(found, name) else found[name] for name in found}
+
+
+def _is_pickled(archive: Any, name: str) -> bool:
+    with archive.zip.open(f"{name}.npy") as member:
+        return b"'|O'" in member.readline(4096)

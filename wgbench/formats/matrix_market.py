@@ -2,6 +2,7 @@
 
 import itertools
 import re
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -11,9 +12,9 @@ from wgbench.errors import FormatError
 from wgbench.formats import text
 from wgbench.formats.assembly import Declared, EdgeSource, Ends, assemble, check_range, counted
 from wgbench.formats.columns import ZERO, read_ends
-from wgbench.formats.delimited.edge_list import start_of, write_rows
+from wgbench.formats.delimited.edge_list import write_rows
 from wgbench.formats.delimited.fields import ANY_COMMENT, Dialect, FileColumns
-from wgbench.formats.delimited.sniffing import sample
+from wgbench.formats.guessing._rows import sample
 from wgbench.formats.inputs import File
 from wgbench.formats.options import WHITESPACE, ReadOptions
 from wgbench.graph import Graph
@@ -67,6 +68,18 @@ def write(graph: Graph, path: Path) -> None:
         file.write(b"%%MatrixMarket matrix coordinate pattern general\n")
         file.write(b"%d %d %d\n" % (graph.num_nodes, graph.num_nodes, graph.num_edges))
         write_rows(graph, file, " ", first_id=1)
+
+
+def start_of(path: File, options: ReadOptions) -> tuple[text.Block, Iterator[text.Block]]:
+    """A file's first block, grown until it has two rows, and its other blocks."""
+    blocks, found, rows = text.blocks(path, options.encoding), [], 0
+    for block in blocks:
+        found.append(block)
+        if (rows := rows + len(sample(block, WHITESPACE, ANY_COMMENT))) > 1:
+            break
+    if not found:
+        raise FormatError(f"{path} is empty")
+    return text.Block.joined(found), blocks
 
 
 def _banner(comments: bytes, origin: EdgeSource) -> tuple[int, bool]:

@@ -13,11 +13,11 @@ from wgbench.formats import text
 from wgbench.formats.assembly import Declared, EdgeSource, Listing
 from wgbench.formats.delimited.fields import ANY_COMMENT
 from wgbench.formats.delimited.integer_lines import as_lists, first_line, integers, write_lists
+from wgbench.formats.guessing._shapes import METIS_HEADER as HEADER
 from wgbench.formats.inputs import File
 from wgbench.formats.options import ReadOptions
 from wgbench.graph import Graph, one_way_edge
 
-HEADER = re.compile(rb"(\d{1,30})\s+(\d{1,30})(?:\s+([01]{1,3})(?:\s+(\d{1,4}))?)?")
 _MULTIGRAPH = b"100"  # to DIMACS10; to METIS itself it means that each node has a size
 
 
@@ -26,12 +26,13 @@ def read(path: File, origin: EdgeSource, options: ReadOptions) -> Graph:
 
 
 def parse(path: File, origin: EdgeSource, options: ReadOptions) -> Listing:
-    line, start, _ = first_line(path, options.encoding, ANY_COMMENT)
+    line, start, _ = first_line(path, options.encoding, ANY_COMMENT, options.above_header)
     if not (header := HEADER.fullmatch(start)):
         raise FormatError(
             f"{path}, line {line}: expected METIS's numbers of nodes and edges, "
             f"found {text.shown(start)}"
         )
+    origin.settings |= {"format": "metis", "header": options.header}
     sizes, node_weights, edge_weights = map(int, (header[3] or b"").decode().zfill(3))
     skip = sizes + node_weights * max(int(header[4] or 1), 1)
     if header[3] != _MULTIGRAPH:
@@ -47,6 +48,8 @@ def parse(path: File, origin: EdgeSource, options: ReadOptions) -> Listing:
 
 def write(graph: Graph, path: Path) -> None:
     sources, targets = graph.edges()
+    if not graph.num_edges:
+        raise InvalidValueError(f"{path}: METIS refuses a graph that has no edges")
     if len(loops := sources[sources == targets]):
         raise InvalidValueError(f"{path}: METIS has no self-loops, but node {loops[0]} has one")
     if edge := one_way_edge(graph):
@@ -68,7 +71,7 @@ def _lists(
     step: int,
 ) -> Listing:
     num_nodes, num_edges = int(header[1]), int(header[2])
-    blocks = first_line(path, options.encoding, ANY_COMMENT)[2]
+    blocks = first_line(path, options.encoding, ANY_COMMENT, options.above_header)[2]
     lines = (integers(path, block, ANY_COMMENT, skip, step) for block in blocks)
     ends = as_lists(lines, num_nodes, 1, origin)
     listed, loops = len(ends.sources), int((ends.sources == ends.targets).sum())

@@ -40,6 +40,11 @@ class ReadOptions:
                 raise InvalidValueError(f"the option {name} does not apply to {what}")
         return cls(**{name: value for name, value in given.items() if value is not None})
 
+    @property
+    def above_header(self) -> int:
+        """The number of lines that `header` says to pass over."""
+        return max(int(self.header or 0) - 1, 0)
+
     def __post_init__(self) -> None:
         if self.ids not in IDS:
             raise unknown_name("value of ids", str(self.ids), IDS)

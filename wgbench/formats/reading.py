@@ -1,13 +1,15 @@
 """From whatever a user names to a graph: find its files, tell their format, and call its reader."""
 
 import os
+from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
+from wgbench._guess import Guess
 from wgbench.errors import FormatError, unknown_name
-from wgbench.formats import bvgraph
-from wgbench.formats.assembly import Declared, EdgeSource, Ends, Listing
+from wgbench.formats import bvgraph, text
+from wgbench.formats.assembly import Declared, EdgeSource, Ends, Listing, first_edges_of
 from wgbench.formats.bundles import Bundle, bundle, joined
 from wgbench.formats.catalogue import FORMATS, READERS, TABLE
 from wgbench.formats.inputs import File, Input, Parts
@@ -27,17 +29,38 @@ def read_graph(path: Any, format: str | None = None, **given: Any) -> Graph:
     encoding = ReadOptions(encoding=given.get("encoding")).encoding
     with ExitStack() as cleanup:
         found = bundle(path, cleanup, is_whole=format == "npz")
+        given = {name: value for name, value in given.items() if value is not None}
+        stated = {k: v for k, v in found.stated.items() if k != "num_nodes" or "ids" not in given}
+        given = stated | given
         format = format or _format_of_all(found, encoding)
         what = f"{found.title} (read as {'a table' if format == TABLE else format})"
         options = ReadOptions.parse(what, given, READERS[format].options)
         origin = EdgeSource(found.title, found.name, notices=[*found.notices])
+        node_files: Sequence[File] = ()
         try:
             with within_budget(_most_work(found)):
                 if "node_file" in READERS[format].options:
-                    origin.nodes = _node_table(found, origin, options, cleanup)
-                return _read(found, format, origin, options)
+                    origin.nodes, node_files = _node_table(found, origin, options, cleanup)
+                graph = _read(found, format, origin, options)
         except MemoryError as error:
             raise FormatError(f"{found.title}: the graph does not fit in memory") from error
+        used = [*found.files, *(node_files if graph.labels is not None else ())]
+        graph.guess = _guess(graph, format, given, used)
+        return graph
+
+
+def _guess(graph: Graph, format: str, given: dict[str, Any], files: list[File]) -> Guess:
+    """What the reader worked out, and what the user said."""
+    read = graph.guess or Guess({}, first_edges=first_edges_of(graph))
+    settings = {"format": format, **read.options}
+    allowed = ("format", *READERS[settings["format"] or format].options)
+    settings |= {name: value for name, value in given.items() if settings.get(name) is None}
+    options = {
+        name: str(value) if isinstance(value, os.PathLike) else value
+        for name in ("format", "delimiter", "header", "columns", *vars(ReadOptions()))
+        if name in allowed and (value := settings.get(name)) is not None
+    }
+    return read._replace(options=options, files=tuple(map(str, files)))
 
 
 def _most_work(found: Bundle) -> float:
@@ -109,25 +132,38 @@ def _format_of_all(found: Bundle, encoding: str | None) -> str:
     return formats[0]
 
 
-def _node_table(found: Bundle, origin: EdgeSource, options: ReadOptions, cleanup: ExitStack) -> Any:
+def _node_table(
+    found: Bundle, origin: EdgeSource, options: ReadOptions, cleanup: ExitStack
+) -> tuple[Any, Sequence[File]]:
     is_optional = options.node_file is None
     if is_optional and not found.node_files:
-        return None
-    from wgbench.formats.delimited import node_table
-
+        return None, ()
     if is_optional:
         files = found.node_files
         title = str(files[0]) + (f" and {len(files) - 1} more" if len(files) > 1 else "")
     else:
         title, _, files, *_ = bundle(options.node_file, cleanup, holds_nodes=True)
-    file = joined(title, files, options.encoding)
     try:
-        table = node_table.read(file, options.encoding, origin.notices)
+        table = _nodes_in(title, files, options.encoding, origin.notices)
     except FormatError as error:
-        message = file.relocate(str(error)) if isinstance(file, Parts) else str(error)
         if not is_optional:
-            raise FormatError(message) from error
-        origin.notices.append(f"took no labels: {message}")
-        return None
+            raise
+        origin.notices.append(f"took no labels: {error}")
+        return None, ()
     table.is_optional = is_optional
-    return table
+    return table, files
+
+
+def _nodes_in(title: str, files: Sequence[File], encoding: str | None, notices: list[str]) -> Any:
+    from wgbench.formats import frames
+    from wgbench.formats.delimited import node_table
+
+    if text.binary_head(files[0]).startswith(b"PAR1\x15"):
+        return frames.read_nodes(title, files, notices)
+    file = joined(title, files, encoding)
+    try:
+        return node_table.read(file, encoding, notices)
+    except FormatError as error:
+        raise FormatError(
+            file.relocate(str(error)) if isinstance(file, Parts) else str(error)
+        ) from error

@@ -11,6 +11,7 @@ from wgbench.representation import container
 
 _BINARY_STARTS = {
     "parquet": rb"PAR1\x15",
+    "npy": rb"\x93NUMPY",
     "mat": rb"MATLAB \d\.\d MAT-file",
     "k2-binary": rb"(?s).{3}[\0-\x7f].{5}\0{3}\xff{4}",  # n, m, and the mark of the first list
 }
@@ -19,7 +20,9 @@ _TEXT_STARTS = {
     "ligra": rb"\s*(Weighted)?AdjacencyGraph\s",
     "graphml": rb"(?s)\s*(<[?!].*?>\s*)*<graphml[\s>]",
     "gml": rb"(?i)(\s*(#|(creator|version|comment)\s).*\n)*+\s*graph\s*\[",
-    "pajek": rb"(?i)(\s*(%|/\*|\*(network|description)\b).*\n)*+\s*\*vertices\s",
+    "pajek": rb"(?im)(.*\n)*?[ \t]*\*vertices[ \t]+\d",
+    "dimacs": rb"(?i)(\s*(c\b|[#%]).*\n)*+\s*p[ \t]+(edges?|col|sp|max|min|asn)\s+\d+\s+\d",
+    "node-link": rb'\s*\{\s*"(directed|multigraph|graph|nodes|links|edges)"\s*:',
 }
 # Most of these would pass for a list of names, so they are refused by their start or their name.
 _FOREIGN_STARTS = {
@@ -28,8 +31,7 @@ _FOREIGN_STARTS = {
     ),
     "a 7z or RAR archive: unpack it": rb"7z\xbc\xaf|Rar!\x1a",
     "a Git LFS pointer, not the file itself": rb"version https://git-lfs",
-    "JSON, which is not supported": rb'\s*(\{\s*("[^"\n]*"|\d+|\x27[^\n]*?\x27)\s*:|\[\s*[\[{])',
-    "in a DIMACS format, which is not supported": rb"(c\b.*\s+)*+p (edge|col|sp|max) +\d+ +\d",
+    "JSON, but not node-link JSON": (rb'\s*(\{\s*("[^"\n]*"|\d+|\x27[^\n]*?\x27)\s*:|\[\s*[\[{])'),
     "DOT, which is not supported": rb"(?i)(\s*(//|#).*\n)*+\s*(strict )?(di)?graph\b[^\n]*\s*\{\s",
     "NetworkX's multiline adjacency list, which is not supported": rb"(#.*\n)*+(\S+ \d+\n)+\S+ \{",
     "RDF, which is not supported": rb"(\s*#.*\n)*+\s*(@prefix\s|<\S+>\s+<\S+>\s+\S.*\.\s)",
@@ -37,9 +39,9 @@ _FOREIGN_STARTS = {
         rb"(?i)(\s*#.*\n)*+\s*(nodedef>|\*(node|tie) data|dl[\s,]+n[rcm]? *=|LEDA\.GRAPH|\(tlp\b)"
     ),
 }
-_FOREIGN_SUFFIXES = re.compile(r"\.(gr|dimacs|gexf|dot|gv|sif|jsonl?|nt|ttl|urls|md5sums)")
+_FOREIGN_SUFFIXES = re.compile(r"\.(gexf|dot|gv|sif|jsonl|nt|ttl|urls|md5sums|paths)")
 # Other files have these suffixes too, so the text itself must show what it is.
-_LOOSE_SUFFIXES = (".graph", ".arcs", ".adj", ".net")
+_LOOSE_SUFFIXES = (".graph", ".arcs", ".adj", ".net", ".col")
 
 
 def format_of(path: File, encoding: str | None) -> str:
@@ -62,11 +64,13 @@ def format_of(path: File, encoding: str | None) -> str:
         raise FormatError(f"{path}: a BVGraph's files must be unpacked, with lower-case suffixes")
 
     if not text.first_match(_FOREIGN_STARTS, start):
-        start = text.head(path, encoding)
+        start = text.head(path, encoding).replace(b"\r", b"\n")
     if found := text.first_match(_TEXT_STARTS, start):
         return found
     if text.is_web_page(start) and BY_SUFFIX.get(suffix) != "graphml":
         raise FormatError(f"{path} is an HTML or XML page, not a graph that wgbench reads")
+    if BY_SUFFIX.get(suffix) == "node-link":
+        return "node-link"
     if what := text.first_match(_FOREIGN_STARTS, start):
         raise FormatError(f"{path} is {what}")
     if _FOREIGN_SUFFIXES.fullmatch(suffix):
@@ -83,7 +87,7 @@ def _is_bvgraph(path: File, could_be_other: bool) -> bool:
 
 
 def _is_text(start: bytes) -> bool:
-    lines = re.sub(rb"(?m)^[#%].*", b"", start.removeprefix(b"\xef\xbb\xbf"))
+    lines = re.sub(rb"(?<![^\r\n])[#%][^\r\n]*", b"", start.removeprefix(b"\xef\xbb\xbf"))
     return bool(re.fullmatch(rb"[\s -~]{2,}\x1a?", lines)) or bool(
         re.match(rb"\xff\xfe[ -~]\0", start)
     )

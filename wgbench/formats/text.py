@@ -66,6 +66,9 @@ class Block(NamedTuple):
             self.lines[: len(self.lines) - len(rest.lines)],
         )
 
+    def line_at(self, position: int) -> int:
+        return self.lines.start + self.text.count(b"\n", 0, position)
+
     @classmethod
     def joined(cls, blocks: "list[Block]") -> "Block":
         lines = range(blocks[0].lines.start, blocks[-1].lines.stop)

@@ -1,5 +1,6 @@
 """Adjacency lists: each row has a node, and then the nodes that it points to."""
 
+import re
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,21 +9,27 @@ import pyarrow.compute as pc
 
 from wgbench.errors import FormatError
 from wgbench.formats import text
-from wgbench.formats.assembly import EdgeSource, Listing
-from wgbench.formats.columns import as_integers, read_ends
+from wgbench.formats.assembly import EdgeSource, Ends, Listing
+from wgbench.formats.columns import URL, as_integers, read_ends
 from wgbench.formats.delimited.fields import cut, matches
 from wgbench.formats.delimited.integer_lines import places_in_rows
-from wgbench.formats.delimited.opening import Opening
-from wgbench.formats.delimited.spelling import (
+from wgbench.formats.delimited.lookalikes import stand_alone, title_or_data
+from wgbench.formats.guessing._lists import (
     Spelling,
+    could_be_regular,
     spelling_of,
     without_marks,
     without_punctuation,
 )
+from wgbench.formats.guessing._opening import Opening
+from wgbench.formats.guessing._shapes import MANY_ROWS, Fit
+from wgbench.formats.guessing._titles import LIST_TITLE, MOST_TITLE_ROWS
 from wgbench.formats.inputs import File
 from wgbench.formats.options import WHITESPACE, ReadOptions
 from wgbench.graph import Graph
 from wgbench.runtime import Array
+
+_FAMILIAR_SHARE = 1 / 3  # of the names in lists, that must have rows of their own
 
 
 class Lists(NamedTuple):
@@ -30,6 +37,7 @@ class Lists(NamedTuple):
     nodes: Array  # of each row
     lengths: Array
     successors: Array  # all the lists, one after another
+    lines: Any = None  # of each row
 
 
 class _Part(NamedTuple):
@@ -41,14 +49,21 @@ class _Part(NamedTuple):
 
 def read(path: File, origin: EdgeSource, options: ReadOptions) -> Graph:
     opening = Opening(path, options)
-    return parse(opening, spelling_of(opening), origin).listing.graph(options)
+    lists = parse(opening, spelling_of(opening), origin)
+    doubt_first_rows(lists, opening)
+    return lists.listing.graph(options)
 
 
 def parse(opening: Opening, spelling: Spelling, origin: EdgeSource) -> Lists:
-    path, options = opening.path, opening.options
-    skipped = max(spelling.last_skipped, opening.block.lines.start - 1)
-    blocks = (block.after(skipped) for block in text.blocks(path, options.encoding))
-    parts = [_part(block, opening, spelling) for block in blocks if block.lines]
+    options, top = opening.options, opening.top
+    is_cut = not (spelling.is_numeric or spelling.has_marks)
+    delimiter = spelling.delimiter if is_cut else None
+    origin.settings |= opening.settings("adjacency", spelling.last_skipped, delimiter)
+    if spelling.columns and is_cut:
+        origin.settings["columns"] = spelling.columns[:: -1 if spelling.is_reversed else 1]
+    if top.notice and (top.last_title or not _has_list_header(opening)):
+        origin.notices.append(top.notice)
+    parts = [_part(block, opening, spelling) for block in opening.blocks(spelling.last_skipped)]
     parts = [part for part in parts if len(part.lines)]
     if not parts:
         raise origin.error("it holds no lists")
@@ -69,8 +84,67 @@ def parse(opening: Opening, spelling: Spelling, origin: EdgeSource) -> Lists:
     sources = [part.nodes.take(part.rows) for part in parts] + nodes
     targets = [part.successors for part in parts] + nodes
     ends = read_ends(sources, targets, origin, options.ids, integers=spelling.is_numeric)
-    listing = Listing(ends, origin, declared._replace(placeholders=len(lines)))
-    return Lists(listing, ends.sources[-len(lines) :], lengths, ends.targets[: -len(lines)])
+    edges = Ends(ends.targets, ends.sources, ends.labels) if spelling.is_reversed else ends
+    listing = Listing(edges, origin, declared._replace(placeholders=len(lines)))
+    return Lists(listing, ends.sources[-len(lines) :], lengths, ends.targets[: -len(lines)], lines)
+
+
+def fit_of(lists: Lists, spelling: Spelling) -> Fit:
+    """How well adjacency lists fit the whole file, compared with edges."""
+    if lists.lengths.max() < 2 or len(np.unique(lists.nodes)) < len(lists.nodes):
+        return Fit.NONE
+    # An edge list would take these for weights, or for the rest of a name.
+    extras = lists.successors[places_in_rows(lists.lengths) > 0]
+    familiar = np.isin(extras, lists.nodes).mean()
+    frequencies = np.unique(lists.lengths, return_counts=True)[1]
+    is_varied = len(frequencies) > 2
+    if lists.listing.ends.labels is None:
+        if len(frequencies) == 1 and not could_be_regular(spelling.rows, spelling):
+            return Fit.NONE
+        if is_varied:
+            return Fit.CLEAR
+        has_few_values = 10 * len(np.unique(extras)) < len(extras)  # as weights do
+        is_common = len(frequencies) == 2 and frequencies.min() >= MANY_ROWS
+        return Fit.LIKELY if (familiar == 1 or is_common) and not has_few_values else Fit.POSSIBLE
+
+    is_like_lists = len(frequencies) > 1 or bool(spelling.separator)
+    names = (name for row in spelling.rows[:MANY_ROWS] for name in row)
+    if is_like_lists and all(re.match(URL.encode(), name) for name in names):
+        return Fit.CLEAR
+    if familiar >= _FAMILIAR_SHARE and len(extras) > 1 and (is_like_lists or familiar == 1):
+        return Fit.CLEAR if is_varied else Fit.LIKELY
+    return Fit.POSSIBLE if familiar or (is_varied and not spelling.separator) else Fit.NONE
+
+
+def doubt_first_rows(lists: Lists, opening: Opening) -> None:
+    """Among names, a title looks like one more list, whose names no other row has."""
+    labels, starts = lists.listing.ends.labels, np.cumsum(lists.lengths)
+    is_open = opening.top.has_header is None and len(lists.nodes) > MANY_ROWS
+    if labels is None or not is_open or re.match(URL, labels[lists.nodes[0]]):
+        return
+    for count in range(min(MOST_TITLE_ROWS, len(lists.nodes) // 2), 0, -1):
+        top, rest = zip(
+            np.split(lists.nodes, [count]),
+            np.split(lists.successors, [starts[count - 1]]),
+            strict=True,
+        )
+        line = int(lists.lines[count - 1])
+        is_last_title = line == opening.set_off or (
+            lists.lengths[count - 1] and not np.isin(top[1], top[0]).any()
+        )
+        if (count == 1 or is_last_title) and stand_alone([*top], [*rest]):
+            if line == opening.set_off or (is_last_title and np.isin(rest[1], rest[0]).all()):
+                raise title_or_data(opening, line)
+            lists.listing.origin.notices.append(
+                f"line {line} was taken for a node; if it is a title or a header, set header={line}"
+            )
+            return
+
+
+def _has_list_header(opening: Opening) -> bool:
+    """Such as `page,links`, or `node,to1,to2` above rows that are as wide."""
+    titles, *rows = (row.fields for row in opening.rows)
+    return any(map(LIST_TITLE.fullmatch, titles)) or len(titles) == len(rows[-1])
 
 
 def _part(block: text.Block, opening: Opening, spelling: Spelling) -> _Part:

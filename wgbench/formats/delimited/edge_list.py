@@ -1,8 +1,5 @@
 """Edge lists in text: one edge per row."""
 
-import itertools
-import re
-from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -10,15 +7,15 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv
 
-from wgbench.errors import FormatError, InvalidValueError
+from wgbench.errors import InvalidValueError
 from wgbench.formats import text
 from wgbench.formats.assembly import EdgeSource, Listing, counted
 from wgbench.formats.columns import read_ends
 from wgbench.formats.delimited.fields import FileColumns
-from wgbench.formats.delimited.lookalikes import doubts
+from wgbench.formats.delimited.lookalikes import doubts, refuse_lone_top
 from wgbench.formats.delimited.oddities import oddities
-from wgbench.formats.delimited.remarks import Remarks
-from wgbench.formats.delimited.sniffing import sniff
+from wgbench.formats.guessing._edges import edges_layout
+from wgbench.formats.guessing._opening import Opening
 from wgbench.formats.inputs import File
 from wgbench.formats.names import node_names
 from wgbench.formats.options import ReadOptions
@@ -34,22 +31,25 @@ class Edges(NamedTuple):
 
 
 def read(path: File, origin: EdgeSource, options: ReadOptions) -> Graph:
-    return parse(path, text.blocks(path, options.encoding), origin, options).listing.graph(options)
+    return read_rows(Opening(path, options), origin).listing.graph(options)
 
 
-def parse(
-    path: File, blocks: Iterable[text.Block], origin: EdgeSource, options: ReadOptions
-) -> Edges:
-    first, others = _start(path, iter(blocks))
-    remarks = Remarks.of(first, options)
-    sniffed = sniff(first, remarks.comment, origin, options)
+def read_rows(opening: Opening, origin: EdgeSource) -> Edges:
+    opening = opening.in_full_width()
+    options, remarks = opening.options, opening.remarks
+    origin.notices += opening.notices
+    sniffed = edges_layout(opening, origin)
     dialect = sniffed.dialect
+    origin.settings |= opening.settings("edges", sniffed.last_skipped, dialect.delimiter)
+    # No option names two delimiters, and either of these would turn off the search for them.
+    origin.settings |= {"delimiter": None} if dialect.second else {"columns": dialect.columns}
     if remarks.is_dynamic:
         dialect = dialect._replace(columns=(*dialect.columns, *range(2, min(dialect.width, 4))))
-    table = FileColumns(path, itertools.chain([first.after(sniffed.last_skipped)], others), dialect)
+    table = FileColumns(opening.path, opening.blocks(sniffed.last_skipped), dialect)
     origin.place = table.place
     integers = dialect.integers or remarks.konect is not None
     ends = read_ends(table.column(0), table.column(1), origin, options.ids, integers=integers)
+    refuse_lone_top(ends, sniffed, opening)
     origin.notices += oddities(table, ends, sniffed, origin, options)
     origin.notices += doubts(ends, sniffed, origin, options)
 
@@ -109,22 +109,6 @@ def write_rows(
         rows = pa.BufferOutputStream()
         csv.write_csv(pa.table(columns, ["source", "target"]), rows, style)
         file.write(rows.getvalue())
-
-
-def start_of(path: File, options: ReadOptions) -> tuple[text.Block, Iterator[text.Block]]:
-    """A file's first block, grown until it has more than comments, and its other blocks."""
-    return _start(path, text.blocks(path, options.encoding))
-
-
-def _start(path: File, blocks: Iterator[text.Block]) -> tuple[text.Block, Iterator[text.Block]]:
-    found = []
-    for block in blocks:
-        found.append(block)
-        if re.search(rb"(?m)^[^#%\n].*\n[^#%\n]", block.text):
-            break
-    if not found:
-        raise FormatError(f"{path} is empty")
-    return text.Block.joined(found), blocks
 
 
 def _ends_isolated(graph: Graph) -> bool:

@@ -6,7 +6,7 @@ rows is cut by Arrow's string kernels, and by a pattern if it has quotes as well
 
 import itertools
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -38,6 +38,13 @@ class Dialect(NamedTuple):
     integers: bool  # whether the source and the target are expected to be
     quotes: bool = True  # whether they enclose fields
     second: str | None = None  # another delimiter, which counts as the first
+
+
+class Excerpt(NamedTuple):
+    """Some whole lines of a text, which need not follow one another in it."""
+
+    text: bytes
+    lines: Sequence[int]
 
 
 class Cells(NamedTuple):
@@ -109,16 +116,16 @@ def lines_of(block: Block) -> Any:
 
 
 def records(
-    block: Block, delimiter: str, comment: str | None, quotes: bool = True
+    block: Block | Excerpt, delimiter: str, comment: str | None, quotes: bool = True
 ) -> Iterator[tuple[int, list[bytes]]]:
     """The line and the fields of each row that is not blank. A quoted field may span lines."""
     pattern = _field_pattern(delimiter, quotes)
-    skipped = re.compile(f"(?m){comment}".encode()) if comment else None
-    text, position, line = block.text, 0, block.lines.start
+    skipped = re.compile(rf"(?m)\n+|(?:{comment or '(?!)'}).*\n".encode())
+    text, position, line = block.text, 0, 0
     while position < len(text):
         start, fields = position, []
-        if skipped and skipped.match(text, position):
-            position = text.index(b"\n", position) + 1
+        if idle := skipped.match(text, position):
+            position = idle.end()
         while position == start or text[position - 1] != ord("\n"):
             match = pattern.match(text, position)
             assert match  # any text is a field, and a block ends in a line break
@@ -129,7 +136,7 @@ def records(
             fields.append(field)
             position = match.end()
         if any(fields):
-            yield line, fields
+            yield block.lines[line], fields
         line += text.count(b"\n", start, position)
 
 

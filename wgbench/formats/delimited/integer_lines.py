@@ -31,15 +31,15 @@ class Lines(NamedTuple):
 
 
 def first_line(
-    path: File, encoding: str | None, comment: str | None = None
+    path: File, encoding: str | None, comment: str | None = None, below: int = 0
 ) -> tuple[int, bytes, Iterator[text.Block]]:
     """The number and the text of the first line that says anything, and the blocks below it."""
-    blocks = text.blocks(path, encoding)
+    blocks = (block.after(below) for block in text.blocks(path, encoding))
     for block in blocks:
         if found := re.search(rf"(?m)^(?!{comment or '(?!)'})[ \t]*(\S.*)".encode(), block.text):
-            line = block.lines[block.text.count(b"\n", 0, found.start())]
-            below = (each for part in ([block.after(line)], blocks) for each in part if each.lines)
-            return line, found[1].strip(), below
+            line = block.line_at(found.start())
+            rest = (each for part in ([block.after(line)], blocks) for each in part if each.lines)
+            return line, found[1].strip(), rest
     raise FormatError(f"{path} is empty")
 
 

@@ -5,12 +5,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from wgbench.errors import FormatError
 from wgbench.formats.assembly import EdgeSource, Ends
 from wgbench.formats.columns import NUMBER
-from wgbench.formats.delimited.sniffing import Sniffed, counts_rows
+from wgbench.formats.guessing._edges import Sniffed
+from wgbench.formats.guessing._opening import Opening
+from wgbench.formats.guessing._rows import counts_rows, is_even
 from wgbench.formats.options import ReadOptions
-from wgbench.formats.text import shown
 from wgbench.labels import decode_label
+from wgbench.runtime import Array
 
 _FEWEST_ROWS = 5  # fewer show a pattern by chance
 
@@ -29,6 +32,30 @@ def doubts(ends: Ends, sniffed: Sniffed, origin: EdgeSource, options: ReadOption
         yield from _undirected_rows(sniffed)
 
 
+def refuse_lone_top(ends: Ends, sniffed: Sniffed, opening: Opening) -> None:
+    """Rows that stand apart, with names that no other row has, are as likely titles as edges."""
+    rows = sniffed.rows
+    if ends.labels is None or sniffed.is_sure or len(rows) < _FEWEST_ROWS:
+        return
+    is_odd = is_even(rows[1:]) and not is_even(rows)
+    last = opening.set_off or (rows[0].line if is_odd or opening.top.last_title else 0)
+    count = sum(row.line <= last for row in rows)
+    if count and stand_alone([x[:count] for x in ends[:2]], [x[count:] for x in ends[:2]]):
+        raise title_or_data(opening, last)
+
+
+def stand_alone(top: list[Array], rest: list[Array]) -> bool:
+    return not any(np.isin(column, np.concatenate(top)).any() for column in rest)
+
+
+def title_or_data(opening: Opening, line: int) -> FormatError:
+    return FormatError(
+        f"{opening.path}, line {line}: no row below it has its names; "
+        f"if it is a title or a header, set header={line}; "
+        f"if it is part of the graph, set header={opening.top.last_title or False}"
+    )
+
+
 def _first_row(ends: Ends, sniffed: Sniffed, origin: EdgeSource) -> Iterator[str]:
     fields, taken = sniffed.rows[0].fields, f"{origin.place(0)} was taken for an edge"
     if ends.labels is None and _gives_size(fields, ends):
@@ -42,10 +69,9 @@ def _first_row(ends: Ends, sniffed: Sniffed, origin: EdgeSource) -> Iterator[str
     is_name = ends.labels is not None and not sniffed.dialect.integers and not sniffed.is_sure
     # pandas titles the columns of an array 0, 1 and so on.
     is_count = sniffed.dialect.delimiter == "," and len(sniffed.rows) >= _FEWEST_ROWS
-    if is_name or (is_count and fields == [b"%d" % i for i in range(len(fields))]):
-        first = [ends.sources[0], ends.targets[0]]
-        if not any(np.isin(column[1:], first).any() for column in ends[:2]):
-            yield f"{taken}; if it is a header, set header=True"
+    is_odd = is_name or (is_count and fields == [b"%d" % i for i in range(len(fields))])
+    if is_odd and stand_alone([x[:1] for x in ends[:2]], [x[1:] for x in ends[:2]]):
+        yield f"{taken}; if it is a header, set header=True"
 
 
 def _gives_size(fields: list[bytes], ends: Ends) -> bool:
@@ -61,9 +87,7 @@ def _untitled_columns(sniffed: Sniffed) -> Iterator[str]:
     rows, width = [row.fields for row in sniffed.rows], sniffed.dialect.width
     thirds = {fields[2] for fields in rows if len(fields) > 2}
     names = {field for field in thirds if not re.fullmatch(NUMBER.encode(), field)}
-    if all(re.fullmatch(rb"[(\[][^)\]]*", fields[0]) for fields in rows):
-        yield f"brackets were taken for parts of names, as in {shown(rows[0][0])}"
-    elif width > 2 and len(rows) >= _FEWEST_ROWS and counts_rows(sniffed.rows):
+    if width > 2 and len(rows) >= _FEWEST_ROWS and counts_rows(sniffed.rows):
         yield "the first column was taken for sources; if it numbers the rows, set columns=(1, 2)"
     elif width > 2 and names.intersection(fields[0] for fields in rows):
         yield "the third column names nodes too; if it holds the targets, set columns=(0, 2)"

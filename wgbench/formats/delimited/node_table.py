@@ -1,9 +1,8 @@
-"""A table of nodes: an id and a label on each row, in either order, or only a label."""
+"""A table of nodes: an id and a label on each row, in either order, or only one of them."""
 
-import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -12,26 +11,21 @@ import pyarrow.compute as pc
 from wgbench.errors import FormatError
 from wgbench.formats import text
 from wgbench.formats.assembly import EdgeSource, Ends, Listing
-from wgbench.formats.columns import as_integers, columns_of_kind, kinds_of
+from wgbench.formats.columns import as_integers
 from wgbench.formats.delimited.fields import escaped, lines_of, matches
-from wgbench.formats.delimited.opening import Opening
-from wgbench.formats.delimited.sniffing import Row
+from wgbench.formats.guessing._nodes import (
+    REMARK,
+    Layout,
+    has_labels_only,
+    layout_of,
+    node_file_layout,
+)
+from wgbench.formats.guessing._rows import SAMPLE_ROWS, Row
 from wgbench.formats.inputs import File
 from wgbench.formats.names import as_arrow, ranked_names
 from wgbench.formats.options import WHITESPACE, ReadOptions
 from wgbench.labels import Labels
 from wgbench.runtime import Array
-
-_ID_TITLE = re.compile(rb"(?i)(?:node|vertex|page)?[ _:]?(?:id|index)|ent|node|vertex")
-_LABEL_TITLE = re.compile(rb"(?i)(?:\w+[ _.])?(?:url|uri|address|label|name|title|host|domain)")
-_REMARK = r"^[ \t]*(?:[#%](?:[#% \t].*)?)?$"  # or a blank line; a label may start with # or %
-
-
-class Layout(NamedTuple):
-    delimiter: str
-    id_column: int | None  # None if a row's place is its id
-    label_column: int | None  # None for all of the line but the id
-    last_skipped: int = 0
 
 
 @dataclass
@@ -40,18 +34,42 @@ class NodeTable:
     ids: Any  # rising integers in NumPy, an Arrow array of names, or None for the rows' places
     labels: Labels
     is_optional: bool = False  # it was found beside the graph, and nobody asked for it
+    numbers: Any = None  # the labels as integers, if those could as well be bare ids
 
     def number(self, listing: Listing, options: ReadOptions) -> Ends:
         """The edges, with each node as its place in this table."""
+        table = self._as_ids(listing) or self
         try:
-            sources, targets = self._places(listing, options)
-            return Ends(sources, targets, self.labels)
+            sources, targets = table._places(listing, options)
+            return Ends(sources, targets, table.labels)
         except FormatError as error:
             if not self.is_optional:
                 raise
             cause = str(error).removeprefix(listing.origin.title).lstrip(",: ")
             listing.origin.notices.append(f"took no labels: {cause}")
             return listing.ends
+
+    def _as_ids(self, listing: Listing) -> "NodeTable | None":
+        """A column of bare numbers lists ids if the edges use them, and else labels in order."""
+        ends, origin, declared = listing
+        if (
+            self.numbers is None
+            or ends.labels is not None
+            or declared.is_exact
+            or declared.first_id
+        ):
+            return None
+        used = np.unique(np.concatenate(ends[:2]))
+        are_places = used[-1:].sum() <= len(self.numbers)
+        known = np.isin(used, self.numbers)
+        if are_places and 2 * known.sum() <= len(used):
+            return None
+        order = np.argsort(self.numbers)
+        if are_places and (np.diff(order) != 1).any():
+            if not known.all():
+                return None
+            origin.notices.append(f"took the numbers in {self.title} for ids, and not for labels")
+        return NodeTable(self.title, self.numbers[order], self.labels.take(order))
 
     def _places(self, listing: Listing, options: ReadOptions) -> list[Array]:
         ends, origin, declared = listing
@@ -101,57 +119,34 @@ class NodeTable:
 
 
 def read(path: File, encoding: str | None, notices: list[str]) -> NodeTable:
-    opening = Opening(path, ReadOptions(encoding=encoding, comments=False))
-    is_bare = re.search(r"_nodename\.|^ent\.", path.name) and not opening.block.text.startswith(
-        b"ent"
-    )
-    marks = [] if is_bare else dict.fromkeys([opening.delimiter, "\t", ",", ";", WHITESPACE])
-    layouts = (layout_of(_rows(opening, mark), mark) for mark in marks)
-    layout = next(filter(None, layouts), Layout(WHITESPACE, None, None))
-    return parse(path, text.blocks(path, encoding), layout, notices)
+    layout = node_file_layout(path, encoding)
+    table = parse(path, text.blocks(path, encoding), layout, notices)
+    if layout.id_column is None and not layout.last_skipped and not has_labels_only(path):
+        numbers = as_integers(as_arrow(table.labels).view(pa.large_string()))
+        if pa.types.is_integer(numbers.type) and len(numbers.unique()) == len(numbers):
+            table.numbers = numbers.to_numpy().astype(np.int64)
+    return table
 
 
-def _rows(opening: Opening, delimiter: str) -> list[Row]:
-    is_remark = re.compile(_REMARK.encode()).fullmatch
-    return [row for row in opening.cut(delimiter) if not is_remark(b" ".join(row.fields))]
-
-
-def layout_of(rows: list[Row], delimiter: str) -> Layout | None:
-    """None if no column holds ids, and no title says which holds labels."""
-    titles = rows[0].fields if rows else []
-    named = [
-        [i for i, title in enumerate(titles) if p.fullmatch(title)]
-        for p in (_ID_TITLE, _LABEL_TITLE)
+def from_columns(title: str, table: Any, notices: list[str]) -> NodeTable:
+    """From an Arrow table, whose columns are chosen as those of a text are."""
+    samples = zip(*(column[:SAMPLE_ROWS].to_pylist() for column in table.columns), strict=True)
+    rows = [
+        Row(0, [str(value).encode() for value in row]) for row in [table.column_names, *samples]
     ]
-    body = [row.fields for row in rows[len(rows) > 1 :]]
-    places = [0, -1] if delimiter == WHITESPACE else range(min(map(len, body), default=0))
-    ids = [i for i in places if all(len(row) > 1 and row[i].isdigit() for row in body)]
-    ids = [i for i in ids if len({row[i] for row in body}) > len(body) // 2]
-    if -1 in ids and not _is_run([row[-1] for row in body]) and kinds_of(body)[0] is None:
-        ids.remove(-1)  # "Apollo 11" is a label
-    has_header = not all(i < len(titles) and titles[i].isdigit() for i in ids[:1]) or (
-        not ids and any(named)
-    )
-    titled = [i for i in named[0] if i in ids or not ids] if has_header else []
-    id_column = next(iter(titled + ids), None)
-    if not body or (id_column is None and not has_header):
-        return None
-    skipped = rows[0].line if has_header else 0
-    kinds = kinds_of(body)
-    others = [i for i in range(len(kinds)) if i != id_column]
-    texts = [i for i in others if kinds[i] != "number"]
-    label_column = next(
-        iter(columns_of_kind(kinds) + (named[1] if has_header else []) + texts + others), id_column
-    )
-    if delimiter == WHITESPACE and id_column in (0, -1) and not has_header:
-        is_word = (
-            id_column == 0
-            and len(kinds) > 2
-            and kinds[1] in ("URL", "host")
-            and kinds[2] == "number"
-        )
-        label_column = label_column if is_word else None  # a title may hold blanks
-    return Layout(delimiter, id_column, label_column, skipped)
+    if len(rows) < 2:
+        raise FormatError(f"{title} lists no nodes")
+    layout = layout_of(rows, "\t") or Layout("\t", None, 0)
+
+    def column(index: int) -> list[Any]:
+        try:
+            return table.column(index).cast(pa.large_string()).fill_null("").chunks
+        except pa.ArrowException as error:
+            cause = f"its column {table.column_names[index]!r} holds neither integers nor text"
+            raise FormatError(f"{title}: {cause}") from error
+
+    ids = None if layout.id_column is None else column(layout.id_column)
+    return _table(title, ids, column(layout.label_column or 0), lambda i: f"row {i + 1}", notices)
 
 
 def parse(
@@ -162,7 +157,7 @@ def parse(
         if not (block := block.after(layout.last_skipped)).lines:
             continue
         lines = lines_of(block).view(pa.binary())
-        kept = np.flatnonzero(~matches(lines, _REMARK))
+        kept = np.flatnonzero(~matches(lines, REMARK))
         found = pc.extract_regex(lines.take(kept), _pattern(layout))
         if found.null_count:
             line = block.lines[kept[pc.index(found.is_null(), True).as_py()]]
@@ -176,18 +171,30 @@ def parse(
         numbers.append(kept + block.lines.start)
     if not sum(map(len, names)):
         raise FormatError(f"{path} lists no nodes")
+    keys = None if layout.id_column is None else ids
+    return _table(str(path), keys, names, lambda i: f"line {np.concatenate(numbers)[i]}", notices)
+
+
+def _table(
+    title: str,
+    ids: list[Any] | None,
+    names: list[Any],
+    place: Callable[[int], str],
+    notices: list[str],
+) -> NodeTable:
     distinct, ranks = ranked_names(names, notices)
-    if layout.id_column is None:
-        return NodeTable(str(path), None, distinct.take(ranks))
+    if ids is None:
+        return NodeTable(title, None, distinct.take(ranks))
     keys = as_integers(pa.concat_arrays([chunk.cast(pa.large_string()) for chunk in ids]))
     places = keys.dictionary_encode().indices.to_numpy()
     if len(repeats := np.flatnonzero(places != np.arange(len(places)))):
-        line, key = np.concatenate(numbers)[repeats[0]], keys[repeats[0]]
-        raise FormatError(f"{path}, line {line}: the id {key} is listed twice")
+        raise FormatError(
+            f"{title}, {place(repeats[0])}: the id {keys[repeats[0]]} is listed twice"
+        )
     if not pa.types.is_integer(keys.type):
-        return NodeTable(str(path), keys, distinct.take(ranks))
+        return NodeTable(title, keys, distinct.take(ranks))
     order = np.argsort(keys := keys.to_numpy(), kind="stable")
-    return NodeTable(str(path), keys[order].astype(np.int64), distinct.take(ranks[order]))
+    return NodeTable(title, keys[order].astype(np.int64), distinct.take(ranks[order]))
 
 
 def _pattern(layout: Layout) -> str:
@@ -212,7 +219,3 @@ def _pattern(layout: Layout) -> str:
 def _unquoted(fields: Any) -> Any:
     inner = pc.replace_substring(pc.binary_slice(fields, 1, -1), '""', '"')
     return pc.if_else(pc.match_substring_regex(fields, '^"(?:[^"]|"")*"$'), inner, fields)
-
-
-def _is_run(ids: list[bytes]) -> bool:
-    return sorted(map(int, ids)) in ([*range(first, first + len(ids))] for first in (0, 1, 2))

@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from wgbench.errors import FormatError
 from wgbench.formats.assembly import EdgeSource, Ends
 from wgbench.formats.delimited.fields import FileColumns
-from wgbench.formats.delimited.sniffing import Sniffed
+from wgbench.formats.guessing._edges import Sniffed
 from wgbench.formats.names import as_arrow
 from wgbench.formats.options import ReadOptions
 from wgbench.formats.text import shown

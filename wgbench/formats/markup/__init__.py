@@ -1,1 +1,1 @@
-"""GML, GraphML and Pajek. The library igraph parses them, and is not installed with wgbench."""
+"""GML, GraphML, Pajek and JSON. igraph parses the first two, and is not installed with wgbench."""

@@ -5,7 +5,7 @@ import re
 from wgbench.formats import text
 from wgbench.formats.assembly import EdgeSource
 from wgbench.formats.inputs import File
-from wgbench.formats.markup.parsing import graph_of, pairs_of, parsed, whole_text
+from wgbench.formats.markup.parsing import check_edge_count, graph_of, pairs_of, parsed, whole_text
 from wgbench.formats.options import ReadOptions
 from wgbench.graph import Graph
 
@@ -26,6 +26,8 @@ def read(path: File, origin: EdgeSource, options: ReadOptions) -> Graph:
         if re.search(pattern, data):
             raise origin.error(f"it has {what}, which wgbench does not read")
     network = parsed(path, data, "GraphML")
+    bare = re.sub(rb"(?s)<!--.*?-->|<!\[CDATA\[.*?]]>", b"", data)
+    check_edge_count(len(re.findall(rb"<(?:\w+:)?edge\s", bare)), network, origin)
     if "id" in network.vs.attributes():  # its XML parser leaves this one entity in attributes
         network.vs["id"] = [name.replace("&#38;", "&") for name in network.vs["id"]]
     is_directed = network.is_directed()

@@ -3,7 +3,7 @@
 import re
 import tempfile
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -59,22 +59,38 @@ def pairs_of(network: Any) -> Array:
 def graph_of(
     network: Any, pairs: Array, undirected: bool, origin: EdgeSource, options: ReadOptions
 ) -> Graph:
+    names = [name_of(node.attributes()) for node in network.vs]
+    return named_graph(names if any(names) else [], len(names), pairs, undirected, origin, options)
+
+
+def named_graph(
+    names: Sequence[str],
+    size: int,
+    pairs: Array,
+    undirected: bool,
+    origin: EdgeSource,
+    options: ReadOptions,
+) -> Graph:
     """Nodes are numbered in the file's order, unless their names are the numbers from 0."""
-    names, labels = _names(network), None
-    numbers = [str(node) for node in range(network.vcount())]
-    if names and set(names) == set(numbers):
+    labels = None
+    if names and set(names) == {str(node) for node in range(size)}:
         pairs = np.array(names, np.int32)[pairs]
     elif names:
         labels = Labels.from_strings(names)
-    declared = Declared(network.vcount(), undirected=undirected, is_exact=True)
+    declared = Declared(size, undirected=undirected, is_exact=True)
     return assemble(Ends(pairs[:, 0], pairs[:, 1], labels), origin, options, declared)
 
 
-def _names(network: Any) -> Sequence[str]:
-    """For each node, the first of these attributes that it has."""
-    titles = {title.lower(): title for title in network.vs.attributes()}
-    columns = [network.vs[titles[title]] for title in _NAME_ATTRIBUTES if title in titles]
-    return [next(filter(None, map(_as_name, row)), "") for row in zip(*columns, strict=True)]
+def name_of(node: Mapping[str, Any]) -> str:
+    """The first of the naming attributes that it has."""
+    values = {title.lower(): value for title, value in node.items()}
+    return next(filter(None, (_as_name(values.get(title)) for title in _NAME_ATTRIBUTES)), "")
+
+
+def check_edge_count(listed: int, network: Any, origin: EdgeSource) -> None:
+    """igraph passes over what it does not expect."""
+    if listed != network.ecount():
+        raise origin.error(f"it lists {listed:,} edges, but {network.ecount():,} are in its graph")
 
 
 def _as_name(value: Any) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 
 from wgbench.formats.assembly import Declared, EdgeSource, Ends, Listing, check_range, counted
-from wgbench.formats.delimited.fields import ANY_COMMENT, COMMENT
+from wgbench.formats.delimited.fields import ANY_COMMENT, COMMENT, Excerpt
 from wgbench.formats.options import ReadOptions
 from wgbench.formats.text import Block
 from wgbench.graph import MAX_NODES
@@ -36,7 +36,7 @@ class Remarks(NamedTuple):
     num_right: int = 0  # nodes on the second side of a bipartite graph
 
     @classmethod
-    def of(cls, start: Block, options: ReadOptions) -> "Remarks":
+    def of(cls, start: Block | Excerpt, options: ReadOptions) -> "Remarks":
         """From the comments above the first row of numbers, even if a title comes before them."""
         if options.comments is False:
             return cls(None, Declared(), None)

@@ -2,12 +2,16 @@
 
 import itertools
 import re
+from collections.abc import Iterator
 from typing import NamedTuple
 
+from wgbench.errors import FormatError
 from wgbench.formats.assembly import EdgeSource
 from wgbench.formats.columns import URL, choose_columns, named_ends, numbered_ends
-from wgbench.formats.delimited.opening import Opening
-from wgbench.formats.delimited.sniffing import Row, sample
+from wgbench.formats.delimited.fields import Excerpt, escaped
+from wgbench.formats.guessing._opening import Opening
+from wgbench.formats.guessing._rows import IS_NUMBER, SAMPLE_ROWS, Row, is_even, sample
+from wgbench.formats.guessing._titles import LIST_TITLE, MARK
 from wgbench.formats.options import WHITESPACE
 from wgbench.formats.text import Block
 
@@ -16,14 +20,9 @@ _ARROWS = (b"->", "\N{RIGHTWARDS ARROW}".encode())
 _PUNCTUATION = b",;:|()[]{}\"'=>"
 _NUMBER = re.compile(rb"(-?[\d.]+(?:[eE][+-]?\d+)?)")
 _ID = re.compile(rb"\d+(?:\.0)?")
-# Between a name and its list. The colon of a URL has no blank after it.
-_MARK = re.compile(rb"(?m)^([^\t\n]+?)(?: *(?:[-=]>|\xe2\x86\x92)[ \t]*| *:(?:[ \t]+|$))")
 _BRACKETS = r"""^[\[{]\s*['"]?|['"]?\s*[\]}]$"""
-LIST_TITLE = re.compile(
-    rb"(?i)(?:(?:out|outgoing|linked|adjacency|adj)[ _-]?)?"
-    rb"(?:links|neighbou?rs|successors|targets|adjacency|adjacent|list|edges|friends|children|urls)"
-)
-_MOST_TITLE_ROWS = 10
+WIDEST_EDGE = 4  # KONECT's: two ends, a weight and a time
+_MOST_COLUMNS = 8  # among which a node and its list are looked for
 
 Lists = list[list[bytes]]
 
@@ -44,11 +43,25 @@ class Spelling(NamedTuple):
     columns: tuple[int, int] | None = None  # of the node and the list, in a wider table
     brackets: str | None = None  # a pattern for what encloses a list
     separator: str | None = None  # a pattern for what parts a list that is in one field
+    is_reversed: bool = False  # the lists are of predecessors
+
+    @property
+    def is_ragged(self) -> bool:
+        """Whether its rows of numbers have too many lengths to be edges with a few values each."""
+        lengths = set(map(len, self.rows))
+        return self.is_numeric and len(lengths) > 2 and max(lengths) > WIDEST_EDGE
+
+    @property
+    def is_familiar(self) -> bool:
+        """Whether most of the names in the longer lists also have rows of their own."""
+        nodes = {row[0] for row in self.rows}
+        items = [item for row in self.rows if len(row) > 2 for item in row[1:]]
+        return 2 * sum(item in nodes for item in items) > len(items)
 
 
 def spelling_of(opening: Opening) -> Spelling:
     numeric = _numeric(opening)
-    if numeric and numeric.is_tidy:
+    if numeric and numeric.is_tidy and not _has_a_column_of_lists(opening):
         return numeric
     named = _named(opening)
     return named if numeric is None or named.columns else numeric
@@ -62,31 +75,56 @@ def without_punctuation(text: bytes) -> bytes:
 
 def without_marks(block: Block) -> Block:
     """With a tab in place of each line's colon or arrow."""
-    return block._replace(text=_MARK.sub(rb"\1\t", block.text))
+    return block._replace(text=MARK.sub(rb"\1\t", block.text))
 
 
 def has_marks(opening: Opening) -> bool:
     """A node with no successors may stand alone."""
     lines = [line for _, line in opening.lines[1:] or opening.lines]
-    marked = [bool(_MARK.match(line)) for line in lines]
+    marked = [bool(MARK.match(line)) for line in lines]
     others = (line for line, is_marked in zip(lines, marked, strict=True) if not is_marked)
     if any(re.match(rb"[^:]*\{", line) for line in lines):  # an edge's attributes
         return False
     return any(marked) and not any(re.search(rb"[\s,;|]|:(?!//)", line) for line in others)
 
 
+def could_be_regular(rows: Lists, spelling: Spelling) -> bool:
+    """Rows of one length are lists only if their later fields look like nodes, and not weights."""
+    if any(len(set(row[1:])) < len(row) - 1 for row in rows):
+        return False
+    ends = {name for row in rows for name in row[:2]}
+    extras = {name for row in rows for name in row[2:]}
+    if not spelling.is_numeric:
+        return bool(ends & extras) and not any(map(IS_NUMBER, extras))
+    is_varied = len(extras) > min(len(rows) // 10, 10) + 1 or (extras <= ends and len(rows) < 5)
+    return (
+        is_varied
+        and all(map(bytes.isdigit, extras))
+        and max(map(float, extras)) <= 2 * max(map(float, ends))
+    )
+
+
+def _has_a_column_of_lists(opening: Opening) -> bool:
+    """Whether one cell of each row has many numbers, and the row is more than a node and that."""
+    rows = opening.rows[bool(opening.top.has_header) :]
+    if len(rows) < 3 or not is_even(rows):
+        return False
+    counts = [[len(_NUMBER.findall(cell)) for cell in row.fields] for row in rows]
+    varies = [len(set(column)) > 1 and max(column) > 1 for column in zip(*counts, strict=True)]
+    return sum(varies) == 1 and len(varies) > 1 and varies != [False, True]
+
+
 def _numeric(opening: Opening) -> Spelling | None:
-    lines = opening.lines[bool(opening.options.header) :]
-    is_numeric = [all(map(_NUMBER.fullmatch, without_punctuation(x).split())) for _, x in lines]
-    is_numeric[:1] = [
-        each and not lines[0][1].startswith(b",") for each in is_numeric[:1]
-    ]  # pandas
-    above = is_numeric.index(True) if any(is_numeric) else len(lines)
-    above += bool(opening.options.header)
+    def is_numeric(line: bytes) -> bool:
+        return all(map(_NUMBER.fullmatch, without_punctuation(line).split()))
+
+    first = b"".join(line for _, line in opening.lines[:1])
+    is_titled = first.startswith(b",") or not is_numeric(first)  # pandas leaves the corner empty
+    above = int(is_titled if opening.top.has_header is None else opening.top.has_header)
     lines = opening.lines[above:]
-    if above > _MOST_TITLE_ROWS or not lines or not all(is_numeric[-len(lines) :]):
+    if not lines or not all(is_numeric(line) for _, line in lines) or opening.options.columns:
         return None
-    if opening.options.columns or (above and _is_table(opening.rows[above - 1].fields)):
+    if above and _is_table(opening.rows[0].fields, [row.fields for row in opening.rows[1:]]):
         return None
 
     pieces = [_NUMBER.split(line.replace(b"->", b"=>")) for _, line in lines]
@@ -137,10 +175,14 @@ def _has_lengths(rows: Lists, is_clipped: bool) -> bool:
     return has_lengths and len(whole) > 2 and len({len(row) for row in whole}) > 1
 
 
-def _is_table(titles: list[bytes]) -> bool:
-    """Not `node,link1,link2`, whose columns are all of one kind."""
+def _is_table(titles: list[bytes], table: Lists) -> bool:
+    """Whether its columns differ in meaning. Those of `node,link1,link2` are all of one kind."""
+    widths = [len(row) - len(titles) for row in table]
+    if not titles or max(widths, default=0) > 0 or 2 * widths.count(0) < len(widths):
+        return False
     kinds = {re.sub(rb"[\d\W_]", b"", title.lower()) for title in titles[1:]}
-    return len(kinds - {b""}) > 1
+    is_list_first = named_ends(titles) == (1, 0) or bool(LIST_TITLE.fullmatch(titles[0]))
+    return len(kinds - {b""}) > 1 or is_list_first
 
 
 def _named(opening: Opening) -> Spelling:
@@ -155,7 +197,8 @@ def _named(opening: Opening) -> Spelling:
         marks.append(":")
     candidates = [way for mark in marks for way in _ways(opening.cut(mark), mark, opening)]
     if options.columns is None and has_marks(opening):
-        rows = sample(without_marks(opening.block), "\t", opening.comment, opening.quotes)
+        unmarked = Excerpt(MARK.sub(rb"\1\t", opening.block.text), opening.block.lines)
+        rows = sample(unmarked, "\t", opening.comment, opening.quotes)
         # After several words, a colon may as well be within a remark.
         is_plain = not any(b" " in row.fields[0] for row in rows) or b"->" in opening.lines[-1][1]
         ways = (
@@ -163,21 +206,61 @@ def _named(opening: Opening) -> Spelling:
             for way in _ways(rows, "\t", opening)
         )
         candidates = [*ways, *([] if is_plain else candidates)]
-    return max(candidates, key=_merit)
+    best = max(candidates, key=_merit)
+    if best.is_reversed and not (options.columns or named_ends(opening.rows[0].fields)):
+        node, listed = best.columns or ()
+        raise FormatError(
+            f"{opening.path}: each row has a list before its node; if the lists are of successors, "
+            f"set columns={node, listed}; if they are of predecessors, set columns={listed, node}"
+        )
+    return best
 
 
-def _ways(rows: list[Row], delimiter: str, opening: Opening) -> list[Spelling]:
-    options, plain = opening.options, Spelling([], delimiter=delimiter)
+def _ways(rows: list[Row], delimiter: str, opening: Opening) -> Iterator[Spelling]:
+    plain, has_header = Spelling([], delimiter=delimiter), opening.top.has_header
     titles: list[bytes] = []
-    if rows and (_is_header(rows) if options.header is None else options.header):
+    if rows and (_is_header(rows) if has_header is None else has_header):
         titles, plain, rows = rows[0].fields, plain._replace(last_skipped=rows[0].line), rows[1:]
     table = [row.fields for row in rows]
-    if options.columns or _is_table(titles):
-        plain = plain._replace(columns=_columns(titles, table, opening))
+    columns = None
+    if opening.options.columns or _is_table(titles, table):
+        columns = _columns(titles, table, opening)
     elif _ends_in_lists(table):
-        plain = plain._replace(columns=(0, len(table[0]) - 1))
+        columns = (0, len(table[0]) - 1)
+    yield from _splits(plain._replace(columns=columns), table)
+    if not is_even(rows):
+        return
+
+    def listed_in(node: int, listed: int, is_reversed: bool) -> Iterator[Spelling]:
+        way = plain._replace(columns=(node, listed), is_reversed=is_reversed)
+        return filter(_holds_lists, _splits(way, table))
+
+    if opening.options.columns or named_ends(titles):
+        source, target = columns or (0, 1)
+        yield from listed_in(target, source, True)
+    elif not any(map(LIST_TITLE.fullmatch, titles)):
+        for node, listed in itertools.permutations(range(min(len(table[0]), _MOST_COLUMNS)), 2):
+            is_distinct = len({row[node] for row in table}) == len(table)
+            if is_distinct and (len(table[0]), node) != (2, 0):
+                yield from listed_in(node, listed, listed < node)
+
+
+def _holds_lists(spelling: Spelling) -> bool:
+    """Whether a column that no title marks out is one of lists, and not of text or fractions."""
+    items = [item for row in spelling.rows for item in row[1:]]
+    longest = max(map(len, spelling.rows), default=1) - 1
+    if not spelling.separator or longest < 2 + all(map(IS_NUMBER, items)):
+        return False
+    is_urls = all(re.match(URL.encode(), name) for row in spelling.rows for name in row)
+    # The first rows of a long file need not name one another, so the whole must tell.
+    is_open = spelling.columns == (0, 1) and len(spelling.rows) > SAMPLE_ROWS // 2
+    return spelling.is_familiar or is_urls or is_open
+
+
+def _splits(plain: Spelling, table: Lists) -> list[Spelling]:
+    """With a name in each cell, and with each separator that could part a list within one."""
     if plain.columns:
-        table = [[row[i] for i in plain.columns or () if i < len(row)] for row in table]
+        table = [[row[i] if i < len(row) else b"" for i in plain.columns] for row in table]
     table = [[row[0], *filter(None, row[1:])] for row in table if row and row[0]]
     plain = plain._replace(rows=table)
     cells = [row[1] for row in table if len(row) > 1]
@@ -192,9 +275,10 @@ def _ways(rows: list[Row], delimiter: str, opening: Opening) -> list[Spelling]:
     # A URL may hold a comma, so in a list of them the start of the next one must follow.
     is_urls = all(re.match(URL.encode(), cell) for cell in cells)
     following = "([A-Za-z][A-Za-z0-9+.-]*:|/|$)" if is_urls else "()"
+    doubled = {pair for cell in cells for pair, _ in re.findall(rb"(([@^~*+!$&#:])\2)", cell)}
     separators = [
-        rf"\s*[{mark}]\s*{following}"
-        for mark in ",;|\n "
+        rf"\s*{''.join(map(escaped, mark))}\s*{following}"
+        for mark in [*",;|\n ", *sorted(pair.decode() for pair in doubled)]
         if any(mark.encode() in cell for cell in cells)
         and (is_urls or not any(mark.encode() in row[0] for row in table))
     ]
@@ -235,7 +319,7 @@ def _merit(spelling: Spelling) -> tuple[int, ...]:
 
 def _is_header(rows: list[Row]) -> bool:
     titles, body = rows[0].fields, rows[1:]
-    if named_ends(titles) or any(map(LIST_TITLE.fullmatch, titles[1:])):
+    if named_ends(titles) or any(map(LIST_TITLE.fullmatch, titles)):
         return not any(title in row.fields for row in body for title in titles)
     patterns = (URL.encode(), rb"\d+$")
     return bool(body) and any(
@@ -246,14 +330,15 @@ def _is_header(rows: list[Row]) -> bool:
 
 def _columns(titles: list[bytes], table: Lists, opening: Opening) -> tuple[int, int]:
     chosen = opening.options.columns
-    lists = [i for i, title in enumerate(titles) if i and LIST_TITLE.fullmatch(title)]
+    lists = [i for i, title in enumerate(titles) if LIST_TITLE.fullmatch(title)]
     if lists and not (chosen or named_ends(titles) or numbered_ends(titles)):
+        listed = next((i for i in lists if i), 0)
+        others = [i for i in range(listed or len(titles)) if i != listed]
         urls = [
-            i
-            for i, x in enumerate(table[0][: lists[0]] if table else ())
-            if re.match(URL.encode(), x)
+            i for i in others if table and re.match(URL.encode(), b"".join(table[0][i : i + 1]))
         ]
-        return [*urls, 0][0], lists[0]
+        return [*urls, *others][0], listed
     names = [title.decode(errors="replace") for title in titles]
     width = max([2, *map(len, table)])
-    return choose_columns(names or range(width), chosen, EdgeSource(str(opening.path), ""), table)
+    titled = names + [""] * (width - len(names)) if names else range(width)
+    return choose_columns(titled, chosen, EdgeSource(str(opening.path), ""), table)
