@@ -10,7 +10,8 @@ from models import edges_of, load_noting
 
 import wgbench
 
-WORDS = ["Amber", "Birch", "Cedar", "Delta", "Elm", "Fern", "Grove", "Zoë", "Ivy", "Juniper", "Kelp", "Larch", "Moss", "Oak", "Pine"]
+WORDS = ["Amber", "Birch", "Cedar", "Delta", "Elm", "Fern", "Grove", "Zoë", "Ivy", "Juniper"]
+WORDS += ["Kelp", "Larch", "Moss", "Oak", "Pine"]
 NAMES = {
     "numbers": str,
     "words": lambda node: WORDS[node % len(WORDS)] + "x" * (node // len(WORDS)),
@@ -171,7 +172,7 @@ def outcome(path, form, names, changes, seed):
     for change in changes:
         style = replace(style, **CHANGES[change])
     if names == "words" and "lists" in form and style.title == ("Report",):
-        style = replace(style, title=("Report", ""))  # or it is a node: see test_guesses.py
+        style = replace(style, title=("Site report",))  # or it is a node: see test_guesses.py
     path.write_bytes(written(*FORMS[form](lists, name), style, form == "titled matrix"))
     return (sorted((name(u), name(v)) for u, v in pairs(lists)), len(lists)), read_as(path)
 
