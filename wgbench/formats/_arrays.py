@@ -69,7 +69,7 @@ def _candidates(arrays: Mapping[str, Any], asked: str | None) -> dict[str, _Read
         if has_pairs and (_EDGES_NAME.fullmatch(name) or (is_chosen and not is_square)):
             # Two edges fit both ways. PyTorch Geometric's edge_index has a row for each end.
             is_wide = len(value) == 2 and (not is_square or "index" in name.lower())
-            found[name] = partial(_edges, *(value if is_wide else value.T), numbers)
+            found[name] = partial(_edges, value if is_wide else value.T, numbers)
         elif is_square:
             found[name] = partial(matrix_graph, value)
         elif name.endswith("indptr") and f"{(start := name[:-6])}indices" in numbers:
@@ -77,7 +77,7 @@ def _candidates(arrays: Mapping[str, Any], asked: str | None) -> dict[str, _Read
     vectors = [name for name, value in numbers.items() if value.ndim == 1]
     titles = [{"row": "source", "col": "target"}.get(name, name) for name in vectors]
     if not found and (ends := named_ends(titles)):
-        found[vectors[ends[0]]] = partial(_edges, *(numbers[vectors[i]] for i in ends), numbers)
+        found[vectors[ends[0]]] = partial(_edges, [numbers[vectors[i]] for i in ends], numbers)
     return found
 
 
@@ -114,9 +114,8 @@ def _compressed_rows(
     return matrix_graph(matrix, origin, options)
 
 
-def _edges(
-    sources: Any, targets: Any, arrays: Mapping[str, Any], origin: EdgeSource, options: ReadOptions
-) -> Graph:
+def _edges(ends: Any, arrays: Mapping[str, Any], origin: EdgeSource, options: ReadOptions) -> Graph:
+    sources, targets = ends
     if np.size(sources) != np.size(targets):
         raise origin.error(f"it has {np.size(sources):,} sources but {np.size(targets):,} targets")
     pairs = np.stack([np.ravel(sources), np.ravel(targets)])

@@ -113,7 +113,7 @@ def _refuse_nodes_alone(opening: Opening, found: tuple[list[Row], str], _: EdgeS
 
 
 def _edges(rows: Opening, whole: Opening, origin: EdgeSource) -> Listing:
-    origin.notices += filter(None, [whole.top.last_title and whole.top.notice])
+    origin.notices += filter(None, [whole.top.notice] if whole.top.last_title else [])
     listing = edge_list.read_rows(rows, origin).listing
     origin.settings |= _SETTINGS
     return listing

@@ -23,7 +23,7 @@ from wgbench.formats.options import ReadOptions
 from wgbench.graph import Graph
 
 _AS_EDGES = "if it is an edge list, set format='edges'"
-_BRACKETS = ("()", "[]", "{}")
+_BRACKETS = {"(": ")", "[": "]", "{": "}"}
 
 
 def read(path: File, origin: EdgeSource, options: ReadOptions) -> Graph:
@@ -137,7 +137,7 @@ class _Trial:
 
 
 def _is_odd(name: str) -> bool:
-    is_cut = any(name.count(start) != name.count(end) for start, end in _BRACKETS)
+    is_cut = any(name.count(start) != name.count(end) for start, end in _BRACKETS.items())
     return is_cut or bool(re.search(r"^\[.*,.*\]$|://\S*[\s,;|]+\w+://", name))
 
 

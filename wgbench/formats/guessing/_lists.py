@@ -207,8 +207,9 @@ def _named(opening: Opening) -> Spelling:
         )
         candidates = [*ways, *([] if is_plain else candidates)]
     best = max(candidates, key=_merit)
-    if best.is_reversed and not (options.columns or named_ends(opening.rows[0].fields)):
-        node, listed = best.columns or ()
+    is_open = best.is_reversed and not (options.columns or named_ends(opening.rows[0].fields))
+    if is_open and best.columns:
+        node, listed = best.columns
         raise FormatError(
             f"{opening.path}: each row has a list before its node; if the lists are of successors, "
             f"set columns={node, listed}; if they are of predecessors, set columns={listed, node}"
