@@ -246,6 +246,8 @@ def test_the_longest_line_is_exact(read, monkeypatch):
         ("ID\n1\n2\n3\n4\n", "1 2\n1 3\n3 1\n", ["1", "2", "3", "4"]),
         ("1 0.5\n2 0.25\n3 1.5\n4 2\n", "1 2\n1 3\n3 1\n", ["1", "2", "3", "4"]),
         ("1984\n2001\n1066\n1492\n", EDGES, ["1984", "2001", "1066", "1492"]),
+        ("All pages\n\na\nb\nc\nd\n", EDGES, list("abcd")),
+        ("Pages,\npage,\na,\nb,\nc,\nd,\n", EDGES, list("abcd")),
         ("Id,visits\np,7\nq,8\nr,9\ns,5\n", "from,to\np,q\np,r\nr,p\n", list("pqrs")),
         ("rank,Id,Label\n1,p,a\n2,q,b\n3,r,c\n4,s,d\n", "from,to\np,q\np,r\nr,p\n", list("abcd")),
         ("All pages,,\n,,\nid,name,\n0,a,\n1,b,\n,,\n2,c,\n3,d,\n", EDGES, list("abcd")),

@@ -103,6 +103,23 @@ def test_networkx_edge_lists_with_attributes(tmp_path, delimiter, data, pairs):
         (rows("{} -- {}", NAMED), NAMED),
         (rows("e{row},{},{}", NAMED), NAMED),
         ("no,fan,idol\n" + rows("{row},{},{}"), PAIRS),
+        ("edge_id,u,v\n1,250,35\n2,20,396\n3,7,8\n", [(7, 8), (20, 396), (250, 35)]),
+        (
+            "0,2,5,1,9\n2,0,3,7,8\n5,3,0,4,8\n1,7,4,0,8\n9,8,8,8,0\n",
+            [(u, v) for u in range(5) for v in range(5) if u != v],
+        ),
+        (
+            "id,reply_to,likes\n2,1,1\n3,1,2\n4,2,3\n5,2,1\n6,3,2\n7,3,1\n",
+            [(i, i // 2) for i in range(2, 8)],
+        ),
+        ("1;2;1,5\n2;3;2,3\n3;1;1,2\n4;1;3,4\n", [(1, 2), (2, 3), (3, 1), (4, 1)]),
+        ('page;links\na;"b, c"\nb;c\nc;a\n', [("a", "b"), ("a", "c"), ("b", "c"), ("c", "a")]),
+        (rows("{},{},2", NAMED).join(["Zed,Zoe,<1\n", ""]), [*NAMED, ("Zed", "Zoe")]),
+        (rows("{},{},2", NAMED).join(["Zed,Zoe\n", ""]), [*NAMED, ("Zed", "Zoe")]),
+        (
+            rows("{row} {} {}", [(i // 2, 1 + i * 7 % 9) for i in range(39)]),
+            [(i + 1, i // 2) for i in range(39)],
+        ),
         ("7\n17\n" + rows("{} {} 0.5"), PAIRS),
         ("A title\n7\n" + "".join(" ".join(map(str, row)) + "\n" for row in G), PAIRS),
         ("".join(f"{u} {' '.join(map(str, x))} # seen, twice\n" for u, x in enumerate(G)), PAIRS),
@@ -138,6 +155,14 @@ def test_more_ways_to_write_a_table(tmp_path, content, expected):
         (
             "".join(f'"{",".join(TREES[v] for v in x)}",{TREES[u]}\n' for u, x in enumerate(G)),
             [({"columns": (1, 0)}, 17), ({"columns": (0, 1)}, 17)],
+        ),
+        (
+            "id,fan,idol\n" + rows("{row},{},{}"),
+            [({"columns": (1, 2)}, 17), ({"columns": (0, 1)}, 17)],
+        ),
+        (
+            "Link report\n\nfan idol\n" + rows("{} {}", NAMED),
+            [({"header": 3}, 17), ({"header": False}, 19)],
         ),
         ("Link report\n\n" + rows("{} {}", NAMED), [({"header": 1}, 17), ({"header": False}, 18)]),
         (

@@ -37,7 +37,7 @@ _TWINS = re.compile(r"(?:source|src)(\w+) (?:target|tgt|destination|dest|dst)\1"
 _SOURCE_WORD = re.compile("source|src|^from|from$|referr?[ei]|foundon|quell|herkunft")
 _TARGET_WORD = re.compile("target|destin|dst|^to(url|page|$)|links?to$|ziel|cible")
 _FIRST = re.compile(r"((?:node|vertex|id|url|page|user|name)[a-z]*)1")
-_ROW_ID = re.compile("(?:edge|link|row|record|rel)?(?:id|index|idx|no|nr|number|key)|row|edge")
+_ROW_ID = re.compile("(?:edge|link|row|record|rel)(?:id|index|no|number)?|no|nr")
 _NO_END = re.compile("weight|count|time|date|year|depth|level|type|kind|score|value|cost|rank|size")
 _MOST_COLUMNS = 100  # that are looked at
 ROW_NUMBERS = ("", "Unnamed: 0")  # what pandas and R call the column of their index
@@ -199,21 +199,23 @@ def _unnamed_ends(
     firsts, words, kinds = {row[0] for row in rows}, _words(titles), kinds_of(rows)
     if len(firsts) < len(rows) or len(columns_of_kind(kinds)) > 1:
         return 0, 1
-    is_titled_id = _ROW_ID.fullmatch(words[0]) and not any(map(_NO_END.search, words[1:3]))
-    if is_titled_id and kinds[1] == kinds[2] and _are_twins(words[1], words[2]):
+    could_be_ends = kinds[1] == kinds[2] and not any(map(_NO_END.search, words[1:3]))
+    is_id = words[0] in ("id", "index", "idx", "key")  # of a row, or of a node
+    if could_be_ends and (_ROW_ID.fullmatch(words[0]) or (is_id and _are_twins(*words[1:3]))):
         return 1, 2
     ends = overlapping_columns(rows)
     if ends is None or max(ends) >= len(titles) or any(_NO_END.search(words[i]) for i in ends):
         return 0, 1
     if kinds[ends[0]] != "number":
-        return ends if firsts.isdisjoint(row[1] for row in rows) else (0, 1)
-    # Among numbers, edges outnumber their nodes, but so do a tree's children their parents.
-    nodes = {row[i] for row in rows for i in ends}
-    if kinds[0] != "number" or len(nodes) >= len(rows) or not (is_titled_id or len(rows) >= 10):
-        return 0, 1
-    if is_titled_id and "parent" not in words[1]:
-        return ends
-    if 3 * len(nodes) > 2 * len(rows):
+        seconds = {row[1] for row in rows}
+        is_next = ends[0] == 1 or len(seconds) == 1  # further right, they are more likely dates
+        return ends if is_next and firsts.isdisjoint(seconds) else (0, 1)
+    # A tree with weights looks much the same, but it is not sorted by parents and then by weights.
+    pairs = [tuple((len(row[i]), row[i]) for i in ends) for row in rows]
+    is_sorted = len(rows) >= 10 and pairs == sorted(set(pairs))
+    is_dense = 3 * len({row[i] for row in rows for i in ends}) <= 2 * len(rows)
+    is_tree = all((len(row[1]), row[1]) < (len(row[0]), row[0]) for row in rows)
+    if kinds[0] != "number" or not is_dense or not (is_sorted or (is_id and not is_tree)):
         return 0, 1
     raise origin.error(
         f"its first column never repeats; if it numbers the rows, set columns={ends}; "
@@ -222,8 +224,8 @@ def _unnamed_ends(
 
 
 def _are_twins(first: str, second: str) -> bool:
-    """As follower and followee are, or user_a and user_b."""
-    return len(first) > 4 and first[:4] == second[:4]
+    """As follower and followee are, user_a and user_b, or u and v."""
+    return first[:-1] == second[:-1] or (len(first) > 4 and first[:4] == second[:4])
 
 
 def _words(titles: Sequence[Any]) -> list[str]:

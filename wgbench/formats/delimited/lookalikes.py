@@ -37,21 +37,26 @@ def refuse_lone_top(ends: Ends, sniffed: Sniffed, opening: Opening) -> None:
     rows = sniffed.rows
     if ends.labels is None or sniffed.is_sure or len(rows) < _FEWEST_ROWS:
         return
-    is_odd = is_even(rows[1:]) and not is_even(rows)
+    is_odd = is_even(rows[1:]) and len(rows[0].fields) > len(rows[1].fields)
     last = opening.set_off or (rows[0].line if is_odd or opening.top.last_title else 0)
     count = sum(row.line <= last for row in rows)
-    if count and stand_alone([x[:count] for x in ends[:2]], [x[count:] for x in ends[:2]]):
-        raise title_or_data(opening, last)
+    lone = [
+        rows[size - 1].line
+        for size in (count, count + 1)  # a header may follow the titles
+        if count and stand_alone([x[:size] for x in ends[:2]], [x[size:] for x in ends[:2]])
+    ]
+    if lone[:1] == [last]:
+        raise title_or_data(opening, *lone)
 
 
 def stand_alone(top: list[Array], rest: list[Array]) -> bool:
     return not any(np.isin(column, np.concatenate(top)).any() for column in rest)
 
 
-def title_or_data(opening: Opening, line: int) -> FormatError:
+def title_or_data(opening: Opening, *lines: int) -> FormatError:
+    offers = [f"if the titles or the header end with line {n}, set header={n}; " for n in lines]
     return FormatError(
-        f"{opening.path}, line {line}: no row below it has its names; "
-        f"if it is a title or a header, set header={line}; "
+        f"{opening.path}, line {lines[0]}: no row below it has its names; {''.join(offers)}"
         f"if it is part of the graph, set header={opening.top.last_title or False}"
     )
 

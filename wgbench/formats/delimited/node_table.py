@@ -86,9 +86,13 @@ class NodeTable:
                 )
             return [column - first for column in ends[:2]]
         if ids is None:
-            first |= all(x.min(initial=1) > 0 for x in ends[:2]) and any(
-                count in x for x in ends[:2]
-            )
+            lacks_zero = len(ends.sources) > 0 and all(x.min() > 0 for x in ends[:2])
+            first |= lacks_zero and any(count in x for x in ends[:2])
+            if lacks_zero and not first:
+                origin.notices.append(
+                    f"took the first row of {self.title} for node 0, which has no edge; "
+                    "if the ids count from 1, give that table a column of ids"
+                )
             ids = np.arange(first, first + count)
         if options.ids == "keep" and (ids[0] != declared.first_id or not is_dense):
             raise origin.error(f"ids='keep' needs {self.title} to list every id, from the first on")
@@ -121,6 +125,8 @@ class NodeTable:
 def read(path: File, encoding: str | None, notices: list[str]) -> NodeTable:
     layout = node_file_layout(path, encoding)
     table = parse(path, text.blocks(path, encoding), layout, notices)
+    if layout.label_column is None and layout.id_column is None and layout.last_skipped:
+        notices.append(f"took {path} down to line {layout.last_skipped} for a title or a header")
     if layout.id_column is None and not layout.last_skipped and not has_labels_only(path):
         numbers = as_integers(as_arrow(table.labels).view(pa.large_string()))
         if pa.types.is_integer(numbers.type) and len(numbers.unique()) == len(numbers):

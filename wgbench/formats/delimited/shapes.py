@@ -117,6 +117,7 @@ class _Trial:
             return []
         forms = [(len(row.fields), row.fields[0].isdigit()) for row in rows]
         is_odd = forms[0] not in forms[1:] and is_even(rows[1:])
+        is_odd &= not any(rows[0].fields[0] in row.fields for row in rows[1:])
         return [f"if line {rows[0].line} is a title, set header={rows[0].line}"] * is_odd
 
     def _refuse_odd_names(self, listing: Listing) -> None:

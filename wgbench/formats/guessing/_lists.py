@@ -228,7 +228,10 @@ def _ways(rows: list[Row], delimiter: str, opening: Opening) -> Iterator[Spellin
         columns = _columns(titles, table, opening)
     elif _ends_in_lists(table):
         columns = (0, len(table[0]) - 1)
-    yield from _splits(plain._replace(columns=columns), table)
+    is_titled = any(map(LIST_TITLE.fullmatch, titles))
+    for way in _splits(plain._replace(columns=columns), table):
+        is_marked = is_titled and way.separator is not None and way.is_familiar
+        yield way._replace(is_marked=way.is_marked or is_marked)
     if not is_even(rows):
         return
 
@@ -239,7 +242,7 @@ def _ways(rows: list[Row], delimiter: str, opening: Opening) -> Iterator[Spellin
     if opening.options.columns or named_ends(titles):
         source, target = columns or (0, 1)
         yield from listed_in(target, source, True)
-    elif not any(map(LIST_TITLE.fullmatch, titles)):
+    elif not is_titled:
         for node, listed in itertools.permutations(range(min(len(table[0]), _MOST_COLUMNS)), 2):
             is_distinct = len({row[node] for row in table}) == len(table)
             if is_distinct and (len(table[0]), node) != (2, 0):
@@ -250,7 +253,8 @@ def _holds_lists(spelling: Spelling) -> bool:
     """Whether a column that no title marks out is one of lists, and not of text or fractions."""
     items = [item for row in spelling.rows for item in row[1:]]
     longest = max(map(len, spelling.rows), default=1) - 1
-    if not spelling.separator or longest < 2 + all(map(IS_NUMBER, items)):
+    is_varied = len(set(map(len, spelling.rows))) > 1
+    if not spelling.separator or not is_varied or longest < 2 + all(map(IS_NUMBER, items)):
         return False
     is_urls = all(re.match(URL.encode(), name) for row in spelling.rows for name in row)
     # The first rows of a long file need not name one another, so the whole must tell.

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from wgbench.formats.columns import NUMBER, ZERO
 from wgbench.formats.guessing._opening import Opening
-from wgbench.formats.guessing._rows import Row
+from wgbench.formats.guessing._rows import IS_NUMBER, Row
 
 ENTRY = rf"^(?i:{NUMBER}|true|false|)$"
 NO_EDGE = rf"{ZERO}|^(?i:false|)$"
@@ -28,6 +28,7 @@ def frame_of(opening: Opening) -> Frame:
     corners = (0, 1) if opening.is_clipped else (len(first) - len(rows[1]) + 1,)
     is_mirrored = any(first[corner:][: len(rows) - 1] == firsts[1:] for corner in corners)
     is_mirrored &= len(set(firsts[1:])) == len(rows) - 1 > 2
+    is_mirrored &= not (len(first) == len(rows[1]) and IS_NUMBER(first[0]))  # only symmetric
     has_header = (
         is_mirrored
         or _counts(first)

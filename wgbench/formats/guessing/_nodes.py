@@ -21,6 +21,8 @@ REMARK = r'^[ \t]*(?:[#%](?:[#% \t].*)?|[ \t]*[,;][ \t,;"]*)?$'  # a label may s
 _ID_TITLE = re.compile(rb"(?i)(?:node|vertex|page)?[ _:]?(?:id|index)|ent|node|vertex")
 _LABEL_TITLE = re.compile(rb"(?i)(?:\w+[ _.])?(?:url|uri|address|label|name|title|host|domain)")
 
+_BARE_TITLE = re.compile(rb"(?i)url|label|name|title|page|site")
+
 
 class Layout(NamedTuple):
     delimiter: str
@@ -30,7 +32,7 @@ class Layout(NamedTuple):
 
 
 def node_file_layout(path: File, encoding: str | None) -> Layout:
-    """Titles are skipped only above ids. Where places are ids, that would shift every label."""
+    """Above bare labels a title must be unmistakable, since a row's place is its id."""
     for header in (None, False):
         opening = Opening(path, ReadOptions(encoding=encoding, comments=False, header=header))
         if has_labels_only(path) and not opening.block.text.startswith(b"ent"):
@@ -39,7 +41,14 @@ def node_file_layout(path: File, encoding: str | None) -> Layout:
             layout = layout_of(_rows(opening, mark), mark)
             if layout and (layout.id_column is not None or header is False):
                 return layout._replace(last_skipped=layout.last_skipped or opening.above)
-    return Layout(WHITESPACE, None, None)
+    if has_labels_only(path):
+        return Layout(WHITESPACE, None, None)
+    headers = [n for n, line in opening.lines[:3] if _BARE_TITLE.fullmatch(line.strip(b'",;'))]
+    skipped = next(iter(headers), opening.set_off or 0)
+    for mark in ",;":
+        if all(line.endswith(mark.encode()) for n, line in opening.lines if n > skipped):
+            return Layout(mark, None, 0, skipped)
+    return Layout(WHITESPACE, None, None, skipped)
 
 
 def has_labels_only(path: File) -> bool:

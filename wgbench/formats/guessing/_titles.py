@@ -26,7 +26,7 @@ LIST_TITLE = re.compile(
 LETTER = re.compile(rb"(?<![\d.])[eE]|[A-DF-Za-df-z]|[\xc3-\xe1\xe3-\xff]")  # not in 1e5 or arrows
 # Between a name and its list. The colon of a URL has no blank after it.
 MARK = re.compile(rb"(?m)^([^\t\n]+?)(?: *(?:[-=]>|\xe2\x86\x92)[ \t]*| *:(?:[ \t]+|$))")
-_NO_VALUE = re.compile(rb"(?i)n/?a|nan|null|none|[+-]?inf|true|false|\W*")
+_NO_VALUE = re.compile(rb"(?i)n/?a|nan|null|none|unknown|missing|[+-]?inf|true|false|[\W\d]*")
 _COMPARED_ROWS = 30
 
 
@@ -52,7 +52,8 @@ def top_of(rows: list[Row], lines: dict[int, bytes], set_off: int | None) -> Top
             is_header = sum(map(bool, last.fields)) > 1
             notice = (
                 f"took {counted(count, 'line')} for a title or a header, ending with line "
-                f"{last.line}: {shown(b' '.join(filter(None, last.fields)))}"
+                f"{last.line}: {shown(b' '.join(filter(None, last.fields)))}; "
+                "header=False reads them"
             )
             titles = count - is_header
             return Top(rows[titles - 1].line if titles else 0, is_header or None, notice)
@@ -123,7 +124,9 @@ class _Table:
         """More words than an edge has, or several words where each list has a mark."""
         if self._has_marks():
             return not MARK.match(self.lines[row.line])
-        is_wordy = len(row.fields) > self.width and not IS_NUMBER(row.fields[-1])
+        is_wordy = len(row.fields) > self.width and not any(
+            map(IS_NUMBER, row.fields[self.width - 1 :])
+        )
         is_edge_list = is_even(self.rows) and repeats_first_column(self.rows)
         return is_wordy and is_edge_list and not re.match(rb"[#%{]|$", row.fields[self.width])
 

@@ -22,7 +22,7 @@ def read(path: File, origin: EdgeSource, options: ReadOptions) -> Graph:
     # GML spells other letters as HTML does, but igraph knows only a few, so it is to leave them be.
     network = parsed(path, data.replace(b"&", b"&amp;"), "GML")
     bare = re.sub(_STRING_OR_COMMENT, b"", data)
-    check_edge_count(len(re.findall(rb"(?i)\bedge\s*\[", bare)), network, origin)
+    check_edge_count(len(re.findall(rb"(?i)\bedge\s*\[[^\[\]]*?\bsource\b", bare)), network, origin)
     for title in network.vs.attributes():
         network.vs[title] = [_unescaped(value) for value in network.vs[title]]
     return graph_of(network, pairs_of(network), not network.is_directed(), origin, options)

@@ -21,7 +21,7 @@ from wgbench.formats.options import ReadOptions
 from wgbench.graph import Graph
 
 _COMMENT = re.compile(r"[%#]|/\*|$")
-_VERTEX = re.compile(r'(\d{1,18})(?:\s+(?:"([^"]*)"|([^\s"]\S*))(?:\s.*)?)?')
+_VERTEX = re.compile(r"""(\d{1,18})(?:\s+(?:"([^"]*)"|'([^']* [^']*)'|([^\s"]\S*))(?:\s.*)?)?""")
 _LINK = re.compile(
     r"(?:\d+:\s*)?(\d{1,18})\s+(\d{1,18})(?:\s.*)?"
 )  # perhaps of a numbered relation
@@ -101,7 +101,7 @@ def _names(vertices: _Section, origin: EdgeSource) -> list[str]:
         _check_vertices([number := int(row[1])], vertices.sizes[0], line, origin)
         if number in named:
             raise _fault(origin, line, f"the vertex {number} is listed twice")
-        label = row[2] or row[3]
+        label = row[2] or row[3] or row[4]
         named[number] = label and re.sub(r"&(#\d+|quot);", lambda x: html.unescape(x[0]), label)
     numbers = range(1, vertices.sizes[0] + 1) if any(named.values()) else ()
     return [named.get(number) or str(number) for number in numbers]

@@ -89,7 +89,7 @@ def name_of(node: Mapping[str, Any]) -> str:
 
 def check_edge_count(listed: int, network: Any, origin: EdgeSource) -> None:
     """igraph passes over what it does not expect."""
-    if listed != network.ecount():
+    if listed > network.ecount():
         raise origin.error(f"it lists {listed:,} edges, but {network.ecount():,} are in its graph")
 
 
