@@ -312,3 +312,9 @@ def test_a_bvgraph_with_its_vertices_and_its_transpose(tmp_path):
     write_all(tmp_path, {"g-vertices.txt.gz": NODES, "g-vertices.paths.gz": "a/b\n"})
     graph, (notice,) = load_noting(tmp_path)
     assert (lists_of(graph), graph.labels) == (LISTS, NAMES) and "transpose" in notice
+
+
+def test_a_label_that_spans_lines_is_refused(tmp_path, read):
+    write_all(tmp_path, {"n": 'id,label\np,"a\nb,c"\nq,d\n'})
+    with pytest.raises(wgbench.Error, match="line 2: a quote is not closed"):
+        read("from,to\np,q\n", node_file=tmp_path / "n")

@@ -112,6 +112,10 @@ def test_networkx_edge_lists_with_attributes(tmp_path, delimiter, data, pairs):
             "id,reply_to,likes\n2,1,1\n3,1,2\n4,2,3\n5,2,1\n6,3,2\n7,3,1\n",
             [(i, i // 2) for i in range(2, 8)],
         ),
+        (
+            ",0.0,1.0,2.0\n0.0,0.0,1.0,1.0\n1.0,0.0,0.0,1.0\n2.0,0.0,0.0,0.0\n",
+            [(0, 1), (0, 2), (1, 2)],
+        ),
         ("1;2;1,5\n2;3;2,3\n3;1;1,2\n4;1;3,4\n", [(1, 2), (2, 3), (3, 1), (4, 1)]),
         ('page;links\na;"b, c"\nb;c\nc;a\n', [("a", "b"), ("a", "c"), ("b", "c"), ("c", "a")]),
         (rows("{},{},2", NAMED).join(["Zed,Zoe,<1\n", ""]), [*NAMED, ("Zed", "Zoe")]),

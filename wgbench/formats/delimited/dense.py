@@ -66,6 +66,8 @@ def parse(opening: Opening, origin: EdgeSource) -> Listing:
         return Listing(ends, origin, Declared(size, is_exact=True))
     columns = pa.concat_arrays(titles) if header is None else header[-size:]
     rows = pa.concat_arrays(titles) if has_row_titles else columns
+    if len(columns) != size:
+        raise origin.error(f"its header has {len(columns):,} titles for {size:,} columns")
     return _titled(ends, rows, columns, origin, options)
 
 

@@ -27,6 +27,8 @@ from wgbench.formats.options import WHITESPACE, ReadOptions
 from wgbench.labels import Labels
 from wgbench.runtime import Array
 
+_OPEN_QUOTE = r'^(?:(?:"(?:[^"]|"")*"|[^",;]*)[,;] *)*"(?:[^"]|"")*$'
+
 
 @dataclass
 class NodeTable:
@@ -168,6 +170,9 @@ def parse(
         if found.null_count:
             line = block.lines[kept[pc.index(found.is_null(), True).as_py()]]
             raise FormatError(f"{path}, line {line}: expected a node's id and its label")
+        if layout.delimiter in ",;" and (is_open := matches(lines.take(kept), _OPEN_QUOTE)).any():
+            line = block.lines[kept[is_open][0]]
+            raise FormatError(f"{path}, line {line}: a quote is not closed on its line")
         names.append(
             _unquoted(found.field("label"))
             if layout.delimiter != "\t" or matches(found.field("label"), '^".*"$').all()

@@ -58,5 +58,6 @@ def is_zero(entry: bytes) -> bool:
 
 
 def _counts(fields: list[bytes]) -> bool:
-    runs = ([b"%d" % (start + i) for i in range(len(fields))] for start in (0, 1))
-    return len(fields) > 2 and fields in runs
+    numbers = [float(field) for field in fields if re.fullmatch(rb"\d+\.?\d*([eE]\+?\d+)?", field)]
+    runs = ([*range(start, start + len(fields))] for start in (0, 1))
+    return len(fields) > 2 and numbers in runs
