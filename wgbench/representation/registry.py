@@ -199,6 +199,9 @@ def compress(graph: Graph, spec: str, /, **parameters: Any) -> Representation:
     - `suel_yuan` Huffman-codes the links together with the URLs.
     - `matrix_blocks` covers each host's matrix with lines and rectangles.
     - `virtual_nodes` moves links that many lists share to a new node.
+    - `link_database` writes a list as changes to a recent one, and `reference_tree` to any other.
+    - `lz78` cuts the lists into phrases, each of which extends an earlier one.
+    - `list_groups` stores once what a whole group of neighbouring lists shares.
     - `stripes`, our own, merges neighbouring lists. Its dial `speed` goes from as fast as `bv` to
       smaller than the Deflate methods.
 

@@ -76,4 +76,4 @@ def _subject(function: Any) -> str | None:
     package, folder, name, *_ = f"{function.__module__}..".split(".")
     if package != "wgbench":
         return f"the kernel {function.__qualname__}"
-    return f"the method {name}" if folder == "methods" else _SUBJECTS.get(folder)
+    return f"the method {name.lstrip('_')}" if folder == "methods" else _SUBJECTS.get(folder)
