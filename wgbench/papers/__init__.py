@@ -2,6 +2,7 @@
 
 from wgbench.papers._figures import paper_figure
 from wgbench.papers._grids import below_published, grid, what_changes_bought
+from wgbench.papers._history import draw_timeline, timeline, what_ideas_bought
 from wgbench.papers.counting import count_table, with_time_per
 from wgbench.papers.published_values import beside_published, published
 from wgbench.papers.re_pair._reverse_search import draw_reverse_search
@@ -11,10 +12,13 @@ __all__ = [
     "beside_published",
     "count_table",
     "draw_reverse_search",
+    "draw_timeline",
     "grid",
     "paper_figure",
     "published",
     "scorecard",
+    "timeline",
     "what_changes_bought",
+    "what_ideas_bought",
     "with_time_per",
 ]

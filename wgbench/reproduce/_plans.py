@@ -10,12 +10,13 @@ from typing import Any
 from wgbench.graph import Graph, one_way_edge
 from wgbench.methods.stripes.method import IDEAS
 from wgbench.orderings import ordering_names
+from wgbench.papers._history import SPECS as SYSTEMS
 from wgbench.papers.deflate import configurations as deflate
 from wgbench.papers.k2 import configurations as k2
 from wgbench.papers.re_pair import configurations as re_pair
 from wgbench.papers.re_pair.tables import symmetric
 from wgbench.papers.suel_yuan import configurations as suel_yuan
-from wgbench.papers.suel_yuan.tables import with_a_crawl_of_urls
+from wgbench.papers.suel_yuan.tables import has_urls, with_a_crawl_of_urls
 from wgbench.papers.webgraph import configurations as webgraph
 from wgbench.representation.registry import grid_specs, method_names, twice
 from wgbench.rivals import grid_specs as rival_grid
@@ -114,6 +115,13 @@ def _scorecard(scope: Scope) -> _Sweeps:
     return planned_sweeps(scorecard.PAPERS, scope)
 
 
+def _history(scope: Scope) -> _Sweeps:
+    with_urls = filter(has_urls, with_a_crawl_of_urls([*scope.graphs, *scope.url_graphs]))
+    return _on(scope, systems=[spec for spec in SYSTEMS if spec != "suel_yuan"]) | {
+        "with URLs": PlannedSweep(["packed", "suel_yuan"], list(with_urls))
+    }
+
+
 def _no_sweeps(scope: Scope) -> _Sweeps:
     return {}
 
@@ -139,4 +147,5 @@ PLANS: dict[str, Plan] = {
     "12-explorer": _explorer,
     "13-pareto": _pareto,
     "14-scorecard": _scorecard,
+    "15-history": _history,
 }
