@@ -38,6 +38,8 @@ def test_an_edit_makes_stale_only_what_depends_on_it(digests):
     before = digests()
     for names, stale in [
         (["timing/_turns.py", "timing/_workloads.py"], {"timer"}),
+        (["experiment/_timing.py"], {"timer"}),
+        (["experiment/_building.py"], {"bv", "k2"}),
         (["methods/k2/lines.py"], {"k2"}),
         (["_compat/paths.py", "experiment/_steps.py", "formats/text.py", "plot.py"], set()),
         (["representation/contract.py"], {"bv", "k2", "timer"}),

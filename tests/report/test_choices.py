@@ -25,6 +25,8 @@ SWEEP = [
 def test_a_default_is_beaten_only_by_its_own_method_and_beyond_doubt():
     assert list(better_than_defaults(points(*SWEEP))) == [("repair", "repair:a=1")]
     assert list(better_than_defaults(points(*SWEEP, width=0.2))) == []
+    unsure = better_than_defaults(points(*SWEEP, width=0.2), beyond_doubt=False)
+    assert list(unsure) == [("repair", "repair:a=1")]
 
 
 def test_a_plot_names_the_better_setting():

@@ -1,11 +1,12 @@
 """Space against time as the papers draw it: linear axes, and microseconds upward from 0."""
 
 from collections.abc import Mapping
-from itertools import product
+from itertools import cycle, product
 from typing import Any
 
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 
 from wgbench.records._intervals import Time
@@ -17,6 +18,7 @@ from wgbench.report.style import PALETTE, look, panels, styled
 from wgbench.report.variation import Variation
 
 _SPARE_MARKERS = "D^vP*"  # for a method's further curves
+_SPARE_COLORS = ("#CC79A7", "#D55E00", "#7B3294", "#8C6D31", "#555555")
 _ROOM_FOR_BARS = 1.3  # or one wide interval would flatten all the curves
 
 
@@ -72,19 +74,23 @@ def _draw_series(ax: Axes, rows: pd.DataFrame, query: str, style: dict[str, Any]
     described = describe_points(rows, query)
     rows = rows.assign(**(Time.of(rows, time_column(query)) / 1000).columns("µs"))
     ax.plot(rows["bits_per_edge"], rows["µs"], clip_on=False, **style)
-    draw_bars(ax, rows["bits_per_edge"], rows, "µs", color=style["color"])
+    draw_bars(ax, rows["bits_per_edge"], rows, "µs", color=to_rgba(style["color"], 0.35))
     name_points(ax, rows["bits_per_edge"], rows["µs"], described, rows["spec"])
 
 
 def _looks(points: pd.DataFrame) -> dict[str, dict[str, Any]]:
-    """A method keeps its colour, except in a figure about a single one."""
+    """A method's first curve has its usual colour, except in a figure about a single method."""
     curves = points.drop_duplicates("row")
     variants = curves.groupby("method").cumcount()
+    taken = {look(method)[0] for method in curves["method"]}
+    spare_colors = cycle([color for color in _SPARE_COLORS if color not in taken])
     looks = {}
     for curve, method, variant in zip(curves["row"], curves["method"], variants, strict=True):
         color, marker = look(method)
         if curves["method"].nunique() == 1:
             color = PALETTE[variant % len(PALETTE)]
+        elif variant:
+            color = next(spare_colors)
         markers = [marker, *(spare for spare in _SPARE_MARKERS if spare != marker)]
         looks[curve] = {"color": color, "marker": markers[variant % len(markers)]}
     return looks

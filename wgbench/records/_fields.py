@@ -17,7 +17,7 @@ FORMAT = 3
 
 Record = dict[str, Any]
 
-SUBJECT = ("graph_digest", "labels_digest", "ordering_version", "spec")
+WHAT_WAS_MEASURED = ("graph_digest", "labels_digest", "ordering_version", "spec")
 _CIRCUMSTANCES = (
     "parameters",  # a spec leaves out the defaults, and those may change
     "code",
@@ -29,8 +29,8 @@ _CIRCUMSTANCES = (
     "bounds_checked",
 )
 # A stored build or record is reused only if all of these match.
-BUILD_IDENTITY = (*SUBJECT, *_CIRCUMSTANCES, "seed", "code_generation")
-_FORMAT_1_IDENTITY = (*SUBJECT, *_CIRCUMSTANCES, *Protocol.fields())
+BUILD_IDENTITY = (*WHAT_WAS_MEASURED, *_CIRCUMSTANCES, "seed", "code_generation")
+_FORMAT_1_IDENTITY = (*WHAT_WAS_MEASURED, *_CIRCUMSTANCES, *Protocol.fields())
 _FORMAT_2_IDENTITY = (*_FORMAT_1_IDENTITY, "code_generation")
 TIME_IDENTITIES = {  # by format
     1: _FORMAT_1_IDENTITY,

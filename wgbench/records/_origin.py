@@ -13,6 +13,7 @@ from typing import Any
 
 import numba
 
+from wgbench.files import PACKAGE
 from wgbench.representation.contract import Representation
 from wgbench.runtime import packages, sources
 from wgbench.runtime._settings import code_generation
@@ -23,6 +24,11 @@ CPU = "WGBENCH_CPU"  # a name for the processor, in place of the one that the sy
 # A digest covers these modules and all that they import.
 _BUILDING_CODE = ("wgbench.representation.saved", "wgbench.verification._verify")
 _TIMING_CODE = ("wgbench.timing._measure",)
+# These set builds and rounds up. They import both kinds of code, so only their own text counts.
+_BUILDING_SETUP, _TIMING_SETUP = (
+    hashlib.sha256((PACKAGE / "experiment" / name).read_bytes()).hexdigest()
+    for name in ("_building.py", "_timing.py")
+)
 _CPU_INFO = Path("/proc/cpuinfo")
 # Those that shape compiled code or compressed bytes.
 _LIBRARIES = ("wgbench", "numba", "llvmlite", "numpy", "deflate", "zstandard")
@@ -35,6 +41,7 @@ def code_version(method: type[Representation]) -> str:
     """
     modules = [base.__module__ for base in method.__mro__]
     digest = hashlib.sha256(sources.source_digest([*_BUILDING_CODE, *modules]).encode())
+    digest.update(_BUILDING_SETUP.encode())
     if not sources.is_ours(method.__module__):
         digest.update("".join(map(packages.package_digest, packages.homes(method))).encode())
         if not has_known_source(method):
@@ -44,7 +51,7 @@ def code_version(method: type[Representation]) -> str:
 
 def timer_version() -> str:
     """A digest of the code that takes times. A build does not depend on it."""
-    return sources.source_digest(_TIMING_CODE)
+    return sources.digest_of((sources.source_digest(_TIMING_CODE), _TIMING_SETUP))
 
 
 def has_known_source(method: type[Representation]) -> bool:

@@ -16,7 +16,13 @@ from pathlib import Path
 
 from wgbench.errors import FormatError
 from wgbench.files import PathLike, reading, replacing
-from wgbench.records._fields import BUILD_IDENTITY, FORMAT, SUBJECT, TIME_IDENTITIES, Record
+from wgbench.records._fields import (
+    BUILD_IDENTITY,
+    FORMAT,
+    TIME_IDENTITIES,
+    WHAT_WAS_MEASURED,
+    Record,
+)
 
 BUNDLE = "records.jsonl.gz"
 
@@ -96,7 +102,7 @@ class RecordStore:
         _remove(*(path for path in kept.parent.glob(f"{subject}-*") if path.stem != kept.stem))
 
     def build_file(self, record: Record) -> Path:
-        digests = [_digest(record, names) for names in (SUBJECT, BUILD_IDENTITY)]
+        digests = [_digest(record, names) for names in (WHAT_WAS_MEASURED, BUILD_IDENTITY)]
         return self.folder / "builds" / f"{record['method']}-{'-'.join(digests)}.wgb"
 
     def __iter__(self) -> Iterator[Record]:

@@ -11,15 +11,18 @@ from wgbench.representation.registry import twice
 _DIRECTIONS = ("successors_ns", "predecessors_ns")
 
 
-def better_than_defaults(frame: pd.DataFrame) -> Iterator[tuple[str, str]]:
+def better_than_defaults(
+    frame: pd.DataFrame, beyond_doubt: bool = True
+) -> Iterator[tuple[str, str]]:
     """Find the methods whose default is both larger and slower than another of their settings.
 
     Args:
         frame: A table from a sweep.
+        beyond_doubt: Whether the two times' intervals must lie apart.
 
     Returns:
-        Each such default's spec, with that of the smallest setting which is faster beyond doubt in
-        each direction that the default answers.
+        Each such default's spec, with that of the smallest setting which is faster in each
+        direction that the default answers.
 
     Example:
         >>> frame = wgbench.sweep("synthetic:nodes=1000", ["plain", "bv"], budget=0)
@@ -33,7 +36,8 @@ def better_than_defaults(frame: pd.DataFrame) -> Iterator[tuple[str, str]]:
             is_better = rows["bits_per_edge"] < default["bits_per_edge"]
             timed = [column for column in _DIRECTIONS if pd.notna(default.get(column))]
             for column in timed:
-                is_better &= Time.of(rows, column).high < Time.of(default, column).low
+                is_sure = Time.of(rows, column).high < Time.of(default, column).low
+                is_better &= is_sure if beyond_doubt else rows[column] < default[column]
             if timed and is_better.any():
                 yield default["spec"], rows[is_better].nsmallest(1, "bits_per_edge")["spec"].item()
 
@@ -84,6 +88,11 @@ def _needs(rows: pd.DataFrame, query: str, usual: str) -> dict[str, pd.Series]:
     found = {"the least space": by_size.iloc[0]} if query in ("successors", "predecessors") else {}
     for _, bv in rows[rows["spec"] == usual].iterrows():
         no_larger = rows[rows["bits_per_edge"] <= bv["bits_per_edge"]]
-        found["the smallest that is as fast as bv"] = by_size[best[column] <= bv[column]].iloc[0]
+        smallest = by_size[best[column] <= bv[column]].iloc[0].copy()
+        is_sure = (
+            smallest["spec"] == usual or Time.of(smallest, column).high < Time.of(bv, column).low
+        )
+        smallest["tied_with"] = "" if is_sure else usual
+        found["the smallest that is as fast as bv"] = smallest
         found["the fastest that is as small as bv"] = frontier(no_larger, query).iloc[-1]
     return found | {"the fastest": best.iloc[-1]}

@@ -71,11 +71,6 @@ def slowdowns(g: Subject) -> list[float]:
     return [g.time_ratio(*pair) for pair in DOUBLINGS]
 
 
-LONG_DECODING = Cause(
-    READING,
-    "A query decodes its block from the start. With entries into the blocks, the ratio is {}",
-    changed("deflate_lists", entry_gap=256),
-)
 OUR_LEVEL = Cause(
     READING,
     "The paper names no level of Deflate. At the highest, the result is {}",
@@ -184,7 +179,6 @@ ITEMS: tuple[Item, ...] = (
         ),
         lambda g: g.time_ratio(ROWS["2a"], "bv"),
         cite.range("Section 7", "time / WebGraph time"),
-        causes=[LONG_DECODING],
     ),
 )
 

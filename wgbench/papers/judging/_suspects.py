@@ -8,6 +8,7 @@ from wgbench.orderings import ordering_names, reorder
 from wgbench.papers.judging.experiments import BLOCK, Experiment, part_of
 from wgbench.papers.judging.model import GRAPH, INDOCHINA, ORDERING, Cause, Citations
 from wgbench.papers.judging.subject import Subject, UnmeasuredError
+from wgbench.papers.judging.tolerances import SIZE
 from wgbench.runtime import Array
 
 _FEWEST_LINKS, _MOST_LINKS = Citations("re-pair").range("Section 3", "edges per node").published
@@ -31,7 +32,7 @@ def _with_usual_links(g: Subject) -> Subject:
     if _FEWEST_LINKS <= g.graph.num_edges / g.graph.num_nodes <= _MOST_LINKS or not is_usual.any():
         raise UnmeasuredError("No part is nearer to the papers' crawls than the whole")
     part = Experiment(g, part_of(g.graph, is_usual, "usual blocks"))
-    if not part.graph.num_edges or part.stream("bv") < _LEAST_BITS:
+    if not part.graph.num_edges or part.stream("bv") < (1 - SIZE) * _LEAST_BITS:
         raise UnmeasuredError("The part compresses better than any of the papers' crawls")
     return part
 

@@ -23,7 +23,7 @@ from wgbench.papers.judging.outcomes import (
 _PLACES = {
     OWN: "On the paper's own {}",
     EXAMPLE: "In its worked examples",
-    ANOTHER: "On {}, which the paper did not use for them",
+    ANOTHER: "On {}, for results that the paper did not measure there",
     SLICE: "On {}, cut from the papers' crawls",
     SYNTHETIC: "On synthetic data, which says nothing about the paper",
     STAND_IN: "On stand-ins, which say nothing about the paper",
@@ -78,7 +78,7 @@ def by_graph(lines: pd.DataFrame) -> pd.DataFrame:
     judged = lines[lines["verdict"].isin(_WORDS) & lines["graph"].notna()]
     cells = [
         _WORDS[verdict]
-        + (f" ({value:.3g})" if isinstance(value, float) else "")
+        + (f" ({value:.3g})" if isinstance(value, float) and pd.notna(value) else "")
         + (", with our bv" if stood_in is True else "")
         for verdict, value, stood_in in judged[["verdict", "measured", "stood in"]].to_numpy()
     ]

@@ -86,6 +86,13 @@ class Scorecard:
         columns = ["paper", "source", "item", "graph", "allowed", "measured", *ends("measured")]
         return self.items.loc[self.items["verdict"].isin(_FAILURES), [*columns, "cause", "note"]]
 
+    def readings(self) -> pd.DataFrame:
+        """The claims that can be read in two ways. Each note has the other reading's value."""
+        columns = ["paper", "source", "item", "graph", "allowed", "measured", *ends("measured")]
+        return self.items.loc[
+            self.facts["has two readings"].eq(True), [*columns, "verdict", "note"]
+        ]
+
     def persistence(self) -> pd.DataFrame:
         """The claims that fail on some real graph, on each graph."""
         return findings.persistence(self.items.join(self.facts))
@@ -118,7 +125,7 @@ def judge(study: Study, papers: Sequence[Paper]) -> Scorecard:
         values += card.value_lines()
     frame = pd.DataFrame(items, columns=[*_ITEM_COLUMNS, "headline"])
     headlines = frame[frame.pop("headline").astype(bool)].drop(columns=["command", "cause"])
-    facts = pd.DataFrame(items, columns=findings.FACTS)
+    facts = pd.DataFrame(items, columns=[*findings.FACTS, "has two readings"])
     is_noted = (frame["verdict"] == NOT_RUN) | facts["stood in"].eq(True)
     headlines["note"] = headlines["note"].where(is_noted)
     topics = {paper.name: paper.topic for paper in papers}
@@ -190,6 +197,7 @@ class PaperCard:
                 line["note"] = (
                     ". ".join(filter(None, [line["note"], _read(claim, subject)])) or None
                 )
+                line["has two readings"] = claim.other_reading is not None
                 lines.append(line | {"graph": name, "subject": subject})
             except UnmeasuredError as error:
                 reasons.append(f"{name}: {error}")
