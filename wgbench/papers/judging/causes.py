@@ -6,7 +6,7 @@ from functools import partial
 from wgbench.errors import Error
 from wgbench.papers.judging.experiments import Experiment
 from wgbench.papers.judging.model import Cause, Claim
-from wgbench.papers.judging.outcomes import OWN, Line, judged
+from wgbench.papers.judging.outcomes import INCONCLUSIVE, OWN, Line, judged
 from wgbench.papers.judging.subject import Subject, UnmeasuredError
 
 NOT_TRACED = "not traced"
@@ -40,6 +40,9 @@ def _tried_again(
 ) -> Line:
     changed = subject.once(change) if change else subject
     measure = partial(cause.measure or claim.measure, changed)
+    verdict = partial(judged, changed, measure, cause.expected or claim.expected, OWN)
     if isinstance(changed, Experiment):
         changed.prepare(measure)
-    return judged(changed, measure, cause.expected or claim.expected, OWN)
+        if verdict()["verdict"] == INCONCLUSIVE:
+            changed.prepare(measure, is_closer_look=True)
+    return verdict()

@@ -20,6 +20,7 @@ from wgbench.runtime import Array
 from wgbench.verification._verify import verify
 
 BLOCK = 1024  # consecutive pages, which keep most of their links among themselves
+_CLOSER_LOOK = 25  # times the budget, which makes an interval a fifth as wide
 
 
 class Experiment(Subject):
@@ -58,23 +59,24 @@ class Experiment(Subject):
         self._wanted[spec] = None
         return super().time(spec, query) if "rounds" in self.run(spec) else 1.0
 
-    def prepare(self, measure: Callable[[], Any]) -> None:
-        """Time together all that `measure` asks for."""
+    def prepare(self, measure: Callable[[], Any], is_closer_look: bool = False) -> None:
+        """Time together all that `measure` asks for. A closer look does so anew, and for longer."""
+        budget = self.study.budget * (_CLOSER_LOOK if is_closer_look else 1)
         self._wanted.clear()
         measure()
         rounds = {self.run(spec).get("rounds") for spec in self._wanted}
-        if None in rounds or len(rounds) > 1:
+        if None in rounds or len(rounds) > 1 or (rounds and is_closer_look):
             with warnings.catch_warnings(action="ignore"):  # the verdict has the intervals
                 if any(map(is_rival, self._wanted)):
-                    rows = self._swept(self._wanted, timed=True)
+                    rows = self._swept(self._wanted, True, budget)
                 else:  # this needs no second build
                     built = [self._built[spec] for spec in self._wanted]
-                    rows = compare(built, self.graph, budget=self.study.budget)
+                    rows = compare(built, self.graph, budget=budget)
             self._runs |= zip(self._wanted, (row for _, row in rows.iterrows()), strict=True)
 
-    def _swept(self, specs: Iterable[str], timed: bool) -> pd.DataFrame:
+    def _swept(self, specs: Iterable[str], timed: bool, budget: float = 0) -> pd.DataFrame:
         chosen: Any = [require(s) if is_rival(s) else self._built[s].spec for s in specs]
-        rows = sweep(self.graph, chosen, timed=timed, progress=False, budget=self.study.budget)
+        rows = sweep(self.graph, chosen, timed=timed, progress=False, budget=budget)
         if rows["error"].notna().any():
             raise UnmeasuredError("A configuration failed")
         return rows
