@@ -33,7 +33,7 @@ _CODECS = {
 
 def codecs(full: bool = False) -> dict[tuple[str, int], str]:
     """By compressor and block size."""
-    blocks = [64, 256, 1024, 2048, 4096, 8192, 16384] if full else [256, 1024, 8192]
+    blocks = [64, 256, 1024, 2048, 4096, 8192, 16384] if full else [256, 8192]
     return {
         (name, block): f"deflate_lists:{setting},block={block}"
         for name, setting in _CODECS.items()
