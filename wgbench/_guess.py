@@ -13,7 +13,7 @@ _DELIMITER_NAMES = {" ": "space", "\t": "tab"}
 class Guess(NamedTuple):
     """How `wgbench.load` read a file. A graph that came from one has this as its `guess`.
 
-    Attributes:
+    Args:
         options: Keywords of `wgbench.load` that read the same source in the same way.
         files: The files that gave the edges, and then those that gave the labels.
         first_edges: The first few edges as the file has them, each a pair of labels or of ids.
