@@ -216,3 +216,11 @@ def test_a_batch_run_times_them_once_beside_ours(tmp_path, capsys):
     assert records["rounds"].nunique() == 1
     stored = records.loc[shown["spec"], "successors_ns"].tolist()
     assert shown["successors_ns"].tolist() == pytest.approx(stored)
+
+
+def test_javas_heap_grows_by_the_size_of_the_graph_that_it_holds():
+    graph = wgbench.load("synthetic")
+    one, two = (wgbench.rivals.java_memory(graph, f"webgraph-java:both_ways={on}") for on in (0, 1))
+    second_copy = sum(wgbench.compress(graph.transpose(), "bv").space().values()) / 8
+    assert two["heap"] - one["heap"] == pytest.approx(second_copy, rel=0.1)
+    assert one["process"] > one["heap"] > second_copy

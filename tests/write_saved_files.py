@@ -12,6 +12,12 @@ from wgbench.representation.registry import configuration
 FOLDER = Path(__file__).parent / "saved"
 SOURCE = FOLDER / "source.graph"
 MOST_VARIANTS = 4
+# Settings that change what is stored, and that the choice from the grids would miss.
+MORE = {
+    "deflate_lists": ["deflate_lists:window=7"],
+    "repair_gmr": ["repair_gmr:swapped=true"],
+    "suel_yuan": ["suel_yuan:directories=true,domains=true,relative=true"],
+}
 
 
 def file_name(spec):
@@ -26,7 +32,7 @@ def chosen_specs(name):
         if choices(spec) - seen and len(variants) < MOST_VARIANTS:
             variants.append(spec)
             seen |= choices(spec)
-    return list(dict.fromkeys(chosen + variants))
+    return list(dict.fromkeys(chosen + variants + MORE.get(name, [])))
 
 
 def choices(spec):

@@ -22,11 +22,13 @@ from wgbench import _compat, orderings  # noqa: F401 (the first makes released p
 from wgbench.datasets import load
 from wgbench.errors import Error, Notice
 from wgbench.files import PathLike
+from wgbench.files import as_path as _as_path
 from wgbench.formats import save
 from wgbench.graph import Graph
 from wgbench.labels import Labels
 from wgbench.orderings import reorder
 from wgbench.parameters import parameter
+from wgbench.representation import _on_disk
 from wgbench.representation import saved as _saved
 from wgbench.representation.contract import MethodParameters, Representation
 from wgbench.representation.registry import (
@@ -45,6 +47,7 @@ __all__ = [
     "Error",
     "External",
     "Graph",
+    "K2Matrix",
     "Labels",
     "MethodParameters",
     "Notice",
@@ -79,11 +82,13 @@ __all__ = [
 
 # Not in `__all__`, where `import *` would have it hide the built-in. Nor are `records` and `study`,
 # which would hide a notebook's variables.
-def open(path: PathLike) -> Representation:
+def open(path: PathLike, *, on_disk: bool = False) -> Representation:
     """Open a file that `Representation.save` wrote.
 
     Args:
         path: The file. Its arrays are mapped into memory, and not copied.
+        on_disk: For a k2-tree, read only its upper levels into memory, and leave its last level
+            in the file. A query then fetches the pages of it that it needs.
 
     Returns:
         The representation, ready for queries.
@@ -93,12 +98,16 @@ def open(path: PathLike) -> Representation:
         >>> wgbench.open("tiny.wgb").successors(0).tolist()
         [1]
     """
-    return _saved.read(path)
+    opened = _saved.read(path)
+    if on_disk:
+        _on_disk.leave_on_disk(opened, _as_path(path))
+    return opened
 
 
 # These need pandas, matplotlib or other slow imports, and so are loaded on first use.
 _LAZY = {
     "External": "wgbench.rivals._external",
+    "K2Matrix": "wgbench.methods.k2._matrix",
     "algorithms": "wgbench.algorithms",
     "check_method": "wgbench.verification._method_checks",
     "compare": "wgbench.experiment.comparison",
@@ -122,6 +131,7 @@ if TYPE_CHECKING:
     from wgbench.datasets.download import fetch
     from wgbench.experiment.comparison import compare
     from wgbench.experiment.sweeps import sweep
+    from wgbench.methods.k2._matrix import K2Matrix
     from wgbench.report.sweep_table import table
     from wgbench.rivals._external import External
     from wgbench.timing._measure import measure

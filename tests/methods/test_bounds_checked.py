@@ -19,10 +19,14 @@ for spec in sys.argv[1:]:
 # Settings outside the default grids that have kernels of their own.
 MORE = {
     "bv": ["bv:aligned=true"],
-    "deflate_lists": ["deflate_lists:both_ways=true,pruned=true,block=64"],
+    "deflate_lists": ["deflate_lists:both_ways=true,pruned=true,block=64,window=3"],
     "k2": ["k2:search=depth_first,k=3"],
     "repair_gmr": ["repair_gmr:batch=false"],
-    "repair": ["repair:algorithm=balanced"],
+    "repair": ["repair:algorithm=balanced,stop=loss"],
+    "suel_yuan": [
+        "suel_yuan:both_ways=true,short_once=true,directories=true,domains=true,relative=true,"
+        "references=true,menus=true"
+    ],
 }
 OVERRUN = """
 import numpy as np

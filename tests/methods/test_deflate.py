@@ -25,7 +25,7 @@ from wgbench.verification._method_checks import check_representation
 
 pytestmark = pytest.mark.xdist_group("deflate_lists")
 
-BOTH_CODECS = ["deflate_lists:block=256", "deflate_lists:block=256,codec=zstd"]
+EVERY_CODEC = [f"deflate_lists:block=256,codec={codec}" for codec in decompressors.CODECS]
 
 
 def unpacked(packed):
@@ -191,7 +191,7 @@ def hidden_symbols(monkeypatch):
     decompressors._exported.cache_clear()
 
 
-@pytest.mark.parametrize("spec", [*BOTH_CODECS, "deflate_boxes", "deflate_boxes:codec=zstd"])
+@pytest.mark.parametrize("spec", [*EVERY_CODEC, "deflate_boxes", "deflate_boxes:codec=zstd"])
 def test_hidden_symbols_are_reached_through_python(spec, trainable, hidden_symbols):
     compressed = wgbench.compress(trainable, spec)
     assert compressed.statistics()["native_codec"] == 0
@@ -200,13 +200,13 @@ def test_hidden_symbols_are_reached_through_python(spec, trainable, hidden_symbo
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="other wheels may hide their symbols")
-@pytest.mark.parametrize("spec", BOTH_CODECS)
+@pytest.mark.parametrize("spec", EVERY_CODEC)
 def test_linux_calls_the_libraries_directly(spec, small_crawl):
     assert wgbench.compress(small_crawl, spec).statistics()["native_codec"] == 1
 
 
 @pytest.mark.parametrize("is_hidden", [False, True])
-@pytest.mark.parametrize("spec", BOTH_CODECS)
+@pytest.mark.parametrize("spec", EVERY_CODEC)
 def test_a_damaged_block_is_an_error(spec, is_hidden, small_crawl, request):
     if is_hidden:
         request.getfixturevalue("hidden_symbols")
@@ -219,7 +219,7 @@ def test_a_damaged_block_is_an_error(spec, is_hidden, small_crawl, request):
         compressed.successors(5)
 
 
-@pytest.mark.parametrize("spec", BOTH_CODECS)
+@pytest.mark.parametrize("spec", EVERY_CODEC)
 def test_a_decompressor_lives_exactly_as_long_as_its_cursor(spec, small_crawl, monkeypatch):
     compressed = wgbench.compress(small_crawl, spec)
     codec, freed = compressed.state.flags.codec, []
@@ -246,7 +246,7 @@ def test_a_query_inflates_again_what_the_last_one_left(spec, small_crawl):
 
 
 def test_a_new_process_queries_from_the_kernel_cache(small_crawl, tmp_path):
-    built = [wgbench.compress(small_crawl, spec) for spec in BOTH_CODECS]
+    built = [wgbench.compress(small_crawl, spec) for spec in EVERY_CODEC]
     expected = [one.successors(7).tolist() for one in built]
     (tmp_path / "built").write_bytes(pickle.dumps(built))
     script = """if True:

@@ -30,7 +30,8 @@ def test_no_verdict_rests_on_our_faster_searches():
 @pytest.mark.parametrize(("rivals", "ratio"), [((), 30), ([JAVA], 10)])
 def test_webgraphs_time_is_that_of_java_if_the_run_has_it(rivals, ratio):
     times = {"k2": 30, "bv:max_ref=1": 1, f"{JAVA}:max_ref=1": 3}
-    study = Replay({spec: {"successors_ns": ns} for spec, ns in times.items()})
+    columns = ("successors_ns", "successors_low", "successors_high")
+    study = Replay({spec: dict.fromkeys(columns, ns) for spec, ns in times.items()})
     study.rivals = rivals
     claim = Claim("Here", "Slower", lambda g: g.time_ratio("k2", "bv:max_ref=1"), model.MORE)
     (line,) = PaperCard(k2.PAPER._replace(items=[claim]), [Subject(study, named("g"))]).item_lines

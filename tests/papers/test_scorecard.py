@@ -36,6 +36,8 @@ def pass_off(monkeypatch, graph):
 class Replay:
     """A study that answers with given records. A spec that has none has failed."""
 
+    budget = 0
+
     def __init__(self, records):
         self.records = records
 

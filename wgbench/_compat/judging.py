@@ -73,6 +73,11 @@ DENSE_PART = Cause(
 FEW_PAGES = Cause(
     GRAPH, "On a synthetic crawl the ratio is {}", lambda g: Experiment(g, load("synthetic"))
 )
+LONG_DECODING = Cause(
+    READING,
+    "With entries into the blocks, the ratio is {}",
+    changed("deflate_lists", entry_gap=256),
+)
 LEVEL_BY_LEVEL = Cause(
     READING, "With the depth-first search, the ratio is {}", changed("k2", search="depth_first")
 )

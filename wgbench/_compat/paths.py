@@ -119,6 +119,7 @@ MOVED = {
     "methods.stripes.spell.spell": "_compat.stripes:spell",
     "papers.deflate.tables.VARIANTS": "papers.deflate.configurations:VARIANTS",
     "papers.deflate.tables.inflate_split": "experiment.inflate_timing:inflate_split",
+    "papers.deflate.claims.LONG_DECODING": "_compat.judging:LONG_DECODING",
     "papers.deflate.tables.with_paper": "_compat.judging:with_paper",
     "papers.judging.causes.STUDIED": "_compat.judging:STUDIED",
     "papers.judging.causes.cause_of": "_compat.judging:cause_of",

@@ -1,4 +1,4 @@
-"""Byte strings that are compressed one by one, with Deflate or zstd, and read from kernels."""
+"""Byte strings, compressed one by one with Deflate, zstd or LZMA, and read from kernels."""
 
 from collections.abc import Callable, Sequence
 from itertools import pairwise
@@ -6,7 +6,15 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from wgbench.bits.decompressors import DEFLATE, ZSTD, Decompressor, decompress, new_decompressor
+from wgbench.bits.decompressors import (
+    CODECS,
+    LZMA,
+    LZMA_OPTIONS,
+    ZSTD,
+    Decompressor,
+    decompress,
+    new_decompressor,
+)
 from wgbench.bits.packed import PackedArray, pack, packed_get
 from wgbench.errors import FormatError, InvalidValueError
 from wgbench.parameters import Parameters, parameter
@@ -15,11 +23,11 @@ from wgbench.runtime.threads import parallel_map
 
 MARGIN = 32  # spare bytes on both sides of a block in a reader's buffer, for whole-vector loads
 
-_DEFAULT_LEVELS = {"deflate": 10, "zstd": 15}
-_HIGHEST_DEFLATE_LEVEL = 12
+_DEFAULT_LEVELS = {"deflate": 10, "zstd": 15, "lzma": 6}
+_HIGHEST_LEVELS = {"deflate": 12, "zstd": 22, "lzma": 9}
 _TASK_BYTES = 1 << 17
 _BLOCK_OVERHEAD = 256  # starting a block takes about as long as compressing this many bytes
-_INCOMPRESSIBLE = 4  # neither format can shorten so few bytes
+_INCOMPRESSIBLE = 4  # no format can shorten so few bytes
 _SMALLEST_DICTIONARY = 256  # zstd trains none below this
 _DICTIONARY_SHARE = 256  # a dictionary is at most the data's size over this
 _TRAINING_BYTES = 1 << 23
@@ -27,18 +35,18 @@ _LONGEST_SAMPLE = 1 << 16
 
 
 class CodecParameters(Parameters):
-    codec: Literal["deflate", "zstd"] = parameter("deflate", "the compressor of the blocks")
-    level: int = parameter(0, "its effort; 0 is 10 for deflate and 15 for zstd", low=0, high=22)
+    codec: Literal["deflate", "zstd", "lzma"] = parameter("deflate", "the compressor of the blocks")
+    level: int = parameter(0, "its effort; 0 is 10, 15 and 6 for these three", low=0, high=22)
     dictionary: int = parameter(
         32768, "most bytes of a trained zstd dictionary; 0 for none", low=0, high=1 << 24
     )
 
     def check(self) -> None:
-        if self.codec == "deflate" and self.level > _HIGHEST_DEFLATE_LEVEL:
+        if self.level > (highest := _HIGHEST_LEVELS[self.codec]):
             raise InvalidValueError(
-                f"level must be at most {_HIGHEST_DEFLATE_LEVEL} for deflate, not {self.level}"
+                f"level must be at most {highest} for {self.codec}, not {self.level}"
             )
-        if self.codec == "deflate" and self.dictionary not in (0, CodecParameters.dictionary):
+        if self.codec != "zstd" and self.dictionary not in (0, CodecParameters.dictionary):
             raise InvalidValueError("a dictionary needs codec=zstd")
 
 
@@ -73,13 +81,13 @@ def compress_blocks(
     Also gives each block's choice: twice the form's number, plus 1 if it is stored as it is.
     """
     level = params.level or _DEFAULT_LEVELS[params.codec]
-    codec = ZSTD if params.codec == "zstd" else DEFLATE
+    codec = CODECS.index(params.codec)
     dictionary = _train(forms[0], params.dictionary, level) if codec == ZSTD else b""
     count = len(forms[0].offsets) - 1
     sizes, choices = np.zeros(count + 1, np.int64), np.zeros(count, np.uint8)
 
     def run(blocks: tuple[int, int]) -> bytes:
-        compress = _zstd(level, dictionary) if codec == ZSTD else _deflate(level)
+        compress = _compressor(codec, level, dictionary)
         done = bytearray()
         for block in range(*blocks):
             options = {}
@@ -128,7 +136,14 @@ def read_block(blocks: CompressedBlocks, reader: BlockReader, index: int, is_sto
     return MARGIN + size
 
 
-def _deflate(level: int) -> Callable[[Any], Any]:
+def _compressor(codec: int, level: int, dictionary: bytes) -> Callable[[Any], Any]:
+    if codec == ZSTD:
+        return _zstd(level, dictionary)
+    if codec == LZMA:
+        import lzma
+
+        filters = [{"id": lzma.FILTER_LZMA1, "preset": level, **LZMA_OPTIONS}]
+        return lambda piece: lzma.compress(piece, lzma.FORMAT_RAW, filters=filters)
     import deflate
 
     return lambda piece: deflate.deflate_compress(piece, level)

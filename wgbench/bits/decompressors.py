@@ -1,4 +1,4 @@
-"""The decompressors of libdeflate and zstd, as C functions that a kernel can call.
+"""The decompressors of libdeflate, zstd and liblzma, as C functions that a kernel can call.
 
 A kernel gets a function's address in its scratch and never names a symbol, so it loads from the
 disk cache in any process, and the libraries are not opened until a cursor is made. Where a wheel
@@ -19,17 +19,21 @@ from numba.core import cgutils, types
 from wgbench.bits.intrinsics import WORD, instruction
 from wgbench.runtime import Array, inline_kernel
 
-DEFLATE, ZSTD = range(2)
+CODECS = ("deflate", "zstd", "lzma")
+DEFLATE, ZSTD, LZMA = range(3)
+# Part of the format, since a block has no header. Our bytes are not text, nor aligned to words.
+LZMA_OPTIONS = {"dict_size": 1 << 16, "lc": 0, "lp": 0, "pb": 0}
 
 _POINTER, _SIZE, _INT = ctypes.c_void_p, ctypes.c_ssize_t, ctypes.c_int
 _ZSTD_FORMAT, _ZSTD_MAGICLESS = 1000, 1  # ZSTD_d_format, and its value for frames with no magic
-_HANDLE, _WRITTEN = range(2)
+_LZMA1, _NO_FILTER = 0x4000000000000001, -1
+_HANDLE, _WRITTEN, _READ = range(3)
 
 
 class Decompressor(NamedTuple):
     codec: int
-    function: int  # the address of libdeflate_deflate_decompress or ZSTD_decompress_usingDict
-    context: Array  # the library's handle, freed with this array, and a word for it to write to
+    function: int  # the address of the library's function for one whole buffer
+    context: Array  # the library's handle, freed with this array, and two words for it to write to
 
 
 class _Functions(NamedTuple):
@@ -44,7 +48,7 @@ def new_decompressor(codec: int) -> Decompressor:
     handle = functions.allocate()
     if not handle:
         raise MemoryError("no memory for a decompressor")
-    context = np.array([handle, 0], np.int64)
+    context = np.array([handle, 0, 0], np.int64)
     weakref.finalize(context, functions.free, handle).atexit = False  # a thread may still use it
     return Decompressor(codec, ctypes.cast(functions.decompress, _POINTER).value or 0, context)
 
@@ -63,8 +67,13 @@ def decompress(decompressor: Decompressor, source: Array, dictionary: Array, tar
         return _call(
             function, handle, target, len(target), source, len(source), dictionary, len(dictionary)
         )
-    status = _call(function, handle, source, len(source), target, len(target), context[_WRITTEN:])
-    return -1 if status & 0xFF else context[_WRITTEN]  # a C enum leaves the top bits undefined
+    written, read = context[_WRITTEN:], context[_READ:]
+    if codec == LZMA:
+        written[0] = read[0] = 0
+        status = _call(function, handle, 0, source, read, len(source), target, written, len(target))
+    else:
+        status = _call(function, handle, source, len(source), target, len(target), written)
+    return -1 if status & 0xFF else written[0]  # a C enum leaves the top bits undefined
 
 
 @instruction(types.int64)
@@ -84,7 +93,7 @@ def _call(context: Any, builder: Any, function: Any, *arguments: Any) -> Any:
 @cache
 def _exported(codec: int) -> _Functions | None:
     try:
-        return _exported_zstd() if codec == ZSTD else _exported_deflate()
+        return (_exported_deflate, _exported_zstd, _exported_lzma)[codec]()
     except (OSError, AttributeError):
         return None
 
@@ -112,6 +121,19 @@ def _exported_zstd() -> _Functions:
     return _Functions(library.ZSTD_decompress_usingDict, allocate, free)
 
 
+def _exported_lzma() -> _Functions:
+    """The handle is a chain of filters, which is only read, so all threads share one."""
+    library = _open_extension("_lzma")
+    dict_size, lc, lp, pb = LZMA_OPTIONS.values()
+    properties = bytes([(pb * 5 + lp) * 9 + lc]) + dict_size.to_bytes(4, "little")
+    filters = (ctypes.c_int64 * 4)(_LZMA1, 0, _NO_FILTER, 0)  # each is an id and its options
+    if library.lzma_properties_decode(filters, None, properties, _SIZE(len(properties))):
+        raise OSError("liblzma does not take the options")
+    return _Functions(
+        library.lzma_raw_buffer_decode, lambda: ctypes.addressof(filters), lambda handle: None
+    )
+
+
 def _open_extension(module: str) -> ctypes.CDLL:
     spec = importlib.util.find_spec(module)
     if spec is None or spec.origin is None:
@@ -123,6 +145,10 @@ def _open_extension(module: str) -> ctypes.CDLL:
 def _through_python(codec: int) -> _Functions:
     if codec == ZSTD:
         callback = ctypes.CFUNCTYPE(_SIZE, _POINTER, *[_POINTER, _SIZE] * 3)(_python_zstd)
+    elif codec == LZMA:
+        callback = ctypes.CFUNCTYPE(_INT, *[_POINTER] * 4, _SIZE, *[_POINTER] * 2, _SIZE)(
+            _python_lzma
+        )
     else:
         callback = ctypes.CFUNCTYPE(_INT, _POINTER, *[_POINTER, _SIZE] * 2, _POINTER)(
             _python_deflate
@@ -143,6 +169,20 @@ def _python_deflate(_: int, source: int, size: int, target: int, room: int, writ
     except BaseException:
         return 1
     return 0
+
+
+def _python_lzma(*arguments: int) -> int:
+    try:
+        import lzma
+
+        _, _, source, _, size, target, written, room = arguments
+        reader = lzma.LZMADecompressor(lzma.FORMAT_RAW, filters=[{"id": _LZMA1, **LZMA_OPTIONS}])
+        data = reader.decompress(ctypes.string_at(source, size), room)
+        ctypes.memmove(target, data, len(data))
+        _SIZE.from_address(written).value = len(data)
+    except BaseException:
+        return 1
+    return int(not reader.eof)
 
 
 def _python_zstd(

@@ -181,6 +181,37 @@ def reordered(
     return grammar._replace(sequence=_sorted_lists(grammar, least))
 
 
+def expanded(grammar: Grammar, is_kept: Array) -> tuple[Array, Array]:
+    """The sequence and its lists' starts, once every rule that is not kept has been unfolded."""
+    lengths = np.ones(grammar.alphabet, np.int64)
+    _find_lengths(grammar.rules, is_kept, lengths)
+    ends = np.append(0, np.cumsum(lengths[grammar.sequence]))
+    text, stack = np.empty(ends[-1], np.int32), np.empty(len(grammar.rules) + 1, np.int32)
+    _unfold(read_only(grammar.sequence), grammar.rules, lengths, stack, text)
+    return text, ends[grammar.starts]
+
+
+@query_kernel
+def _find_lengths(rules: Array, is_kept: Array, lengths: Array) -> None:
+    for rule, symbol in enumerate(range(len(lengths) - len(rules), len(lengths))):
+        if not is_kept[symbol]:
+            lengths[symbol] = lengths[rules[rule, 0]] + lengths[rules[rule, 1]]
+
+
+@query_kernel
+def _unfold(sequence: Array, rules: Array, lengths: Array, stack: Array, text: Array) -> None:
+    end, terminals = 0, len(lengths) - len(rules)
+    for first in sequence:
+        stack[0], depth = first, 1
+        while depth:
+            symbol, depth = stack[depth - 1], depth - 1
+            if lengths[symbol] == 1:
+                text[end], end = symbol, end + 1
+            else:
+                left, right = rules[symbol - terminals, 0], rules[symbol - terminals, 1]
+                stack[depth], stack[depth + 1], depth = right, left, depth + 2
+
+
 def by_first_use(grammar: Grammar) -> Grammar:
     """Renumber the rules, so that nearby lists have nearby ones. Each still follows its symbols."""
     first = np.full(grammar.alphabet, len(grammar.sequence))

@@ -9,6 +9,7 @@ from wgbench.bits.intrinsics import choose
 from wgbench.bits.packed import PackedArray, get_bit, pack, packed_get, words_from_bits
 from wgbench.bits.sorting import sort_runs
 from wgbench.explanation import Section
+from wgbench.grammar._stopping import Stop, stopped
 from wgbench.grammar.construction import by_first_use
 from wgbench.grammar.forest import lay_out, named_by_position, preorder_children, subtree_end
 from wgbench.graph import Graph
@@ -36,6 +37,9 @@ class RePairParameters(GrammarParameters):
         "compact", "the paper's forest, or pairs, which are faster and often smaller too"
     )
     starts: Literal["bitmap", "pointers"] = parameter("bitmap", "how lists are found in C")
+    stop: Stop = parameter(
+        "repeats", "when no pair repeats, at the first rule that is a loss, or where it is smallest"
+    )
 
 
 class RePairState(NamedTuple):
@@ -157,14 +161,17 @@ class RePair(GrammarMethod):
         "lists=reord,dictionary=plain,starts=pointers",
         "algorithm=approximate",
         "algorithm=balanced",
+        "stop=loss",
+        "stop=smallest",
     )
 
     successors_kernel = _successors  # a scan has nothing to gain
 
     @staticmethod
     def build(graph: Graph, params: RePairParameters) -> RePairState:
-        grammar = graph_grammar(graph, params.lists, params)
-        terminals, is_compact = grammar.terminals, params.dictionary == "compact"
+        terminals, is_compact = graph.num_nodes, params.dictionary == "compact"
+        whole = graph_grammar(graph, params.lists, params)
+        grammar = stopped(whole, params.stop, is_forest=is_compact)
         if is_compact:
             forest = lay_out(grammar, "preorder")
             sequence = named_by_position(forest, terminals, forest.renamed[grammar.sequence])

@@ -5,7 +5,7 @@ from functools import partial
 from wgbench.grammar.index import GrammarIndex, grammar_index
 from wgbench.graph import Graph
 from wgbench.parameters import parameter
-from wgbench.representation.grammar_base import IndexedGrammar, IndexParameters, graph_grammar
+from wgbench.representation.grammar_base import IndexedGrammar, IndexParameters, indexed_grammar
 from wgbench.representation.registry import register
 from wgbench.succinct.gmr import SAMPLE, FastQuery, GmrForm, gmr_sequence
 from wgbench.succinct.plain import plain_from_words
@@ -40,12 +40,13 @@ class RePairGmr(IndexedGrammar):
         "batch=false",
         "algorithm=approximate",
         "algorithm=balanced,marks=true",
+        "swapped=true",
     )
 
     @staticmethod
     def build(graph: Graph, params: RePairGmrParameters) -> GrammarIndex:
         return grammar_index(
-            graph_grammar(graph, params.lists, params),
+            indexed_grammar(graph, params),
             params.dictionary,
             params.marks,
             partial(gmr_sequence, fast=params.fast, sample=params.sample, form=params.form),

@@ -5,7 +5,7 @@ from functools import partial
 from wgbench.grammar.index import GrammarIndex, grammar_index
 from wgbench.graph import Graph
 from wgbench.parameters import parameter
-from wgbench.representation.grammar_base import IndexedGrammar, IndexParameters, graph_grammar
+from wgbench.representation.grammar_base import IndexedGrammar, IndexParameters, indexed_grammar
 from wgbench.representation.registry import register
 from wgbench.succinct.wavelet import BitmapKind, bitmap_from_words, wavelet_tree
 
@@ -45,7 +45,7 @@ class RePairWt(IndexedGrammar):
     def build(graph: Graph, params: RePairWtParameters) -> GrammarIndex:
         kind, sample, block = params.bitmaps, params.sample, params.block
         return grammar_index(
-            graph_grammar(graph, params.lists, params),
+            indexed_grammar(graph, params),
             params.dictionary,
             params.marks,
             partial(wavelet_tree, bitmaps=kind, sample=sample, block=block),

@@ -82,6 +82,7 @@ def what_changes_bought(
 
     Returns:
         A table for `Study.table`: our size over the paper's, and how many times as fast ours is.
+        Where the size of the URL text changes, that change is added to ours.
 
     Example:
         >>> study = wgbench.study.Study("synthetic:nodes=1000", "results")
@@ -92,7 +93,8 @@ def what_changes_bought(
     sides = ({name: pair[side] for name, pair in pairs.items()} for side in (0, 1))
     theirs, ours = (study.sweep(side, graphs).set_index(["graph", "row"]) for side in sides)
     theirs, ours = theirs.align(ours, join="inner", axis=0)
-    table = pd.DataFrame({"space": ours["bits_per_edge"] / theirs["bits_per_edge"]})
+    text = [side["text_space"].map(lambda parts: sum(parts.values())) for side in (ours, theirs)]
+    table = pd.DataFrame({"space": (ours["bits"] + text[0] - text[1]) / theirs["bits"]})
     for query in ("successors", "predecessors"):
         if ours[column := f"{query}_ns"].notna().any():
             table = table.assign(**(Time.of(theirs, column) / Time.of(ours, column)).columns(query))

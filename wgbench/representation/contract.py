@@ -151,6 +151,10 @@ class Representation(ABC):
         """Figures other than space that records should keep, such as a grammar's rule count."""
         return {}
 
+    def part_for_disk(self) -> str | None:
+        """The member of the state that `wgbench.open(path, on_disk=True)` leaves in the file."""
+        return None
+
     def product_kernels(self) -> Any:
         """`ProductKernels` that multiply by a vector without decoding the lists, or None."""
         return None

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from wgbench.explanation import Section
+from wgbench.explanation import Piece, Section
 from wgbench.grammar import index
 from wgbench.grammar.construction import (
     MEMORY,
@@ -17,9 +17,17 @@ from wgbench.grammar.dictionary import DictionaryKind
 from wgbench.graph import Graph
 from wgbench.parameters import parameter
 from wgbench.representation.contract import MethodParameters, Representation
-from wgbench.representation.shared_work import shared
+from wgbench.representation.shared_work import shared, shared_transpose
 from wgbench.representation.state import size_in_bits
 from wgbench.representation.unfolding import unfold_indexed
+from wgbench.runtime import Array
+
+_SWAPPED = {
+    "successors": "predecessors",
+    "predecessors": "successors",
+    "scan": "backward scan",
+    "backward scan": "scan",
+}
 
 
 class GrammarParameters(MethodParameters):
@@ -36,6 +44,7 @@ class IndexParameters(GrammarParameters):
     dictionary: DictionaryKind = parameter("basic", "how the forest of rules is stored")
     marks: bool = parameter(False, "mark the rules that are worth a search (the paper's M)")
     batch: bool = parameter(True, "handle runs of symbols together; the paper goes one by one")
+    swapped: bool = parameter(False, "index the transposed graph, and swap the two queries")
 
 
 def graph_grammar(graph: Graph, lists: str, params: GrammarParameters) -> Grammar:
@@ -50,6 +59,10 @@ def graph_grammar(graph: Graph, lists: str, params: GrammarParameters) -> Gramma
         return re_pair(text, graph.indptr, graph.num_nodes, algorithm=algorithm, memory=memory)
 
     return shared(graph, ("re-pair", lists, algorithm, memory), build)
+
+
+def indexed_grammar(graph: Graph, params: IndexParameters) -> Grammar:
+    return graph_grammar(shared_transpose(graph) if params.swapped else graph, params.lists, params)
 
 
 class GrammarMethod(Representation):
@@ -75,8 +88,18 @@ class IndexedGrammar(GrammarMethod):
     def new_scan_scratch(self) -> index.GrammarIndexScratch:
         return index.new_scratch(self.state, self.max_degree, for_scan=True)
 
+    def _closure(self, query: str) -> Array:
+        return super()._closure(_SWAPPED[query] if self.params.swapped else query)
+
     def explain_list(self, node: int) -> list[Section]:
-        return unfold_indexed(self.state, node)
+        if not self.params.swapped:
+            return unfold_indexed(self.state, node)
+        text = (
+            "The grammar is that of the transposed graph, so this list is not stored. A query "
+            "looks for the node in the rules and in the lists, and reports the lists that have it."
+        )
+        piece = Piece("successors", "found by that search", nodes=self.successors(node).tolist())
+        return [Section("The search", text, [piece])]
 
     def parts(self) -> dict[str, int]:
         sequence, starts, leaves, dictionary = self.state

@@ -4,7 +4,7 @@ A plan gives a notebook's sweeps by name. The batch run times all plans together
 notebook starts, and `--plan` estimates their cost from the same data.
 """
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 from wgbench.graph import Graph, one_way_edge
@@ -47,7 +47,8 @@ def _re_pair(scope: Scope) -> _Sweeps:
     small = [graph for graph in scope.graphs if graph.num_edges <= _MOST_EDGES_MADE_SYMMETRIC]
     # Such a graph is its own symmetric form, and so these share its rounds.
     as_they_are = [graph for graph in small if isinstance(graph, Graph) and not one_way_edge(graph)]
-    return _on(scope, paper=re_pair.timed(scope.full, scope.rivals)) | {
+    extended = _extensions(scope, re_pair.EXTENSIONS)
+    return _on(scope, paper=re_pair.timed(scope.full, scope.rivals), extensions=extended) | {
         "undirected": PlannedSweep(re_pair.undirected(scope.full), small, derive=symmetric),
         "symmetric already": PlannedSweep(re_pair.undirected(scope.full), as_they_are),
     }
@@ -55,7 +56,11 @@ def _re_pair(scope: Scope) -> _Sweeps:
 
 def _deflate(scope: Scope) -> _Sweeps:
     turned = PlannedSweep({"1024": deflate.BOXES}, scope.graphs, derive=Graph.transpose)
-    return _on(scope, paper=deflate.timed(scope.full, scope.rivals)) | {"transposed": turned}
+    timed, extended = (
+        deflate.timed(scope.full, scope.rivals),
+        _extensions(scope, deflate.EXTENSIONS),
+    )
+    return _on(scope, paper=timed, extensions=extended) | {"transposed": turned}
 
 
 def _suel_yuan(scope: Scope) -> _Sweeps:
@@ -63,6 +68,7 @@ def _suel_yuan(scope: Scope) -> _Sweeps:
     return {
         "figure 4": PlannedSweep(suel_yuan.figure_4(scope.full), graphs),
         "ours": PlannedSweep(["suel_yuan"], graphs),
+        "extensions": PlannedSweep(_extensions(scope, suel_yuan.EXTENSIONS), graphs),
     }
 
 
@@ -124,6 +130,10 @@ def _history(scope: Scope) -> _Sweeps:
 
 def _no_sweeps(scope: Scope) -> _Sweeps:
     return {}
+
+
+def _extensions(scope: Scope, pairs: Mapping[str, Sequence[str]]) -> list[str]:
+    return [spec for pair in pairs.values() for spec in pair] if scope.full else []
 
 
 def _on(scope: Scope, **specs: Any) -> _Sweeps:

@@ -62,6 +62,9 @@ class Dialogue:
             raise self.failure(f"printed a line that is too long for {what}")
         raise self.failure(f"{ending(self._wait())} before it gave {what}")
 
+    def resident_bytes(self) -> int:
+        return psutil.Process(self._process.pid).memory_info().rss
+
     def failure(self, cause: str) -> RunError:
         self._errors.seek(max(self._errors.seek(0, os.SEEK_END) - _LAST_WORDS, 0))
         words = " ".join(self._errors.read().decode(errors="replace").split())

@@ -65,7 +65,8 @@ _JAVA = Driver(
     steps=(
         "mvn --batch-mode -DoutputDirectory=lib"
         " org.apache.maven.plugins:maven-dependency-plugin:3.6.1:copy-dependencies",
-        "javac --release 11 -proc:none -cp lib/* -d lib Driver.java Lists.java Server.java",
+        "javac --release 11 -proc:none -cp lib/* -d lib"
+        " Driver.java Lists.java Memory.java Server.java",
     ),
     product="lib",
     command=_java,

@@ -3,6 +3,7 @@
 docs/notebooks.md shows them at work.
 """
 
+from wgbench.experiment._disk_timing import time_on_disk
 from wgbench.experiment.algorithm_timing import ITERATIONS, time_algorithms
 from wgbench.experiment.inflate_timing import inflate_split
 from wgbench.experiment.product_timing import SCIPY, time_products
@@ -50,6 +51,7 @@ __all__ = [
     "sweep_curves",
     "time_algorithms",
     "time_extended_queries",
+    "time_on_disk",
     "time_products",
     "with_intervals",
 ]

@@ -49,7 +49,7 @@ def curve_points(frame: pd.DataFrame) -> pd.DataFrame:
     """
     columns = ["graph", "row", "spec", "bits_per_edge", "successors_ns", "predecessors_ns"]
     return with_intervals(
-        frame, columns + [name for name in frame if name.startswith("published ")]
+        frame, columns + [name for name in frame if name.startswith(("published ", "process "))]
     )
 
 

@@ -33,7 +33,7 @@ class DeflateBoxes(Representation):
     build_memory = 7
     Params = DeflateBoxesParameters
     grid = ("", "box=256", "codec=zstd,box=256")
-    full_grid = ("box=512", "box=2048", "box=4096", "codec=zstd")
+    full_grid = ("box=512", "box=2048", "box=4096", "codec=zstd", "codec=lzma")
 
     successors_kernel = decode.successors
     predecessors_kernel = decode.predecessors

@@ -20,7 +20,7 @@ from wgbench.methods.deflate_lists.layout import (
 from wgbench.runtime import Array, inline_kernel, query_kernel, signed, unsigned
 
 # ListScratch.place: the nodes that a scan can reach without going back, and where it stands.
-_NEXT_NODE, _BLOCK_END, _RESIDUAL_AT, _FLAG_AT, _COUNT = range(5)
+_NEXT_NODE, _BLOCK_END, _RESIDUAL_AT, _FLAG_AT, _COUNT, _START = range(6)
 _ALL_ABSENT = ABSENT * 0x0101010101010101
 
 
@@ -30,12 +30,16 @@ class ListScratch(NamedTuple):
     nodes: Array  # the list decoded last
     copied: Array  # what the flags of the next one name
     place: Array
+    recent: Array = np.empty(
+        (0, 0), np.int32
+    )  # with a window: a ring of lists, each after its length
 
 
-def new_scratch(state: DeflatedLists, max_degree: int) -> ListScratch:
+def new_scratch(state: DeflatedLists, max_degree: int, window: int = 1) -> ListScratch:
     nodes, copied = np.zeros((2, max_degree + 2 * LANES), np.int32)
     readers = new_reader(state.residuals), new_reader(state.flags)
-    return ListScratch(*readers, nodes, copied, np.zeros(5, np.int64))
+    recent = np.empty((window if window > 1 else 0, 1 + len(nodes)), np.int32)
+    return ListScratch(*readers, nodes, copied, np.zeros(6, np.int64), recent)
 
 
 @inline_kernel
@@ -63,7 +67,10 @@ def stop_before(
     _open_block(state, scratch, node)
     entry, place = scratch.place[_NEXT_NODE], scratch.place
     count = _decode_up_to(state.code, scratch, node - 1, out)
-    return entry, count, place[_FLAG_AT], place[_RESIDUAL_AT]
+    flag_at = place[_FLAG_AT]
+    if len(scratch.recent) and node > entry:
+        count, flag_at = _recall(scratch, node, count, flag_at), flag_at + 1
+    return entry, deliver(scratch.nodes, 0, count, out), flag_at, place[_RESIDUAL_AT]
 
 
 @inline_kernel
@@ -94,6 +101,7 @@ def _open_block(state: DeflatedLists, scratch: ListScratch, node: int) -> None:
         place[_NEXT_NODE] = packed_get(entries.nodes, entry)
         place[_RESIDUAL_AT] += packed_get(entries.residual_offsets, entry)
         place[_FLAG_AT] += packed_get(entries.flag_offsets, entry)
+    place[_START] = place[_NEXT_NODE]
 
 
 @query_kernel
@@ -101,13 +109,29 @@ def _decode_up_to(code: ResidualCode, scratch: ListScratch, node: int, out: Arra
     residuals, flags = scratch.residuals.buffer, scratch.flags.buffer
     nodes, copied, place = scratch.nodes, scratch.copied, scratch.place
     at, flag_at, count = place[_RESIDUAL_AT], place[_FLAG_AT], place[_COUNT]
-    for _ in range(place[_NEXT_NODE], node + 1):
+    for each in range(place[_NEXT_NODE], node + 1):
+        if len(scratch.recent) and each > place[_START]:
+            count, flag_at = _recall(scratch, each, count, flag_at), flag_at + 1
         num_copied = _apply_flags(nodes, count, flags, flag_at, copied)
         flag_at += count
         count, at = _merge_residuals(copied, num_copied, residuals, at, code, nodes)
     place[_NEXT_NODE], place[_COUNT] = node + 1, count
     place[_RESIDUAL_AT], place[_FLAG_AT] = at, flag_at
     return deliver(nodes, 0, count, out)
+
+
+@inline_kernel
+def _recall(scratch: ListScratch, node: int, count: int, flag_at: int) -> int:
+    """Keep the list before a node's, and put the one that its flags are for in its place."""
+    recent, between = scratch.recent, signed(scratch.flags.buffer[flag_at])
+    kept = recent[(node - 1) % len(recent)]
+    kept[0] = count
+    copy_run(scratch.nodes, 0, count, kept, 1)
+    if between:
+        model = recent[(node - 1 - between) % len(recent)]
+        count = signed(model[0])
+        copy_run(model, 1, count, scratch.nodes, 0)
+    return count
 
 
 @inline_kernel

@@ -15,8 +15,11 @@ from wgbench.methods.deflate_lists.layout import (
     ResidualCode,
     write_number,
 )
-from wgbench.runtime import Array, inline_kernel, kernel, signed, unsigned
+from wgbench.runtime import Array, inline_kernel, kernel, query_kernel, signed, unsigned
 from wgbench.runtime.arrays import with_room
+
+# Rough prices in bits: of a residual, and of a flag that differs from the one before.
+_RESIDUAL, _NEW_RUN = 6, 2
 
 
 class Streams(NamedTuple):
@@ -27,13 +30,13 @@ class Streams(NamedTuple):
 
 
 def encode_streams(
-    graph: Graph, num_flags: int, code: ResidualCode, block: int, entry_gap: int
+    graph: Graph, num_flags: int, code: ResidualCode, block: int, entry_gap: int, window: int = 1
 ) -> Streams:
-    flags = np.empty(graph.num_edges, np.uint8)
+    flags = np.empty(graph.num_edges, np.uint8)  # enough, unless there is a window
     unnamed = np.empty(graph.outdegrees().max(initial=0), np.int32)
     reach = 2 if num_flags == 4 else 0
-    settings = (reach, block, entry_gap or graph.num_nodes)
-    residuals, blocks, entries = _encode(
+    settings = (reach, block, entry_gap or graph.num_nodes, window)
+    residuals, flags, blocks, entries = _encode(
         graph.indptr, graph.indices, settings, code, flags, unnamed
     )
     first_nodes, residual_offsets, flag_offsets = blocks.reshape(-1, 3).T.copy()
@@ -49,13 +52,13 @@ def encode_streams(
 def _encode(
     indptr: Array,
     indices: Array,
-    settings: tuple[int, int, int],
+    settings: tuple[int, int, int, int],
     code: ResidualCode,
     flags: Array,
     unnamed: Array,
-) -> tuple[Array, Array, Array]:
-    """The residual stream, and triples for the blocks' boundaries and for the entries."""
-    reach, block, entry_gap = settings
+) -> tuple[Array, Array, Array, Array]:
+    """The two streams, and triples for the blocks' boundaries and for the entries."""
+    reach, block, entry_gap, window = settings
     residuals = np.zeros(64, np.uint8)
     blocks, entries = np.zeros(3, np.int64), np.zeros(3, np.int64)
     at = flag_at = block_at = block_flag_at = first_node = last_entry = 0
@@ -63,6 +66,12 @@ def _encode(
     for node in range(len(indptr) - 1):
         current = indices[indptr[node] : indptr[node + 1]]
         previous = indices[indptr[max(node - 1, first_node)] : indptr[node]]
+        if window > 1 and node > first_node:
+            earliest = max(node - window, last_entry)
+            flags = with_room(flags, flag_at + 1 + indptr[node] - indptr[earliest])
+            model = _best_model(indptr, indices, node, earliest, reach, flags[flag_at:], unnamed)
+            previous = indices[indptr[model] : indptr[model + 1]]
+            flags[flag_at], flag_at = node - 1 - model, flag_at + 1
         count = _write_flags(previous, current, reach, flags[flag_at:], unnamed)
         flag_at += len(previous)
         if count == len(current) and node - last_entry >= entry_gap:
@@ -80,7 +89,26 @@ def _encode(
             blocks_end = _append(blocks, blocks_end, node + 1, at, flag_at)
             block_at, block_flag_at = at, flag_at
             first_node = last_entry = node + 1
-    return residuals[:at], blocks[:blocks_end], entries[:entries_end]
+    return residuals[:at], flags, blocks[:blocks_end], entries[:entries_end]
+
+
+@query_kernel
+def _best_model(
+    indptr: Array, indices: Array, node: int, earliest: int, reach: int, flags: Array, spare: Array
+) -> int:
+    """The list that leaves the least for the compressor, which takes runs almost for free."""
+    current, best, least = indices[indptr[node] : indptr[node + 1]], node - 1, 1 << 62
+    for model in range(node - 1, earliest - 1, -1):
+        previous = indices[indptr[model] : indptr[model + 1]]
+        count = _write_flags(previous, current, reach, flags, spare)
+        cost = _RESIDUAL * (count > 0)
+        for i in range(1, count):
+            cost += _RESIDUAL if spare[i] > spare[i - 1] + 1 else 1
+        for i in range(len(previous)):
+            cost += _NEW_RUN * (flags[i] != (flags[i - 1] if i else SAME))
+        if cost < least:
+            best, least = model, cost
+    return best
 
 
 @inline_kernel

@@ -31,18 +31,23 @@ def explain(
     previous, flags = out[:count].tolist(), scratch.flags.buffer[flag_at:][:count].tolist()
     copies = _flag_pieces(previous, flags)
     residuals = _residual_pieces(scratch.residuals.buffer, residual_at, state.code)
+    model = node - 1
+    if len(scratch.recent) and node > entry:
+        between = int(scratch.flags.buffer[flag_at - 1])
+        model -= between
+        copies.insert(0, Piece("reference", f"the list of node {model}", 8, str(between)))
 
     picture = None
     text = "This list has no flags, because decoding starts with it or follows an empty list."
     if count:
         further = "else 2 if it has j + 1, else 3 if it has j + 2, " if kinds == 4 else ""
         text = (
-            f"There is a byte for each successor j of node {node - 1}. It is 0 if this list has j "
+            f"There is a byte for each successor j of node {model}. It is 0 if this list has j "
             f"too, {further}and else 1."
         )
         own = {v: "c" for piece in copies for v in piece.nodes}
         own |= {v: "r" for piece in residuals for v in piece.nodes}
-        rows = {f"flags of {node - 1}": dict(zip(previous, map(str, flags), strict=True))}
+        rows = {f"flags of {model}": dict(zip(previous, map(str, flags), strict=True))}
         caption = "The flags, and below them what they copy (c) and the residuals (r)."
         picture = Picture(caption, rows | {str(node): own}, str(node))
     others = "These are the successors that no flag names, as gaps in a code of whole bytes."
@@ -59,8 +64,8 @@ def _block(state: DeflatedLists, node: int, entry: int, num_nodes: int) -> Secti
     end = packed_get(firsts, block + 1) if block + 1 < firsts.length else num_nodes
     text = (
         f"The lists of nodes {packed_get(firsts, block)} to {end - 1} share block {block:,}. A "
-        f"query inflates its two streams, and decodes from node {entry} on, each list from the "
-        "one before. Compression mixes the lists, so no stored bit belongs to one alone."
+        f"query inflates its two streams, and decodes from node {entry} on, each list from an "
+        "earlier one. Compression mixes the lists, so no stored bit belongs to one alone."
     )
     sizes = {
         name: packed_get(stream.offsets, block + 1) - packed_get(stream.offsets, block)

@@ -33,6 +33,7 @@ class DeflateListsParameters(CodecParameters, MethodParameters):
         256, "fewest lists between entries into a block; 0 for none", low=0, high=1 << 30
     )
     pruned: bool = parameter(False, "the transpose leaves out what a direct block can supply")
+    window: int = parameter(1, "how many lists back the flags' list may be", low=1, high=256)
 
     def check(self) -> None:
         super().check()
@@ -62,6 +63,8 @@ class DeflateLists(Representation):
         "codec=zstd,block=1024",
         "codec=zstd",
         "both_ways=true,pruned=true",
+        "codec=lzma",
+        "window=7",
     )
 
     successors_kernel = decode.successors
@@ -71,7 +74,8 @@ class DeflateLists(Representation):
     @staticmethod
     def build(graph: Graph, params: DeflateListsParameters) -> DeflatedLists:
         code = residual_code(params.byte_code, graph.num_nodes)
-        streams = encode_streams(graph, params.flags, code, params.block, params.entry_gap)
+        settings = params.block, params.entry_gap, params.window
+        streams = encode_streams(graph, params.flags, code, *settings)
         return DeflatedLists(
             compress_blocks([streams.residuals], params)[0],
             compress_blocks([streams.flags], params)[0],
@@ -102,7 +106,7 @@ class DeflateLists(Representation):
         return bind(predecessors, (self.state, self.transposed.state, self.num_nodes), scratch)
 
     def new_scratch(self) -> decode.ListScratch:
-        return decode.new_scratch(self.state, self.max_degree)
+        return decode.new_scratch(self.state, self.max_degree, self.params.window)
 
     def explain_list(self, node: int) -> list[Section]:
         return explain(self.state, self.new_scratch(), node, self.num_nodes, self.params.flags)

@@ -108,6 +108,9 @@ class K2Tree(Representation):
             parts["vocabulary"] = size_in_bits(state.leaves)
         return parts
 
+    def part_for_disk(self) -> str:
+        return "leaf_codes" if self.state.has_leaf_codes else "leaves"
+
     @property
     def arities(self) -> list[int]:
         """The k of each level, from the root down."""

@@ -1,13 +1,12 @@
 """Writing the link stream, in the paper's three passes: popular targets, statistics, and bits."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from wgbench.bits.huffman import (
     NO_WORD,
-    HuffmanCodes,
-    huffman_codes,
     interval_count,
     interval_of,
     write_extra_bits,
@@ -15,6 +14,7 @@ from wgbench.bits.huffman import (
 )
 from wgbench.bits.packed import pack
 from wgbench.bits.stream import bit_length, new_stream, to_natural, write_bits
+from wgbench.methods.suel_yuan._codes import Codes, huffman_codes
 from wgbench.methods.suel_yuan.layout import (
     GLOBAL_ABSOLUTE,
     GLOBAL_FREQUENT,
@@ -36,6 +36,24 @@ _FEWEST_LINKS = 8  # a target with fewer saves less than its place in a table co
 _LONGEST_TUPLE, _LONGEST_LINK = 24 + 4 * 31, 24 + 32  # bits
 
 
+class FurtherLists(NamedTuple):
+    """What an extension has to write: naturals, sorted by their page and then by value."""
+
+    pages: Array
+    numbers: Array
+    links: int  # that they stand for
+
+
+class _Further(NamedTuple):
+    """The further classes of all pages, as the values that are written."""
+
+    bits: Array  # for each page, one per class
+    starts: Array  # of each page's values
+    values: Array
+    codes: Array  # of each value, counted from `first_code`
+    first_code: int
+
+
 class _Source(NamedTuple):
     indptr: Array
     indices: Array
@@ -46,18 +64,22 @@ class _Source(NamedTuple):
     local_words: Array
     format: LinkFormat
     k: int
+    further: _Further
 
 
 def encode_links(
-    indptr: Array, indices: Array, host_starts: Array, params: SuelYuanParameters
+    indptr: Array,
+    indices: Array,
+    host_starts: Array,
+    params: SuelYuanParameters,
+    further_lists: Sequence[FurtherLists] = (),
 ) -> tuple[HostTable, CodedLinks]:
     num_pages, sizes = len(indptr) - 1, np.diff(host_starts)
     host_of = np.repeat(np.arange(len(sizes), dtype=np.int32), sizes)
     classes = _size_classes(sizes, params.host_classes)
-    global_links, local_links = np.zeros((2, num_pages), np.int64)
-    _count_links(indptr, indices, host_starts, global_links, local_links)
-    global_targets, global_words = _global_code(global_links, params.global_frequent)
-    local_targets, local_words = _local_codes(local_links, host_of, host_starts, params)
+    frequent = frequent_targets(indptr, indices, host_starts, host_of, params)
+    (global_targets, global_words), (local_targets, local_words) = frequent
+    further = _further_values(further_lists, num_pages, 2 * params.host_classes)
 
     count_intervals = interval_count(np.diff(indptr).max(initial=0), params.count_precision)
     form = LinkFormat(
@@ -69,14 +91,24 @@ def encode_links(
         (count_intervals - 1).bit_length(),
     )
     source = _Source(
-        indptr, indices, host_of, host_starts, classes, global_words, local_words, form, params.k
+        indptr,
+        indices,
+        host_of,
+        host_starts,
+        classes,
+        global_words,
+        local_words,
+        form,
+        params.k,
+        further,
     )
-    tuples, tuple_words, distances, distance_words = _survey(source, params.host_classes)
+    tuples, tuple_words, distances, distance_words = _survey(source, len(further_lists), params)
     censuses = []
 
     def write(first: int, stop: int, pointers: Array) -> Array:
-        most = (stop - first) * _LONGEST_TUPLE + (indptr[stop] - indptr[first]) * _LONGEST_LINK
-        stream, census = new_stream(most), np.zeros((2, TUPLES + 1), np.int64)
+        items = indptr[stop] - indptr[first] + further.starts[stop] - further.starts[first]
+        stream = new_stream((stop - first) * _LONGEST_TUPLE + items * _LONGEST_LINK)
+        census = np.zeros((2, TUPLES + 1 + len(further_lists)), np.int64)
         words, counts = (tuple_words, distance_words), np.zeros(4, np.int64)
         bits = _write(source, first, stop, *words, stream, pointers, census, counts)
         censuses.append(census)
@@ -86,7 +118,33 @@ def encode_links(
     pointed = host_of[:: params.k].astype(np.int64)
     hosts = HostTable(pack(host_starts), pack(classes), pack(pointed), params.k)
     codes = (tuples, global_targets, local_targets, distances)
-    return hosts, CodedLinks(stream, pointers, *codes, form, np.sum(censuses, axis=0))
+    census = np.sum(censuses, axis=0)
+    census[0, TUPLES + 1 :] = [each.links for each in further_lists]
+    return hosts, CodedLinks(stream, pointers, *codes, form, census)
+
+
+def frequent_targets(
+    indptr: Array, indices: Array, host_starts: Array, host_of: Array, params: SuelYuanParameters
+) -> tuple[tuple[Codes, Array], tuple[Codes, Array]]:
+    """The global code and the local ones, each with every page's word."""
+    global_links, local_links = np.zeros((2, len(host_of)), np.int64)
+    _count_links(indptr, indices, host_starts, global_links, local_links)
+    local = _local_codes(local_links, host_of, host_starts, params)
+    return _global_code(global_links, params), local
+
+
+def _further_values(classes: Sequence[FurtherLists], num_pages: int, first_code: int) -> _Further:
+    bits, rows = np.zeros(num_pages, np.int64), [np.empty((3, 0), np.int64)]
+    for kind, (pages, numbers, _) in enumerate(classes):
+        owners, firsts, lengths = np.unique(pages, return_index=True, return_counts=True)
+        gaps, codes = np.diff(numbers, prepend=0) - 1, np.full(len(numbers), 3 * kind + 2)
+        gaps[firsts], codes[firsts] = numbers[firsts], 3 * kind + 1
+        bits[owners] |= 1 << kind
+        rows += [np.stack([owners, lengths - 1, codes[firsts] - 1]), np.stack([pages, gaps, codes])]
+    pages, values, codes = np.concatenate(rows, axis=1)
+    order = np.argsort(pages, kind="stable")
+    starts = np.append(0, np.cumsum(np.bincount(pages, minlength=num_pages)))
+    return _Further(bits, starts, values[order], codes[order], first_code)
 
 
 def _size_classes(sizes: Array, count: int) -> Array:
@@ -95,15 +153,15 @@ def _size_classes(sizes: Array, count: int) -> Array:
     return logarithms * count // (logarithms.max(initial=0) + 1)
 
 
-def _global_code(links: Array, most: int) -> tuple[HuffmanCodes, Array]:
-    candidates = np.flatnonzero(links >= _FEWEST_LINKS)
+def _global_code(links: Array, params: SuelYuanParameters) -> tuple[Codes, Array]:
+    candidates, most = np.flatnonzero(links >= _FEWEST_LINKS), params.global_frequent
     links[candidates[np.argsort(-links[candidates], kind="stable")[most:]]] = 0
-    return huffman_codes(np.where(links >= _FEWEST_LINKS, links, 0))
+    return huffman_codes(params.compact_tables, np.where(links >= _FEWEST_LINKS, links, 0))
 
 
 def _local_codes(
     links: Array, host_of: Array, host_starts: Array, params: SuelYuanParameters
-) -> tuple[HuffmanCodes, Array]:
+) -> tuple[Codes, Array]:
     sizes = np.diff(host_starts)
     allowed = sizes // params.local_divisor if params.local_divisor else 0 * sizes
     candidates = np.flatnonzero(links >= _FEWEST_LINKS)
@@ -113,29 +171,35 @@ def _local_codes(
     chosen = candidates[ranks < np.minimum(allowed[hosts], MOST_FREQUENT)]
     hosts = host_of[chosen]
     codes, chosen_words = huffman_codes(
-        links[chosen], chosen - host_starts[hosts], hosts, len(sizes)
+        params.compact_tables, links[chosen], chosen - host_starts[hosts], hosts, len(sizes)
     )
     words = np.full(len(links), NO_WORD, np.int32)
     words[chosen] = chosen_words
     return codes, words
 
 
-def _survey(source: _Source, num_classes: int) -> tuple[HuffmanCodes, Array, HuffmanCodes, Array]:
+def _survey(
+    source: _Source, further_classes: int, params: SuelYuanParameters
+) -> tuple[Codes, Array, Codes, Array]:
     """The code of the tuples with each page's word, and those of the distances with theirs."""
-    num_pages = source.format.num_pages
-    shape = (2 * num_classes, interval_count(2 * num_pages, source.format.distance_precision))
-    symbols = np.zeros(num_pages, np.int64)
+    form, further, compact = source.format, source.further, params.compact_tables
+    largest = max(2 * form.num_pages, further.values.max(initial=0))
+    shape = (
+        further.first_code + 3 * further_classes,
+        interval_count(largest, form.distance_precision),
+    )
+    symbols = further.bits << 4 * form.count_width
 
     def count(stretch: tuple[int, int]) -> Array:
         seen = np.zeros(shape, np.int64)
         _count_symbols(source, *stretch, np.zeros(4, np.int64), symbols, seen)
         return seen.ravel()
 
-    seen = np.sum(parallel_map(count, stretches(num_pages, source.k)), axis=0)
+    seen = np.sum(parallel_map(count, stretches(form.num_pages, source.k)), axis=0)
     codes, intervals = np.divmod(np.arange(len(seen)), shape[1])
-    distances, distance_words = huffman_codes(seen, intervals, codes, shape[0])
+    distances, distance_words = huffman_codes(compact, seen, intervals, codes, shape[0])
     distinct, counts = np.unique(symbols, return_counts=True)
-    tuples, words = huffman_codes(counts, distinct)
+    tuples, words = huffman_codes(compact, counts, distinct)
     page_words = words[np.searchsorted(distinct, symbols)]
     return tuples, page_words, distances, distance_words.reshape(shape)
 
@@ -173,7 +237,7 @@ def _distance(source: _Source, host: int, page: int, last: int, target: int) -> 
 def _count_symbols(
     source: _Source, first: int, stop: int, counts: Array, symbols: Array, seen: Array
 ) -> None:
-    form = source.format
+    form, further = source.format, source.further
     for page in range(first, stop):
         host, last = source.host_of[page], -1
         for target in source.indices[source.indptr[page] : source.indptr[page + 1]]:
@@ -187,6 +251,9 @@ def _count_symbols(
             interval = interval_of(counts[link_class], form.count_precision)
             symbols[page] |= interval << link_class * form.count_width
             counts[link_class] = 0
+        for i in range(further.starts[page], further.starts[page + 1]):
+            interval = interval_of(further.values[i], form.distance_precision)
+            seen[further.first_code + further.codes[i], interval] += 1
 
 
 @query_kernel
@@ -201,7 +268,7 @@ def _write(
     census: Array,
     counts: Array,
 ) -> int:
-    form, at = source.format, 0
+    form, further, at = source.format, source.further, 0
     for page in range(first, stop):
         if page % source.k == 0:
             pointers[(page - first) // source.k] = at
@@ -228,14 +295,22 @@ def _write(
                     at = write_word(stream, at, source.local_words[target])
                 else:
                     code, value = _distance(source, host, page, last, target)
-                    interval = interval_of(value, form.distance_precision)
-                    at = write_word(stream, at, distance_words[code, interval])
-                    at = write_extra_bits(stream, at, value, form.distance_precision)
+                    at = _write_interval(form, distance_words[code], stream, at, value)
                 last = target
             census[0, link_class] += count
             census[1, link_class] += at - start
             counts[link_class] = 0
+        for i in range(further.starts[page], further.starts[page + 1]):
+            start, words = at, distance_words[further.first_code + further.codes[i]]
+            at = _write_interval(form, words, stream, at, further.values[i])
+            census[1, TUPLES + 1 + further.codes[i] // 3] += at - start
     return at
+
+
+@inline_kernel
+def _write_interval(form: LinkFormat, words: Array, stream: Array, at: int, value: int) -> int:
+    at = write_word(stream, at, words[interval_of(value, form.distance_precision)])
+    return write_extra_bits(stream, at, value, form.distance_precision)
 
 
 @inline_kernel

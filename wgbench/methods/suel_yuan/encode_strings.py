@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from wgbench.bits.huffman import (
-    huffman_codes,
     interval_count,
     interval_of,
     write_extra_bits,
@@ -15,6 +14,7 @@ from wgbench.bits.intrinsics import choose
 from wgbench.bits.packed import pack
 from wgbench.bits.stream import new_stream, to_natural
 from wgbench.labels import Labels
+from wgbench.methods.suel_yuan._codes import huffman_codes
 from wgbench.methods.suel_yuan.layout import CodedStrings, CodedUrls, SuelYuanParameters
 from wgbench.methods.suel_yuan.pages import Pages, common_prefix
 from wgbench.methods.suel_yuan.stretches import stretches, write_stretches
@@ -66,13 +66,13 @@ def encode_urls(pages: Pages, params: SuelYuanParameters) -> CodedUrls:
     host_ends = offsets[:-1] + pages.host_lengths
     hosts = _Strings(data, offsets[firsts], host_ends[firsts], min(params.k, _HOST_K))
     paths = _Strings(data, host_ends, offsets[1:].copy(), params.k)
-    return CodedUrls(_encode(hosts, params.words), _encode(paths, params.words))
+    return CodedUrls(_encode(hosts, params), _encode(paths, params))
 
 
-def _encode(strings: _Strings, most_words: int) -> CodedStrings:
+def _encode(strings: _Strings, params: SuelYuanParameters) -> CodedStrings:
     count, lengths = len(strings.starts), strings.ends - strings.starts
     longest = int(lengths.max(initial=0))
-    vocabulary = _frequent_words(strings, lengths, most_words)
+    vocabulary = _frequent_words(strings, lengths, params.words)
     sizes = interval_count(2 * longest, PREFIX_PRECISION), 2 * len(vocabulary.hashes), CHARACTERS**2
 
     def survey(stretch: tuple[int, int]) -> _Tables:
@@ -81,7 +81,10 @@ def _encode(strings: _Strings, most_words: int) -> CodedStrings:
         return seen
 
     surveys = parallel_map(survey, stretches(count, strings.k))
-    built = [huffman_codes(np.sum(seen, axis=0)) for seen in zip(*surveys, strict=True)]
+    built = [
+        huffman_codes(params.compact_tables, np.sum(seen, axis=0))
+        for seen in zip(*surveys, strict=True)
+    ]
     (prefixes, _), (words, _), (pairs, _) = built
     tables = _Tables(*(table.astype(np.int64) for _, table in built))
 

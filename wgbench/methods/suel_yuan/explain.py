@@ -5,13 +5,21 @@ from collections.abc import Iterator
 import numpy as np
 
 from wgbench.bits.codes import read_unary
-from wgbench.bits.huffman import HuffmanCodes, read_extra_bits, read_symbol
+from wgbench.bits.huffman import read_extra_bits
 from wgbench.bits.packed import packed_get
 from wgbench.bits.stream import read_bits, to_signed
 from wgbench.explanation import Section
 from wgbench.explanation.stream import Walk
-from wgbench.methods.suel_yuan import links
-from wgbench.methods.suel_yuan.layout import LINK_CLASSES, SuelYuanState, host_of
+from wgbench.methods.suel_yuan import _extensions, links
+from wgbench.methods.suel_yuan._codes import Codes, read_symbol
+from wgbench.methods.suel_yuan.layout import (
+    LINK_CLASSES,
+    SuelYuanParameters,
+    SuelYuanState,
+    host_of,
+    is_renumbered,
+)
+from wgbench.representation.cursors import run_closure
 
 _Links = Iterator[tuple[int, str]]  # each target page, and how it was written
 _CLASS_TEXTS = (
@@ -32,6 +40,7 @@ class _PageWalk(Walk):
 
     def counts(self) -> list[int]:
         width, intervals = self.format.count_width, self._symbol(self.coded.tuples)
+        self.further = intervals >> len(LINK_CLASSES) * width
         return [
             self._value(intervals >> width * number & (1 << width) - 1, self.format.count_precision)
             for number in range(len(LINK_CLASSES))
@@ -67,7 +76,15 @@ class _PageWalk(Walk):
             target = step + (target if is_gap else self.page)
             yield target, f"{step:+} from {'the last' if is_gap else 'this page'}"
 
-    def _symbol(self, codes: HuffmanCodes, code: int = 0) -> int:
+    def further_numbers(self, code: int) -> list[int]:
+        def value(code: int) -> int:
+            interval = self._symbol(self.coded.distances, code)
+            return self._value(interval, self.format.distance_precision)
+
+        steps = [value(code + 1 + (i > 0)) + 1 for i in range(value(code) + 1)]
+        return (np.cumsum(steps) - 1).tolist()
+
+    def _symbol(self, codes: Codes, code: int = 0) -> int:
         row = packed_get(codes.first_rows, code)
         return self.read(lambda stream, position: read_symbol(codes, row, stream, position))
 
@@ -75,10 +92,17 @@ class _PageWalk(Walk):
         return self.read(read_extra_bits, interval, precision)
 
 
-def explain(state: SuelYuanState, node: int, max_degree: int) -> list[Section]:
-    is_renumbered = state.has_hosts and state.order.page_of_node.length > 0
-    page = packed_get(state.order.page_of_node, node) if is_renumbered else node
-    scratch, out = links.new_scratch(max_degree), np.empty(max_degree, np.int32)
+def explain(
+    state: SuelYuanState, node: int, max_degree: int, params: SuelYuanParameters | None = None
+) -> list[Section]:
+    params, out = params or SuelYuanParameters(), np.empty(max_degree, np.int32)
+    scratch = _extensions.scratch_for(state, params, max_degree)
+    has_order = is_renumbered(state._replace(tables=()))
+    page = packed_get(state.order.page_of_node, node) if has_order else node
+
+    def node_of(page: int) -> int:
+        return packed_get(state.order.node_of_page, page) if has_order else page
+
     walk = _PageWalk(state, page, links.page_start(state.hosts, state.links, scratch, page, out))
     counts = walk.counts()
     walk.note("counts", ", ".join(map("{} {}".format, counts, LINK_CLASSES)))
@@ -86,14 +110,23 @@ def explain(state: SuelYuanState, node: int, max_degree: int) -> list[Section]:
     classes = []
     for name, text, read, count in zip(LINK_CLASSES, _CLASS_TEXTS, readers, counts, strict=True):
         for target, meaning in read(count):
-            found = packed_get(state.order.node_of_page, target) if is_renumbered else target
+            found = node_of(target)
             walk.note(
                 name,
-                meaning + (f": page {target}, or node {found}" if is_renumbered else ""),
+                meaning + (f": page {target}, or node {found}" if has_order else ""),
                 [found],
             )
         if count:
             classes.append(Section(f"{name.capitalize()} links", text, walk.pieces[-count:]))
+    for kind, extension in enumerate(_extensions.chosen(params)):
+        if walk.further >> kind & 1:
+            numbers = walk.further_numbers(links.further_code(state.links, len(state.tables), kind))
+            scratch.numbers[kind, : len(numbers) + 1] = len(numbers), *numbers
+            targets = out[: run_closure(scratch.closures[kind], page, out)].tolist()
+            meaning = f"the list {', '.join(map(str, numbers))}"
+            walk.note(extension.name, meaning, sorted(map(node_of, targets)))
+            title = f"{extension.name.capitalize()} links"
+            classes.append(Section(title, extension.text, walk.pieces[-1:]))
 
     last = packed_get(state.hosts.starts, walk.host + 1) - 1
     place = (

@@ -1,9 +1,10 @@
 """The parameters and the arrays of `suel_yuan`."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from wgbench.bits.huffman import HuffmanCodes
 from wgbench.bits.packed import PackedArray, packed_get
+from wgbench.errors import InvalidValueError
+from wgbench.methods.suel_yuan._codes import Codes
 from wgbench.parameters import parameter
 from wgbench.representation.contract import MethodParameters
 from wgbench.runtime import Array, inline_kernel
@@ -33,6 +34,19 @@ class SuelYuanParameters(MethodParameters):
         2, "distances have 2^this intervals between powers of two", low=0, high=8
     )
     count_precision: int = parameter(1, "the same for the four counts of a page", low=0, high=3)
+    directories: bool = parameter(False, "links within a directory have codes of their own")
+    domains: bool = parameter(False, "links within a domain count only its pages")
+    compact_tables: bool = parameter(False, "smaller and slower tables for the Huffman codes")
+    relative: bool = parameter(False, "find links such as ../index.html from the page's URL")
+    references: bool = parameter(False, "global links may be copied from an earlier page")
+    menus: bool = parameter(False, "a set of local links that many pages have gets a number")
+    short_once: bool = parameter(False, "the transpose leaves out links between two pointers")
+
+    def check(self) -> None:
+        if self.relative and not self.urls:
+            raise InvalidValueError("suel_yuan parameter relative needs urls=true")
+        if self.short_once and not self.both_ways:
+            raise InvalidValueError("suel_yuan parameter short_once needs both_ways=true")
 
 
 class HostTable(NamedTuple):
@@ -54,20 +68,20 @@ class LinkFormat(NamedTuple):
 class CodedLinks(NamedTuple):
     stream: Array
     pointers: EliasFano
-    tuples: HuffmanCodes
-    global_targets: HuffmanCodes
-    local_targets: HuffmanCodes  # a code per host, of places within the host
-    distances: HuffmanCodes  # two codes per host class: distances, and gaps
+    tuples: Codes
+    global_targets: Codes
+    local_targets: Codes  # a code per host, of places within the host
+    distances: Codes  # two per host class, for distances and gaps; then three per further class
     format: LinkFormat
-    census: Array  # rows of links and of bits; a column per link class, and TUPLES
+    census: Array  # rows of links and bits; columns of link classes, TUPLES and further classes
 
 
 class CodedStrings(NamedTuple):
     stream: Array
     pointers: EliasFano
-    prefixes: HuffmanCodes
-    words: HuffmanCodes
-    pairs: HuffmanCodes
+    prefixes: Codes
+    words: Codes
+    pairs: Codes
     word_text: Array
     word_starts: PackedArray
     k: int
@@ -92,6 +106,13 @@ class SuelYuanState(NamedTuple):
     urls: CodedUrls | Array  # an empty array if there is no text
     order: PageOrder
     has_hosts: bool  # if not, links keep the numbers of the nodes, and only the text is sorted
+    tables: tuple[Any, ...] = ()  # of the extensions that are on
+
+
+@inline_kernel
+def is_renumbered(state: SuelYuanState) -> bool:
+    """Whether the links speak of pages whose numbers differ from those of their nodes."""
+    return state.has_hosts and state.order.page_of_node.length > 0
 
 
 @inline_kernel

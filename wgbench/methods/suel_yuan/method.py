@@ -12,12 +12,13 @@ from wgbench.errors import InvalidTypeError, LabelError, UnsupportedError
 from wgbench.explanation import Section
 from wgbench.graph import Graph, check_node
 from wgbench.labels import Labels
-from wgbench.methods.suel_yuan import links
+from wgbench.methods.suel_yuan import _extensions, _short_links, links
 from wgbench.methods.suel_yuan.encode_links import encode_links
 from wgbench.methods.suel_yuan.encode_strings import encode_urls
 from wgbench.methods.suel_yuan.explain import explain
 from wgbench.methods.suel_yuan.layout import (
     LINK_CLASSES,
+    TUPLES,
     CodedUrls,
     PageOrder,
     SuelYuanParameters,
@@ -30,6 +31,7 @@ from wgbench.representation.registry import register
 from wgbench.representation.shared_work import shared, shared_transpose
 from wgbench.representation.state import size_in_bits
 from wgbench.runtime import Array
+from wgbench.runtime.closures import bind
 
 
 def _pages(graph: Graph) -> Pages:
@@ -40,10 +42,16 @@ def _build(graph: Graph, pages: Pages, params: SuelYuanParameters) -> SuelYuanSt
     has_text = params.urls and pages.urls is not None
     if not (has_text or pages.has_hosts):
         pages = pages._replace(nodes=pages.nodes[:0])
-    hosts, coded = encode_links(*lists_by_page(graph, pages), pages.host_starts, params)
+    *lists, further, tables = _extensions.take_links(*lists_by_page(graph, pages), pages, params)
+    hosts, coded = encode_links(lists[0], lists[1], pages.host_starts, params, further)
     urls = encode_urls(pages, params) if has_text else np.empty(0, np.uint8)
     order = PageOrder(pack(pages.page_of_node()), pack(pages.nodes))
-    return SuelYuanState(hosts, coded, urls, order, pages.has_hosts)
+    return SuelYuanState(hosts, coded, urls, order, pages.has_hosts, tables)
+
+
+def _without_extensions(state: dict[str, Any], parameters: Any) -> tuple[Any, Any]:
+    state["fields"]["tables"] = []
+    return state, parameters
 
 
 @register
@@ -58,7 +66,16 @@ class SuelYuan(Representation):
     build_memory = 10
     Params = SuelYuanParameters
     grid = ("", "local_divisor=0", "k=4,local_divisor=0")
-    full_grid = ("k=1", "k=4", "k=40", "gaps=false", "urls=false")
+    full_grid = (
+        "k=1",
+        "k=4",
+        "k=40",
+        "gaps=false",
+        "urls=false",
+        "menus=true,references=true",
+        "menus=true,references=true,compact_tables=true,both_ways=true,short_once=true",
+    )
+    migrations = (_without_extensions,)
 
     successors_kernel = links.successors
     scan_kernel = links.scan
@@ -68,43 +85,81 @@ class SuelYuan(Representation):
         return _build(graph, _pages(graph), params)
 
     @classmethod
+    def memory_needed(cls, graph: Graph, params: SuelYuanParameters) -> float:
+        is_extended = params.short_once or _extensions.chosen(params)
+        return super().memory_needed(graph, params) * (8 if is_extended else 1)
+
+    @classmethod
     def from_graph(cls, graph: Graph, params: Any) -> Self:
         if not params.both_ways:
             return super().from_graph(graph, params)
         # The transposed copy needs the same pages and hosts, but not their text.
-        pages, links_only = _pages(graph), replace(params, both_ways=False, urls=False)
-        counts: Any = {"num_nodes": graph.num_nodes, "num_edges": graph.num_edges}
-        outdegree, indegree = (
-            int(d.max(initial=0)) for d in (graph.outdegrees(), graph.indegrees())
+        links_only = replace(params, both_ways=False, urls=False, relative=False, short_once=False)
+        pages, reverse = _pages(graph), shared_transpose(graph)
+        if params.short_once:
+            reverse = _short_links.without_short_links(reverse, pages, params.k)
+
+        def wrapped(own: Graph, params: Any, degrees: Array, transposed: Any = None) -> Any:
+            return cls(
+                _build(own, pages, params),
+                params,
+                num_nodes=own.num_nodes,
+                num_edges=own.num_edges,
+                max_degree=int(degrees.max(initial=0)),
+                transposed=transposed,
+                labels=graph.labels,
+            )
+
+        degrees = np.maximum(graph.outdegrees(), graph.indegrees())
+        return wrapped(graph, params, degrees, wrapped(reverse, links_only, reverse.outdegrees()))
+
+    def states_read(self, query: str) -> tuple[Any, ...]:
+        return super().states_read(query) + (self.state,) * self.params.short_once
+
+    def _closure(self, query: str) -> Array:
+        usual = self.state._replace(tables=())  # so that one compiled kernel serves all settings
+        if query in ("successors", "scan"):
+            return bind(getattr(type(self), f"{query}_kernel"), usual, self.new_scratch())
+        if not self.params.short_once:
+            return super()._closure(query)
+        scratch = (
+            self._closure("scan"),
+            super()._closure(query),
+            np.empty(self.max_degree, np.int32),
         )
-        backward = _build(shared_transpose(graph), pages, links_only)
-        transposed = cls(backward, links_only, **counts, max_degree=indegree, labels=graph.labels)
-        return cls(
-            _build(graph, pages, params),
-            params,
-            **counts,
-            max_degree=max(outdegree, indegree),
-            transposed=transposed,
-            labels=graph.labels,
-        )
+        return bind(_short_links.predecessors, usual, scratch)
 
     def new_scratch(self) -> links.LinkScratch:
-        return links.new_scratch(self.max_degree)
+        return _extensions.scratch_for(self.state, self.params, self.max_degree)
 
     def explain_list(self, node: int) -> list[Section]:
-        return explain(self.state, node, self.max_degree)
+        return explain(self.state, node, self.max_degree, self.params)
 
     def parts(self) -> dict[str, int]:
         hosts, coded = self.state.hosts, self.state.links
         codes = coded.tuples, coded.global_targets, coded.local_targets, coded.distances
-        parts = dict(zip([*LINK_CLASSES, "counts"], coded.census[1].tolist(), strict=True)) | {
+        parts = dict(zip(self._census_names(), coded.census[1].tolist(), strict=True)) | {
             "code tables": size_in_bits(*codes),
             "index table": size_in_bits(coded.pointers, hosts.of_pointer),
             "host table": size_in_bits(hosts.starts, hosts.classes),
         }
+        if self.state.tables:
+            parts["tables of extensions"] = size_in_bits(self.state.tables)
+        if self._links_read_text:
+            parts["URL text"] = sum(self._text_parts().values())
         return parts | (self._order_space() if self.state.has_hosts else {})
 
     def text_space(self) -> dict[str, int]:
+        return {} if self._links_read_text else self._text_parts()
+
+    @property
+    def _links_read_text(self) -> bool:
+        return self.params.relative and self.state.has_hosts
+
+    def _census_names(self) -> list[str]:
+        return [*LINK_CLASSES, "counts", *(each.name for each in _extensions.chosen(self.params))]
+
+    def _text_parts(self) -> dict[str, int]:
         if not self.has_text:
             return {}
         hosts, paths = self.state.urls
@@ -116,7 +171,8 @@ class SuelYuan(Representation):
         } | ({} if self.state.has_hosts else self._order_space())
 
     def statistics(self) -> dict[str, float]:
-        counts = zip(LINK_CLASSES, self.state.links.census[0].tolist(), strict=False)
+        counts = list(zip(self._census_names(), self.state.links.census[0].tolist(), strict=True))
+        del counts[TUPLES]
         figures = {f"{name.replace(' ', '_')}_links": count for name, count in counts}
         figures |= {"hosts": self.state.hosts.classes.length, "has_urls": int(self.state.has_hosts)}
         if not math.isnan(self.bytes_per_url):
@@ -130,10 +186,10 @@ class SuelYuan(Representation):
 
     @property
     def bytes_per_url(self) -> float:
-        """The size of `text_space` per node. NaN without the text."""
+        """The size of the text per node. NaN without the text."""
         if not (self.has_text and self.num_nodes):
             return math.nan
-        return sum(self.text_space().values()) / 8 / self.num_nodes
+        return sum(self._text_parts().values()) / 8 / self.num_nodes
 
     def url(self, node: int) -> str:
         """Give a node's URL.

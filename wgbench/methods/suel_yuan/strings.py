@@ -9,9 +9,10 @@ characters in the pair code, up to the character BACK_TO_WORDS or END.
 
 import numpy as np
 
-from wgbench.bits.huffman import read_extra_bits, read_symbol
+from wgbench.bits.huffman import read_extra_bits
 from wgbench.bits.packed import packed_get
 from wgbench.bits.stream import to_signed
+from wgbench.methods.suel_yuan._codes import read_symbol
 from wgbench.methods.suel_yuan.layout import CodedStrings, CodedUrls, HostTable, PageOrder, host_of
 from wgbench.methods.suel_yuan.pages import compare
 from wgbench.runtime import Array, inline_kernel, kernel, query_kernel, unsigned
@@ -32,7 +33,7 @@ def read_urls(
     data, offsets = np.zeros(len(text), np.uint8), np.zeros(len(nodes) + 1, np.int64)
     for i, node in enumerate(nodes):
         page = packed_get(order.page_of_node, node) if order.page_of_node.length else node
-        length = _read_url(hosts, urls, page, text)
+        length = read_url(hosts, urls, page, text)
         offsets[i + 1] = offsets[i] + length
         data = with_room(data, offsets[i + 1])
         for j in range(length):
@@ -52,19 +53,19 @@ def find_urls(
 ) -> None:
     """Write the first node with each of these URLs to `nodes`, or -1."""
     for i in range(len(nodes)):
-        page = _find_page(hosts, urls, data[offsets[i] : offsets[i + 1]], text)
+        page = find_page(hosts, urls, data[offsets[i] : offsets[i + 1]], text)
         is_renumbered = page >= 0 and order.node_of_page.length > 0
         nodes[i] = packed_get(order.node_of_page, page) if is_renumbered else page
 
 
 @inline_kernel
-def _find_page(hosts: HostTable, urls: CodedUrls, wanted: Array, text: Array) -> int:
+def find_page(hosts: HostTable, urls: CodedUrls, wanted: Array, text: Array) -> int:
     """A binary search among the pages at pointers, and then one pass over the pages that follow."""
     k, num_pages = hosts.k, packed_get(hosts.starts, hosts.starts.length - 1)
     low, high = 0, -(-num_pages // k)
     while high - low > 1:  # `low` stays below the wanted URL, since that may occur twice
         middle = (low + high) >> 1
-        if compare(text[: _read_url(hosts, urls, middle * k, text)], wanted) < 0:
+        if compare(text[: read_url(hosts, urls, middle * k, text)], wanted) < 0:
             low = middle
         else:
             high = middle
@@ -84,7 +85,7 @@ def _find_page(hosts: HostTable, urls: CodedUrls, wanted: Array, text: Array) ->
 
 
 @inline_kernel
-def _read_url(hosts: HostTable, urls: CodedUrls, page: int, text: Array) -> int:
+def read_url(hosts: HostTable, urls: CodedUrls, page: int, text: Array) -> int:
     length = _read_string(urls.hosts, host_of(hosts, page), text)
     return length + _read_string(urls.paths, page, text[length:])
 

@@ -20,6 +20,16 @@ OUR_CHANGES = {
     "4b, with entries and level 10": (VARIANTS["4b"], OUR_LISTS),
     "Boxes, at level 10": (BOXES, OUR_BOXES),
 }
+# Section 7's: each without and with the extension.
+_SMALL = "deflate_lists:codec=zstd,block=256"
+EXTENSIONS = {
+    "7 reference lists": (OUR_LISTS, "deflate_lists:window=7"),
+    "32 reference lists": (OUR_LISTS, "deflate_lists:window=32"),
+    "Small blocks with a trained back end": (OUR_LISTS, _SMALL),
+    "The training alone, on small blocks": (f"{_SMALL},dictionary=0", _SMALL),
+    "LZMA for lists": (OUR_LISTS, "deflate_lists:codec=lzma"),
+    "LZMA for boxes": (OUR_BOXES, "deflate_boxes:codec=lzma"),
+}
 BLOCKS = {str(size): f"{VARIANTS['2a']},block={size}" for size in (1024, 2048, 4096, 8192, 16384)}
 TWO_WAY = ["deflate_boxes:codec=zstd", twice("deflate_lists"), twice("bv"), OUR_HYBRID5]
 PRUNING = {"whole": twice(LISTS), "pruned": f"{twice(LISTS)},pruned=true"}

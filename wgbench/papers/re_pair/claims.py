@@ -48,6 +48,7 @@ from wgbench.papers.re_pair.configurations import (
     RE_PAIR_CURVE,
     RE_PAIR_TWICE,
     SMALLEST_WEBGRAPH,
+    SWAPPED,
     WAVELET_TREE,
     WEBGRAPH_CURVE,
     WEBGRAPH_TWICE,
@@ -410,6 +411,15 @@ ITEMS: tuple[Item, ...] = (
         MORE,
     ),
     Claim(
+        "Footnote 4",
+        Wording(
+            "Indexing the transposed graph makes both queries slower than in GMR (2)",
+            "the lesser of the two ratios of times",
+        ),
+        lambda g: min(g.time_ratio(SWAPPED, GMR_2, query) for query in ("successors", REVERSE)),
+        MORE,
+    ),
+    Claim(
         "Section 7",
         "The space of Re-Pair WT",
         lambda g: g.space(WT),
@@ -432,7 +442,7 @@ ITEMS: tuple[Item, ...] = (
     ),
 )
 
-SPECS = [*ROWS.values(), SPARSER_WT, GMR_2, *GMR_CURVE, *SIMPLE, *MARKED, *GENERAL]
+SPECS = [*ROWS.values(), SPARSER_WT, GMR_2, SWAPPED, *GMR_CURVE, *SIMPLE, *MARKED, *GENERAL]
 SPECS += [*RE_PAIR_CURVE, *RE_PAIR_TWICE, *ONE_WAY_WEBGRAPH, TREE, HYBRID5, HYBRID37]
 SPECS += [*WEBGRAPH_TWICE, SMALLEST_WEBGRAPH]
 PAPER = Paper(

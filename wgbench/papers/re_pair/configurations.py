@@ -19,6 +19,17 @@ OUR_CHANGES = {
     "WT, the same and blocks of 63 bits": (WT, OUR_WT),
     "Re-Pair, packed pairs and no forest": ("repair", "repair:dictionary=plain"),
 }
+SWAPPED = f"{GMR},swapped=true"  # footnote 4
+# Each without and with the extension.
+EXTENSIONS = {
+    "Stop at the first loss": ("repair", "repair:stop=loss"),
+    "Stop where it is smallest": ("repair", "repair:stop=smallest"),
+    "Packed pairs, at the first loss": (
+        "repair:dictionary=plain",
+        "repair:dictionary=plain,stop=loss",
+    ),
+    "GMR on the transpose, for GMR (2)": (GMR_2, SWAPPED),
+}
 PLAIN_RULES = "repair:dictionary=plain,starts=pointers"
 PLAIN_IDS = "repair:lists=ids,dictionary=plain,starts=pointers"
 SMALLEST_WEBGRAPH = "bv:window=10,max_ref=-1,both_ways=true"

@@ -8,8 +8,8 @@ from wgbench.grammar import dictionary as rules
 from wgbench.grammar.index import GrammarIndex
 from wgbench.graph import Graph
 from wgbench.papers.counting import asked_nodes
-from wgbench.representation.grammar_base import graph_grammar
-from wgbench.representation.registry import compress
+from wgbench.representation.grammar_base import indexed_grammar
+from wgbench.representation.registry import compress, configuration
 from wgbench.runtime import Array, query_kernel, signed
 from wgbench.succinct.sequences import sequence_locate, sequence_span
 
@@ -35,11 +35,17 @@ def heights(graph: Graph, spec: str) -> dict[str, float]:
     compressed: Any = compress(graph, spec)
     _, (operations, rules) = _count(graph, compressed)
     return {
-        "height": graph_grammar(graph, compressed.params.lists, compressed.params).height,
+        "height": indexed_grammar(graph, compressed.params).height,
         "bound if balanced": (int(graph.outdegrees().max()) ** 2).bit_length() - 1,
         "most rules": rules,
         "most operations": operations,
     }
+
+
+def dictionary(graph: Graph, spec: str) -> dict[str, float]:
+    """How many rules an indexed grammar has, and the height of the highest."""
+    grammar = indexed_grammar(graph, configuration(spec).params)  # type: ignore[arg-type]
+    return {"rules": len(grammar.rules), "height": grammar.height}
 
 
 def _count(graph: Graph, compressed: Any) -> tuple[Array, tuple[float, float]]:

@@ -13,15 +13,17 @@ import java.util.Map;
  * <pre>Driver [window=7] [max_ref=3] [min_interval=4] [both_ways=false] GRAPH.graph</pre>
  *
  * With write=BASENAME it saves the graph and exits. It also takes zeta_k, and flags such as
- * RESIDUALS_GAMMA, with commas between them.
+ * RESIDUALS_GAMMA, with commas between them. With hold=COUNT the last argument is a folder of saved
+ * graphs, whose memory is measured.
  */
 public final class Driver {
     private static final int MOST_BUILDS = 40; // a small graph needs many to warm the compiler up
+    private static final int LONGEST_CHAIN = 1 << 20;
     private static final long ENOUGH_NS = 2_000_000_000L, WARMED_NS = 10_000_000_000L;
 
     private final Map<String, String> settings = new HashMap<>(Map.of(
         "window", "7", "max_ref", "3", "min_interval", "4", "both_ways", "false",
-        "zeta_k", "3", "flags", "", "write", ""));
+        "zeta_k", "3", "flags", "", "write", "", "hold", "0"));
     private BVGraph[] graphs;
     private long bits, buildNs = Long.MAX_VALUE;
 
@@ -37,12 +39,19 @@ public final class Driver {
             driver.store(Lists.read(basename), driver.settings.get("write"));
             return;
         }
+        if (driver.number("hold") > 0) {
+            driver.start(new Memory(basename, driver.number("hold")));
+            return;
+        }
         driver.build(basename);
         System.gc(); // the plain arrays are no longer needed
-        Server server = new Server(driver.graphs, driver.bits, driver.buildNs);
-        // A query recurses once for each reference of its chain.
-        long stack = (8 << 20) + 1024L * Math.min(driver.maxRef(), driver.graphs[0].numNodes());
-        new Thread(null, server, "queries", stack).start();
+        driver.start(new Server(driver.graphs, driver.bits, driver.buildNs));
+    }
+
+    /** A query recurses once for each reference of its chain. Untouched stack costs nothing. */
+    private void start(Runnable queries) {
+        long stack = (8 << 20) + 1024L * Math.min(maxRef(), LONGEST_CHAIN);
+        new Thread(null, queries, "queries", stack).start();
     }
 
     /** The time is by the wall clock, since store() works on a thread of its own. */
