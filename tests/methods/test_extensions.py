@@ -57,7 +57,8 @@ def taken(graph, extension, name):
 @given(adjacency_lists(), st.data(), st.sets(st.sampled_from([*FURTHER, "short_once"])))
 def test_any_extensions_of_suel_yuan_together(lists, data, chosen):
     labels = data.draw(st.lists(urls, min_size=len(lists), max_size=len(lists)))
-    graph = graph_from_lists(lists, labels=sorted(labels) if data.draw(st.booleans()) else labels)
+    labels = data.draw(st.sampled_from([labels, sorted(labels), None]))
+    graph = graph_from_lists(lists, labels=labels)
     setting = dict.fromkeys(chosen, True) | {"k": data.draw(st.sampled_from([1, 3, 20]))}
     check_representation(wgbench.compress(graph, "suel_yuan", both_ways=True, **setting), graph)
 

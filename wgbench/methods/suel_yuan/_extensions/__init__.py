@@ -12,7 +12,7 @@ import numpy as np
 from wgbench.methods.suel_yuan._extensions import _locality, _menus, _references, _relative
 from wgbench.methods.suel_yuan._extensions._model import Extension, Links
 from wgbench.methods.suel_yuan.encode_links import FurtherLists
-from wgbench.methods.suel_yuan.layout import SuelYuanParameters, SuelYuanState
+from wgbench.methods.suel_yuan.layout import TUPLES, SuelYuanParameters, SuelYuanState
 from wgbench.methods.suel_yuan.links import LinkScratch, new_scratch
 from wgbench.methods.suel_yuan.pages import Pages
 from wgbench.runtime import Array
@@ -54,6 +54,7 @@ def scratch_for(state: SuelYuanState, params: SuelYuanParameters, max_degree: in
     scratch = new_scratch(max_degree, len(extensions))
     closures = list(scratch.closures)
     for kind, (extension, table) in enumerate(zip(extensions, state.tables, strict=True)):
-        work = extension.new_work(usual, len(extensions), max_degree)
-        closures[kind] = bind(extension.expand, (usual, table), (scratch.numbers[kind], work))
+        if state.links.census[0, TUPLES + 1 + kind]:  # else it may not have what its kernel reads
+            work = extension.new_work(usual, len(extensions), max_degree)
+            closures[kind] = bind(extension.expand, (usual, table), (scratch.numbers[kind], work))
     return scratch._replace(closures=tuple(closures))

@@ -11,7 +11,7 @@ import numpy as np
 
 from wgbench.labels import Labels
 from wgbench.methods.suel_yuan._extensions._model import Extension, Links, Taken
-from wgbench.methods.suel_yuan.layout import CodedUrls, SuelYuanState
+from wgbench.methods.suel_yuan.layout import SuelYuanState
 from wgbench.methods.suel_yuan.pages import common_prefix
 from wgbench.methods.suel_yuan.strings import find_page, read_url
 from wgbench.runtime import Array, inline_kernel, query_kernel
@@ -60,8 +60,7 @@ def _keep_upward(
 
 def _new_texts(state: SuelYuanState, kinds: int, max_degree: int) -> Array:
     """Room for the page's URL, for a target's, and for those that a search passes."""
-    strings = state.urls if isinstance(state.urls, CodedUrls) else ()
-    return np.empty((3, sum(each.longest for each in strings)), np.uint8)
+    return np.empty((3, sum(each.longest for each in state.urls)), np.uint8)
 
 
 @inline_kernel
