@@ -115,6 +115,7 @@ _LAZY = {
     "jit": "wgbench.jit",
     "measure": "wgbench.timing._measure",
     "moved": "wgbench.moved",
+    "papers": "wgbench.papers",
     "plot": "wgbench.plot",
     "records": "wgbench.records",
     "rivals": "wgbench.rivals",
@@ -126,6 +127,7 @@ _LAZY = {
 
 if TYPE_CHECKING:
     from wgbench import algorithms, jit, plot, rivals
+    from wgbench import papers as papers
     from wgbench import records as records
     from wgbench import study as study
     from wgbench.datasets.download import fetch

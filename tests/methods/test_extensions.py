@@ -275,7 +275,7 @@ def test_a_k2_matrix_leaves_out_zeros_and_refuses_what_is_outside():
     for ask in (lambda: matrix.row(2), lambda: matrix[2, 0], lambda: matrix.column(0, range(3))):
         with pytest.raises(wgbench.Error, match=r"row 2 is out of range: the shape is \(2, 5\)"):
             ask()
-    for wrong in ("text", [1, 2], None, [["a"]]):
+    for wrong in ("text", (3, 4), None, [["a"]], [[1], [1, 2]]):
         with pytest.raises(wgbench.Error, match="matrix"):
             wgbench.K2Matrix(wrong)
 

@@ -47,11 +47,13 @@ def time_on_disk(graph: Graph, spec: str = "k2", *, nodes: int = 500) -> pd.Data
         Traceback (most recent call last):
         wgbench.errors.InvalidValueError: there is nothing to time in ...
     """
-    if graph.num_edges == 0 or nodes < 1:
+    compressed = compress(graph, spec)
+    if compressed.part_for_disk() is None:
+        raise InvalidValueError(f"only a k2-tree can leave a part on the disk, and not {spec}")
+    if graph.num_edges == 0 or not isinstance(nodes, int) or nodes < 1:
         raise InvalidValueError(f"there is nothing to time in {nodes} lists of {graph.name}")
     if sys.platform != "linux":
         raise UnsupportedError("only Linux lets us drop a file from memory and count its reads")
-    compressed = compress(graph, spec)
     with scratch_folder() as folder:
         if folder is None:
             raise FileAccessError("neither the cache nor the temporary folder can hold the tree")

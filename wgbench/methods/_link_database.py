@@ -16,7 +16,7 @@ _NO_LIMIT = 2**62
 
 class LinkDatabaseParameters(MethodParameters):
     window: int = parameter(7, "how many lists back a reference may reach", low=0, high=1024)
-    max_ref: int = parameter(3, "longest chain of references", low=1, high=2**31 - 1)
+    max_ref: int = parameter(3, "longest chain of references; -1: no limit", low=-1, high=2**31 - 1)
 
 
 @query_kernel
@@ -59,7 +59,8 @@ class LinkDatabase(ReferringMethod):
     @staticmethod
     def build(graph: Graph, params: LinkDatabaseParameters) -> ReferringLists:
         references, chains = np.zeros((2, graph.num_nodes), np.int32)
-        settings = params.window, params.max_ref, references, chains
+        longest = _NO_LIMIT if params.max_ref < 0 else params.max_ref
+        settings = params.window, longest, references, chains
         parallel_map(
             lambda rows: _choose(graph.indptr, graph.indices, rows, *settings),
             row_ranges(graph.indptr),

@@ -38,7 +38,7 @@ class RePairParameters(GrammarParameters):
     )
     starts: Literal["bitmap", "pointers"] = parameter("bitmap", "how lists are found in C")
     stop: Stop = parameter(
-        "repeats", "when no pair repeats, at the first rule that is a loss, or where it is smallest"
+        "repeats", "Re-Pair ends when no pair repeats, at a rule's first loss, or at its smallest"
     )
 
 

@@ -28,7 +28,7 @@ SYSTEMS = (
     System("2001", "Suel and Yuan", "suel_yuan", "packed"),
     System("2001", "Adler and Mitzenmacher", "reference_tree", "link_database"),
     System("2004", "WebGraph", "bv", "link_database"),
-    System("2007", "Re-Pair", "repair", "packed"),
+    System("2007", "Re-Pair", "repair", _GAPS),
     System("2007", "LZ78", "lz78", "repair"),
     System("2008", "Virtual nodes", "virtual_nodes", "bv"),
     System("2008", "Matrix blocks", "matrix_blocks", "bv"),

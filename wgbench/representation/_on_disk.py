@@ -8,11 +8,10 @@ from typing import Any
 from wgbench.errors import UnsupportedError
 from wgbench.representation.contract import Representation
 from wgbench.representation.state import frozen, leaves
-from wgbench.representation.undirected import Undirected
 
 
 def leave_on_disk(opened: Representation, path: Path) -> None:
-    part = (opened.half if isinstance(opened, Undirected) else opened).part_for_disk()
+    part = opened.part_for_disk()
     if part is None:
         raise UnsupportedError(f"{path} holds {opened.spec}: on_disk is for k2, and leaves out L")
     others = {name: _copied(own) for name, own in opened.state._asdict().items() if name != part}

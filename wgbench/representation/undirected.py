@@ -77,6 +77,9 @@ class Undirected(Representation):
     def statistics(self) -> dict[str, float]:
         return self.half.statistics()
 
+    def part_for_disk(self) -> str | None:
+        return self.half.part_for_disk()
+
     def to_graph(self) -> Graph:
         graph = super().to_graph()
         if graph.labels is None and getattr(self, "has_text", False):

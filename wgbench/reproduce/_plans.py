@@ -124,7 +124,10 @@ def _scorecard(scope: Scope) -> _Sweeps:
 def _history(scope: Scope) -> _Sweeps:
     with_urls = filter(has_urls, with_a_crawl_of_urls([*scope.graphs, *scope.url_graphs]))
     return _on(scope, systems=[spec for spec in SYSTEMS if spec != "suel_yuan"]) | {
-        "with URLs": PlannedSweep(["packed", "suel_yuan"], list(with_urls))
+        "with URLs": PlannedSweep(
+            ["plain", "packed", "link_database:window=0", "link_database", "suel_yuan"],
+            list(with_urls),
+        )
     }
 
 

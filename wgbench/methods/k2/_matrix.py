@@ -1,5 +1,7 @@
 """A k2-tree of any sparse matrix, as Section 7 of the paper proposes for binary relations."""
 
+import operator
+import reprlib
 from typing import Any
 
 import numpy as np
@@ -8,6 +10,8 @@ from wgbench.errors import InvalidTypeError, InvalidValueError, NodeError
 from wgbench.graph import Graph
 from wgbench.representation.registry import compress
 from wgbench.runtime import Array
+
+_SIDES = ("row", "column")
 
 
 class K2Matrix:
@@ -29,12 +33,12 @@ class K2Matrix:
     def __init__(self, matrix: Any, **parameters: Any) -> None:
         from scipy import sparse  # slow to import
 
-        try:
-            cells = sparse.coo_array(matrix, copy=True)
-        except (TypeError, ValueError) as error:
-            raise InvalidTypeError(f"expected a matrix of numbers: {error}") from None
-        if cells.ndim != 2:
-            raise InvalidValueError(f"a matrix has two dimensions, and this has {cells.ndim}")
+        array = matrix if sparse.issparse(matrix) else _as_array(matrix)
+        if array.ndim != 2 or array.dtype.kind not in "biufc":
+            raise InvalidTypeError(
+                f"expected a matrix of numbers with two dimensions, not {reprlib.repr(matrix)}"
+            )
+        cells = sparse.coo_array(array, copy=True)
         if parameters.get("undirected"):
             raise InvalidValueError("undirected is for graphs: see wgbench.compress")
         cells.sum_duplicates()
@@ -69,8 +73,8 @@ class K2Matrix:
             [2]
         """
         if columns is None:
-            return self._tree.successors(self._checked(row, 0))
-        return self._tree.successors_in(self._checked(row, 0), self._checked(columns, 1))
+            return self._tree.successors(self._number(row, 0))
+        return self._tree.successors_in(self._number(row, 0), self._range(columns, 1))
 
     def column(self, column: int, rows: range | None = None) -> Array:
         """Give the rows in which a column is not zero.
@@ -87,8 +91,8 @@ class K2Matrix:
             [0, 2]
         """
         if rows is None:
-            return self._tree.predecessors(self._checked(column, 1))
-        return self._tree.predecessors_in(self._checked(column, 1), self._checked(rows, 0))
+            return self._tree.predecessors(self._number(column, 1))
+        return self._tree.predecessors_in(self._number(column, 1), self._range(rows, 0))
 
     def cells(self, rows: range | None = None, columns: range | None = None) -> tuple[Array, Array]:
         """Give the cells of a rectangle that are not zero.
@@ -104,25 +108,39 @@ class K2Matrix:
             >>> [side.tolist() for side in wgbench.K2Matrix([[1, 0, 1], [0, 0, 1]]).cells()]
             [[0, 0, 1], [0, 2, 2]]
         """
-        sides = (
-            range(self.shape[axis]) if side is None else self._checked(side, axis)
-            for axis, side in enumerate((rows, columns))
-        )
-        return self._tree.edges_between(*sides)
+        return self._tree.edges_between(self._range(rows, 0), self._range(columns, 1))
 
     def __getitem__(self, cell: tuple[int, int]) -> bool:
         if not (isinstance(cell, tuple) and len(cell) == 2):
             raise InvalidTypeError(f"a cell is a row and a column, as in m[3, 5], not {cell!r}")
-        return self._tree.has_edge(self._checked(cell[0], 0), self._checked(cell[1], 1))
+        return self._tree.has_edge(self._number(cell[0], 0), self._number(cell[1], 1))
 
-    def _checked(self, place: Any, axis: int) -> Any:
-        """A number or a range of them. The tree checks all else, but it knows only its square."""
-        for end in [*place[:1], *place[-1:]] if isinstance(place, range) else [place]:
-            if isinstance(end, int | np.integer) and not 0 <= end < self.shape[axis]:
-                side = ("row", "column")[axis]
-                raise NodeError(f"{side} {end} is out of range: the shape is {self.shape}")
-        return place
+    def _number(self, place: Any, axis: int) -> int:
+        """The tree knows only its square, and would speak of nodes."""
+        try:
+            number = operator.index(place)
+        except TypeError:
+            raise InvalidTypeError(f"a {_SIDES[axis]} is an integer, not {place!r}") from None
+        if not 0 <= number < self.shape[axis]:
+            raise NodeError(f"{_SIDES[axis]} {number} is out of range: the shape is {self.shape}")
+        return number
+
+    def _range(self, places: Any, axis: int) -> range:
+        if places is None:
+            return range(self.shape[axis])
+        if not isinstance(places, range) or places.step != 1:
+            raise InvalidTypeError(f"give {_SIDES[axis]}s as range(start, stop), not {places!r}")
+        for end in (*places[:1], *places[-1:]):
+            self._number(end, axis)
+        return places
 
     def __repr__(self) -> str:
         rows, columns = self.shape
         return f"<K2Matrix: {rows:,} x {columns:,}, {self.nnz:,} cells set, {self.bits:,} bits>"
+
+
+def _as_array(matrix: Any) -> Array:
+    try:
+        return np.asarray(matrix)
+    except ValueError:
+        raise InvalidValueError("the rows of a matrix must be equally long") from None

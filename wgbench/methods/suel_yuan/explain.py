@@ -123,7 +123,7 @@ def explain(
             numbers = walk.further_numbers(links.further_code(state.links, len(state.tables), kind))
             scratch.numbers[kind, : len(numbers) + 1] = len(numbers), *numbers
             targets = out[: run_closure(scratch.closures[kind], page, out)].tolist()
-            meaning = f"the list {', '.join(map(str, numbers))}"
+            meaning = extension.in_words(numbers, page, state.tables[kind])
             walk.note(extension.name, meaning, sorted(map(node_of, targets)))
             title = f"{extension.name.capitalize()} links"
             classes.append(Section(title, extension.text, walk.pieces[-1:]))

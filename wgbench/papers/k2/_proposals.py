@@ -15,6 +15,7 @@ from wgbench.papers._webgraph_time import JAVA
 from wgbench.rivals._java_memory import java_memory
 
 _WORD = re.compile(r"[^\W\d_]{2,}")
+_FEWEST_EDGES = 2_000_000
 
 
 def pages_by_words(graph: Graph) -> tuple[Any, list[str]]:
@@ -81,7 +82,8 @@ def with_webgraph_ram(points: pd.DataFrame, graphs: Sequence[Graph]) -> pd.DataF
 
     Args:
         points: A table from `sweep_curves`.
-        graphs: Its graphs.
+        graphs: Its graphs. Those of under two million edges get no such points, which would show
+            little but the few megabytes that Java takes for itself.
 
     Returns:
         The table and those further rows, whose curves' names end in "(RAM)". They keep their
@@ -93,7 +95,8 @@ def with_webgraph_ram(points: pd.DataFrame, graphs: Sequence[Graph]) -> pd.DataF
         >>> len(wgbench.papers.with_webgraph_ram(points, study.graphs))
         1
     """
-    java, by_name = points[points["method"] == JAVA], {graph.name: graph for graph in graphs}
+    java = points[(points["method"] == JAVA) & (points["edges"] >= _FEWEST_EDGES)]
+    by_name = {graph.name: graph for graph in graphs}
     if java.empty:
         return points
     found = [java_memory(by_name[row["graph"]], row["spec"]) for _, row in java.iterrows()]

@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from wgbench.bits.huffman import NO_WORD
 from wgbench.bits.packed import PackedArray, last_at_most, pack, packed_get
 from wgbench.bits.stream import to_signed
 from wgbench.methods.suel_yuan._extensions._model import Extension, Links, Taken
@@ -30,7 +31,7 @@ def _take_directories(links: Links) -> Taken:
     """The first number is the first target's distance. The others add the way on from there."""
     directories = _numbered([url[: url.rfind(b"/") + 1] for url in links.urls])
     is_taken = directories[links.sources] == directories[links.targets]
-    is_taken &= links.is_local & ~links.is_frequent & links.pages.has_hosts
+    is_taken &= links.is_local & (links.words == NO_WORD) & links.pages.has_hosts
     pages, targets = links.sources[is_taken], links.targets[is_taken].astype(np.int64)
     firsts = targets[np.searchsorted(pages, pages)]
     distances = np.where(firsts < pages, 2 * (pages - firsts) - 1, 2 * (firsts - pages))
@@ -59,7 +60,7 @@ def _take_domains(links: Links) -> Taken:
     domains = _numbered(list(map(_domain, names)))
     sizes, targeted = np.diff(starts), domains[links.host_of[links.targets]]
     is_taken = domains[links.host_of[links.sources]] == targeted
-    is_taken &= ~links.is_local & ~links.is_frequent
+    is_taken &= ~links.is_local & (links.words == NO_WORD)
     # A domain takes part if its shorter numbers save more than its hosts cost in the table.
     uses = np.bincount(targeted[is_taken], minlength=domains.max(initial=-1) + 1)
     saving = uses * np.log2(links.num_pages / np.bincount(domains, sizes))
@@ -89,12 +90,22 @@ def _expand_domain(bound: Any, scratch: Any, page: int, out: Array) -> int:
     return numbers[0]
 
 
+def _distances(numbers: list[int], page: int, table: Any) -> str:
+    gaps = (f"{gap:+}" for gap in np.diff(numbers))
+    return ", then ".join([f"{to_signed(numbers[0]):+} from this page", *gaps])
+
+
+def _places(numbers: list[int], page: int, table: Any) -> str:
+    return ", ".join(f"the domain's page {number}" for number in numbers)
+
+
 DIRECTORIES = Extension(
     "directories",
     "same directory",
     "These stay in the page's directory. They give distances, in codes of their own.",
     _take_directories,
     _expand_directory,
+    _distances,
 )
 DOMAINS = Extension(
     "domains",
@@ -102,4 +113,5 @@ DOMAINS = Extension(
     "These go to other hosts of the page's domain, and count only among that domain's pages.",
     _take_domains,
     _expand_domain,
+    _places,
 )

@@ -80,4 +80,5 @@ MENUS = Extension(
     "A menu is a set of links that many pages of this host have. The page gives only its number.",
     _take,
     _expand,
+    lambda numbers, *_: ", ".join(f"the host's menu {number}" for number in numbers),
 )

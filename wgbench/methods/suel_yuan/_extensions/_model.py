@@ -33,11 +33,11 @@ class Links:
         return [text[offsets[page] : offsets[page + 1]] for page in range(self.num_pages)]
 
     @cached_property
-    def is_frequent(self) -> Array:
-        """Whether the link would be a Huffman word for its target."""
+    def words(self) -> Array:
+        """The Huffman word that each link would be, or NO_WORD if its target is not frequent."""
         lists = self.indptr, self.targets, self.pages.host_starts
         (_, global_words), (_, local_words) = frequent_targets(*lists, self.host_of, self.params)
-        return np.where(self.is_local, local_words[self.targets], global_words[self.targets]) >= 0
+        return np.where(self.is_local, local_words[self.targets], global_words[self.targets])
 
     def lists(self, is_wanted: Array) -> tuple[Array, Array]:
         """The adjacency arrays of some of the links."""
@@ -67,4 +67,5 @@ class Extension(NamedTuple):
     text: str
     take: Callable[[Links], Taken]
     expand: Any
+    in_words: Callable[[list[int], int, Any], str]  # given a list, its page and the table
     new_work: Callable[[SuelYuanState, int, int], Any] = _no_work

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from wgbench.bits.huffman import NO_WORD, word_lengths
 from wgbench.bits.stream import bit_length
 from wgbench.methods.suel_yuan._extensions._model import Extension, Links, Taken
 from wgbench.methods.suel_yuan.layout import SuelYuanState
@@ -16,15 +17,16 @@ from wgbench.methods.suel_yuan.links import LinkScratch, global_links, new_scrat
 from wgbench.runtime import Array, inline_kernel, kernel
 from wgbench.runtime.arrays import with_room
 
-# Rough prices in bits: of a frequent link, of a link that is not copied, and of having a reference.
-_FREQUENT, _DROPPED, _REFERRING = 7, 4, 6
+# Rough prices in bits: of a link that is not copied, and of having a reference.
+_DROPPED, _REFERRING = 4, 6
 _MOST_TRIED = 8  # so that a long list does not take quadratic time
 
 
 def _take(links: Links) -> Taken:
     is_global = ~links.is_local
     starts, targets = links.lists(is_global)
-    prices = np.where(links.is_frequent[is_global], _FREQUENT, links.num_pages.bit_length() - 2)
+    words = links.words[is_global]
+    prices = np.where(words == NO_WORD, links.num_pages.bit_length() - 2, word_lengths(words))
     is_copied, is_taken = np.zeros(len(targets), bool), np.zeros_like(is_global)
     pages, numbers = _refer(starts, targets, prices, is_copied).reshape(-1, 2).T
     is_taken[is_global] = is_copied
@@ -80,12 +82,16 @@ def _expand(bound: Any, scratch: Any, page: int, out: Array) -> int:
     return count
 
 
+def _in_words(numbers: list[int], page: int, table: Any) -> str:
+    return f"those of page {page - numbers[0] - 1}, with {len(numbers) - 1} dropped"
+
+
 REFERENCES = Extension(
     "references",
     "copied global",
-    "These are copied from the global links of an earlier page. The first number is how many pages "
-    "lie between the two, and any others mark links that are not copied.",
+    "These are copied from the global links of an earlier page.",
     _take,
     _expand,
+    _in_words,
     _new_work,
 )

@@ -80,12 +80,17 @@ def _expand(bound: Any, scratch: Any, page: int, out: Array) -> int:
     return numbers[0]
 
 
+def _in_words(numbers: list[int], page: int, names: FileNames) -> str:
+    files = Labels(*names)
+    return ", ".join(("../" * (n // _NAMES) or "./") + files[n % _NAMES] for n in numbers)
+
+
 RELATIVE = Extension(
     "relative",
     "relative",
-    f"These follow from the page's URL. A number is {_NAMES} times the directories to go up, plus "
-    "the rank of a common file name.",
+    "These follow from the page's URL: go up some directories, and add a common file name.",
     _take,
     _expand,
+    _in_words,
     _new_texts,
 )
