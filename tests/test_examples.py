@@ -32,7 +32,7 @@ PAGES = [*checkout().glob("*.md"), *sorted(checkout().glob("docs/*.md"))]
 BLOCK = re.compile(r"(<!-- not run: .* -->\n)?```(python|pycon|sh)\n((?s:.*?))```")
 # What a method's author overrides. `register` has the example for all of them.
 HOOKS = {"build", "from_graph", "has_own_predecessors", "new_scan_scratch", "new_scratch"}
-HOOKS |= {"memory_needed"}
+HOOKS |= {"memory_needed", "part_for_disk"}
 HOOKS |= {"explain_list", "parts", "product_kernels", "states_read", "statistics", "text_space"}
 
 

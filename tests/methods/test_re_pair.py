@@ -22,7 +22,7 @@ from wgbench.grammar import (
     re_pair,
     reordered,
 )
-from wgbench.methods import repair, repair_gmr, repair_wt
+from wgbench.methods import repair
 from wgbench.representation import grammar_base
 from wgbench.representation.shared_work import SharedWork
 from wgbench.runtime.threads import threads
@@ -218,8 +218,8 @@ def test_lemma_1_every_rule_of_the_reduced_forest_is_named(lists):
 
 
 def use_grammar(monkeypatch, grammar):
-    for method in (repair, repair_wt, repair_gmr):
-        monkeypatch.setattr(method, "graph_grammar", lambda *_: grammar)
+    for module in (repair, grammar_base):
+        monkeypatch.setattr(module, "graph_grammar", lambda *_: grammar)
 
 
 DEEP_SPECS = [
