@@ -16,6 +16,7 @@ MOST_VARIANTS = 4
 MORE = {
     "deflate_lists": ["deflate_lists:window=7"],
     "repair_gmr": ["repair_gmr:swapped=true"],
+    "stripes": [f"stripes:both_ways=true,reverse={kind}" for kind in ("copy", "mutual")],
     "suel_yuan": ["suel_yuan:directories=true,domains=true,relative=true"],
 }
 

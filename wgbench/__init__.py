@@ -73,6 +73,7 @@ __all__ = [
     "reorder",
     "rivals",
     "save",
+    "smallest_known_size",
     "sweep",
     "table",
     "threads",
@@ -119,6 +120,7 @@ _LAZY = {
     "plot": "wgbench.plot",
     "records": "wgbench.records",
     "rivals": "wgbench.rivals",
+    "smallest_known_size": "wgbench.experiment._archive_sizes",
     "study": "wgbench.study",
     "sweep": "wgbench.experiment.sweeps",
     "table": "wgbench.report.sweep_table",
@@ -131,6 +133,7 @@ if TYPE_CHECKING:
     from wgbench import records as records
     from wgbench import study as study
     from wgbench.datasets.download import fetch
+    from wgbench.experiment._archive_sizes import smallest_known_size
     from wgbench.experiment.comparison import compare
     from wgbench.experiment.sweeps import sweep
     from wgbench.methods.k2._matrix import K2Matrix

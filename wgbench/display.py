@@ -1,7 +1,9 @@
-"""The HTML that a notebook shows for our objects. Whatever a user named stays plain text in it."""
+"""Showing things to people. In a notebook's HTML, whatever a user named stays plain text."""
 
 import html
+import sys
 from collections.abc import Mapping
+from typing import Any
 
 # The HTML classes that keep Jupyter from reading text between dollar signs as mathematics.
 PLAIN_TEXT = "tex2jax_ignore mathjax_ignore"
@@ -23,6 +25,15 @@ def escape(text: str) -> str:
 
 def shortened(text: str, width: int) -> str:
     return text if len(text) <= width else text[: width - 1] + "\N{HORIZONTAL ELLIPSIS}"
+
+
+def progress_bar(title: str, total: int) -> Any:
+    """It appears only if the work is long, and only in a terminal or a notebook."""
+    from tqdm.auto import tqdm  # slow to import
+
+    is_watched = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
+    layout = "{desc}: {percentage:3.0f}%|{bar}| {elapsed}, {remaining} left"
+    return tqdm(None, title, total, leave=False, disable=not is_watched, bar_format=layout, delay=2)
 
 
 def plural(count: int, noun: str) -> str:

@@ -23,11 +23,23 @@ MORE = {
     "k2": ["k2:search=depth_first,k=3"],
     "repair_gmr": ["repair_gmr:batch=false"],
     "repair": ["repair:algorithm=balanced,stop=loss"],
+    "stripes": ["stripes:both_ways=true,reverse=mutual"],
     "suel_yuan": [
         "suel_yuan:both_ways=true,short_once=true,directories=true,domains=true,relative=true,"
         "references=true,menus=true"
     ],
 }
+ARCHIVE = """
+import contextlib, wgbench
+from wgbench.formats._archive import _links
+from wgbench.verification._method_checks import hard_graphs
+for graph in hard_graphs():
+    for level in (1, 2):
+        content = _links.encode(graph, level)
+        assert _links.decode(content, None, "") == graph
+        with contextlib.suppress(wgbench.Error):
+            _links.decode(content[:22] + content[:21:-1], None, "")
+"""
 OVERRUN = """
 import numpy as np
 from wgbench.bits.vectors import copy_run
@@ -56,3 +68,8 @@ def test_no_kernel_leaves_its_arrays(group):
 
 def test_the_checks_see_a_vector_that_overruns():
     assert "IndexError" in run_checked(OVERRUN).stderr
+
+
+def test_the_archive_leaves_no_array_even_on_a_wrong_stream():
+    result = run_checked(ARCHIVE)
+    assert result.returncode == 0, result.stderr

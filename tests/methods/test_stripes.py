@@ -220,3 +220,29 @@ def test_sizes_on_real_crawls(crawl, name, limits):
         compressed = wgbench.compress(graph, f"stripes:{spec}")
         wgbench.verify(compressed, graph)
         assert compressed.bits_per_edge <= limit
+
+
+def test_a_second_copy_leaves_out_the_links_that_go_both_ways(small_crawl):
+    compressed = wgbench.compress(small_crawl, "stripes:both_ways=true,reverse=mutual")
+    edges = set(zip(*(ends.tolist() for ends in small_crawl.edges()), strict=True))
+    stored = set(
+        zip(*(ends.tolist() for ends in compressed.transposed.to_graph().edges()), strict=True)
+    )
+    assert stored == {(v, u) for u, v in edges if (v, u) not in edges} != set()
+    with pytest.raises(wgbench.Error, match="reverse needs both_ways=true"):
+        wgbench.compress(small_crawl, "stripes:reverse=copy")
+
+
+def test_sizes_both_ways_on_a_crawl_and_on_a_social_graph(crawl, fixtures):
+    copied = wgbench.compress(crawl("cnr-2000-nat"), "stripes:both_ways=true,reverse=copy,speed=2")
+    slashdot = wgbench.load(fixtures / "other-graphs" / "soc-Slashdot0902.txt.gz")
+    mutual = wgbench.compress(slashdot, "stripes:both_ways=true,reverse=mutual")
+    wgbench.verify(mutual, slashdot)
+    assert copied.bits_per_edge < 4.6
+    assert mutual.bits_per_edge < wgbench.compress(slashdot, "k2:leaves=dac").bits_per_edge
+
+
+def test_the_dial_does_not_turn_backwards_on_a_social_graph(fixtures):
+    graph = wgbench.reorder(wgbench.load(fixtures / "other-graphs" / "blogcatalog.mat"), "llp")
+    sizes = [wgbench.compress(graph, spec).bits_per_edge for spec in wgbench.grid_specs("stripes")]
+    assert sizes == sorted(sizes, reverse=True)

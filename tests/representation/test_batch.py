@@ -42,6 +42,23 @@ def test_every_method_on_one_thread_and_on_several(name, small_crawl):
                 check_batch(compressed, small_crawl, nodes)
 
 
+@pytest.mark.xdist_group("stripes")
+@pytest.mark.parametrize("reverse", ["index", "copy", "mutual"])
+def test_predecessors_of_few_nodes_and_of_many(small_crawl, reverse):
+    compressed = wgbench.compress(small_crawl, "stripes", both_ways=True, reverse=reverse)
+    matrix = small_crawl.to_scipy().T.tocsr()
+    for size in (0, 5, 5000):
+        nodes = np.random.default_rng(0).integers(small_crawl.num_nodes, size=size)
+        offsets, sources = compressed.predecessors_many(nodes)
+        assert offsets.tolist() == matrix[nodes].indptr.tolist()
+        assert sources.tolist() == matrix[nodes].indices.tolist()
+
+
+def test_a_forward_method_refuses_a_batch_of_predecessors(small_crawl):
+    with pytest.raises(wgbench.Error, match="forward-only"):
+        wgbench.compress(small_crawl, "plain").predecessors_many([])
+
+
 def test_hard_graphs_and_their_longest_list_many_times():
     for graph in hard_graphs():
         compressed = wgbench.compress(graph, "plain")

@@ -69,6 +69,7 @@ _SHOWN = {
     metavar="SECONDS",
     help="The longest wait for any line of theirs.  [default: 3600 for the first, then 60]",
 )
+@click.option("--archive", is_flag=True, help="Report the smallest known size too: an archive's.")
 @click.option("--full", is_flag=True, help="With no SPECS, run the whole grids.")
 @click.option(
     "--store",
@@ -97,6 +98,7 @@ def bench(
     fresh: bool,
     as_json: bool,
     rivals: bool = False,
+    archive: bool = False,
     **options: Any,
 ) -> None:
     """Build, verify and time SPECS (such as bv:window=7 k2) on GRAPH.
@@ -129,6 +131,13 @@ def bench(
         progress=sys.stderr.isatty(),
         **options,
     )
+    if archive:
+        loaded = wgbench.load(graph, **reading)
+        sizes = {
+            name: wgbench.smallest_known_size(wgbench.reorder(loaded, name))
+            for name in frame["ordering"][frame["edges"] > 0].unique()
+        }
+        frame["smallest_known_size"] = frame["ordering"].map(sizes)
     has_failed = frame["error"].notna()
     rows = frame[~has_failed]
     advice = None
@@ -145,6 +154,12 @@ def bench(
         click.echo(json.dumps(json.loads(text), indent=1))
     elif not rows.empty:
         click.echo(_table(rows, len(frame)))
+    for name, size in sizes.items() if archive and not as_json else ():
+        order = "" if name == "original" else f" in {name} order"
+        click.echo(
+            f"The smallest known size{order} is {size:.3f} bits per edge: that of an archive, "
+            "which answers no queries."
+        )
     if advice is not None and advice.frontier.empty:
         raise InvalidValueError(advice.text)
     if advice is not None and not as_json:

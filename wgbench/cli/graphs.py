@@ -59,10 +59,11 @@ def fetch(names: tuple[str, ...], **options: Any) -> None:
 @click.argument("output", type=_FILE)
 @click.option("--to", type=click.Choice(WRITTEN), help="The output's format.  [default: by suffix]")
 @click.option("--bv", default="", metavar="SETTINGS", help="For a .graph, as window=16,max_ref=-1.")
+@click.option("--level", type=click.IntRange(1, 2), help="For a .wgz: 2 is smaller and slower.")
 @click.option(
     "--labels/--no-labels",
     default=None,
-    help="Write an edge list of labels, or a .graph without its URLs.",
+    help="Write an edge list of labels, or a .graph or .wgz without them.",
 )
 @read_options
 def convert(
@@ -71,11 +72,13 @@ def convert(
     to: str | None,
     bv: str,
     labels: bool | None,
+    level: int | None = None,
     **options: Any,
 ) -> None:
     """Write GRAPH, which may be several parts or - for standard input, to OUTPUT.
 
-    The suffixes .graph (a BVGraph), .txt, .tsv, .csv, .edges, .mtx and .npz name their formats.
+    The suffixes .graph (a BVGraph), .wgz (an archive), .txt, .tsv, .csv, .edges, .mtx and .npz name
+    their formats.
     """
     is_rewritten = (
         output_format(output, to) == "bvgraph" and output.with_suffix(".properties").exists()
@@ -86,6 +89,7 @@ def convert(
         raise InvalidValueError(f"{output} exists, and could be the last part: remove it first")
     settings = split_spec(f"bv:{bv}")[1]
     BvParameters.parse("bv", settings)  # a mistake should not wait for a large file
+    settings |= {"level": level} if level else {}
     loaded = wgbench.load(graph[0] if len(graph) == 1 else graph, **options)
     wgbench.save(loaded, output, labels=labels, format=to, **settings)
     click.echo(f"{output}: {loaded.num_nodes:,} nodes, {loaded.num_edges:,} edges")

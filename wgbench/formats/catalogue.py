@@ -44,6 +44,7 @@ FORMATS = {
     "npy": Format("matrices", (".npy",), _ARRAYS),
     "mat": Format("matlab", (".mat",), _ARRAYS),
     "parquet": Format("frames", (".parquet", ".pq"), (*_EDGES, "num_nodes", "columns")),
+    "archive": Format("_archive", (".wgz",), ("node_file",), "write"),
     "saved": Format("saved", (".wgb",), ("node_file",)),
 }
 READERS = FORMATS | {TABLE: FORMATS["edges"]._replace(module="delimited.shapes")}

@@ -84,6 +84,8 @@ def _read(found: Bundle, format: str, origin: EdgeSource, options: ReadOptions) 
         raise origin.error(f"{format} files cannot be parts of one graph")
     if format in ("bvgraph", "saved"):
         return _labelled(_read_compressed(found, first, format), origin, options)
+    if format == "archive":
+        return _labelled(READERS[format].imported().read(first, origin), origin, options)
     file = joined(found.title, found.files, options.encoding)
     if isinstance(file, Parts):
         origin.reword = file.relocate

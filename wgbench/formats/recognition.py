@@ -10,6 +10,7 @@ from wgbench.formats.inputs import File
 from wgbench.representation import container
 
 _BINARY_STARTS = {
+    "archive": rb"\x89WGZ",
     "parquet": rb"PAR1\x15",
     "npy": rb"\x93NUMPY",
     "mat": rb"MATLAB \d\.\d MAT-file",
@@ -56,7 +57,7 @@ def format_of(path: File, encoding: str | None) -> str:
         return "bvgraph"
     if found:
         return found
-    if BY_SUFFIX.get(suffix) in ("npz", "parquet", "saved") or (
+    if BY_SUFFIX.get(suffix) in ("npz", "parquet", "saved", "archive") or (
         suffix == ".mat" and b"\0" in start
     ):
         return BY_SUFFIX[suffix]

@@ -5,7 +5,7 @@ from typing import Any
 
 from wgbench.errors import FormatError, InvalidTypeError, InvalidValueError, notify, unknown_name
 from wgbench.files import PathLike, as_path
-from wgbench.formats import bvgraph, text
+from wgbench.formats import text
 from wgbench.formats.catalogue import BY_SUFFIX, FORMATS, WRITTEN
 from wgbench.graph import Graph, working_on
 
@@ -24,14 +24,16 @@ def save(
 
     Args:
         graph: The graph.
-        path: It ends in .graph for WebGraph's format, .mtx for Matrix Market, .npz for SciPy, or
-            .txt, .tsv or .csv for a list of edges. Text may add .gz, .bz2, .xz or .zst.
-        labels: WebGraph's format keeps the labels unless this is false. A list of edges has them
-            in place of the numbers if it is true.
-        format: Overrides the suffix. Besides "bvgraph", "edges", "mtx" and "npz", there are the
-            inputs of other programs: "metis", "ligra", "k2-binary", "graph-txt", and "arcs", which
-            is a list of edges with no comment or header.
-        **options: For WebGraph's format, the parameters of the method `bv`.
+        path: It ends in .graph for WebGraph's format, .wgz for our archive, which is the smallest,
+            .mtx for Matrix Market, .npz for SciPy, or .txt, .tsv or .csv for a list of edges. Text
+            may add .gz, .bz2, .xz or .zst.
+        labels: WebGraph's format and the archive keep the labels unless this is false. A list of
+            edges has them in place of the numbers if it is true.
+        format: Overrides the suffix. Besides "bvgraph", "archive", "edges", "mtx" and "npz", there
+            are the inputs of other programs: "metis", "ligra", "k2-binary", "graph-txt", and
+            "arcs", which is a list of edges with no comment or header.
+        **options: For WebGraph's format, the parameters of the method `bv`. For an archive,
+            `level=2` makes a smaller file than the default 1, and takes several times as long.
 
     Example:
         >>> graph = wgbench.Graph.from_edges([0, 1], [1, 0])
@@ -53,20 +55,24 @@ def save(
 def _write(
     graph: Graph, path: Path, format: str, labels: bool | None, options: dict[str, Any]
 ) -> None:
-    if format == "bvgraph":
-        if labels is False:
-            graph = Graph(graph.indptr, graph.indices, name=graph.name, synthetic=graph.synthetic)
-        bvgraph.write(graph, path, **options)
-        return
-    if options:
-        raise InvalidValueError(f"the option {next(iter(options))} applies only to a BVGraph")
-    if path.suffix == ".graph" and path.with_suffix(".properties").exists():
+    for option in options:
+        if format != ("archive" if option == "level" else "bvgraph"):
+            owner = "an archive" if option == "level" else "a BVGraph"
+            raise InvalidValueError(f"the option {option} applies only to {owner}")
+    if format != "bvgraph" and path.suffix == ".graph" and path.with_suffix(".properties").exists():
         raise InvalidValueError(f"{path} would spoil the BVGraph of that name: choose another")
     write = getattr(FORMATS[format].imported(), str(FORMATS[format].writer))
+    if format in ("bvgraph", "archive"):
+        if labels is False:
+            graph = Graph(graph.indptr, graph.indices, name=graph.name, synthetic=graph.synthetic)
+        write(graph, path, **options)
+        return
     if format == "edges":
         write(graph, path, bool(labels))
     elif labels:
-        raise InvalidValueError(f"{path}: only the formats bvgraph and edges can hold labels")
+        raise InvalidValueError(
+            f"{path}: only the formats bvgraph, archive and edges can hold labels"
+        )
     else:
         write(graph, path)
     if labels is None and graph.labels is not None:

@@ -45,7 +45,8 @@ def pareto(
     intervals of the times.
 
     Args:
-        frame: A table from `wgbench.sweep` or `wgbench.compare`.
+        frame: A table from `wgbench.sweep` or `wgbench.compare`. If you add a column
+            `smallest_known_size`, from the function of that name, it is drawn as an upright line.
         ax: Where to draw. By default a new figure is made.
         query: Which time to show: "successors", "predecessors", "scan" or "build".
         legend: Whether to add one.

@@ -29,6 +29,7 @@ from wgbench.report.style import (
 from wgbench.report.variation import Variation
 
 FRONTIER, BEATEN = "Pareto frontier", "Beaten within its method"
+SMALLEST_KNOWN = "smallest_known_size"
 
 _OPTIONS = ("relative_to", "curves", "names", "labels", "stress", "extra")
 _FILLS = ("full", "none", "left", "top", "right", "bottom")
@@ -110,6 +111,10 @@ class Drawing:
                 points = points.assign(is_best=points.index.isin(best.index))
                 labels += self._draw_curve(ax, points, query, name, style, len(rows))
             labels += self._draw_extra(ax, graph, column, units[graph])
+            for size in own.get(SMALLEST_KNOWN, pd.Series()).dropna().unique():
+                name = "Smallest known size (no queries)"
+                name += f", {short_names[graph]}" if len(short_names) > 1 else ""
+                ax.axvline(size, color="#555555", linestyle="-.", linewidth=0.9, label=name)
         if any(line.get_alpha() == _FAINT for line in ax.lines):
             ax.plot([], [], "o", color="#555555", alpha=_FAINT, label=BEATEN)
         ax.margins(0.09 if labels else 0.05)

@@ -2,14 +2,15 @@
 
 import threading
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from wgbench.errors import InvalidTypeError, VerificationError
 from wgbench.graph import check_node
-from wgbench.representation.cursors import Cursor, successors
-from wgbench.runtime import Array, query_kernel
+from wgbench.representation.cursors import NO_CLOSURE, Cursor, successors
+from wgbench.runtime import Array, query_kernel, unsigned
 from wgbench.runtime.threads import parallel_map, thread_count
 
 if TYPE_CHECKING:
@@ -21,6 +22,9 @@ SCAN_GAP = 8
 _PIECES_PER_THREAD = 8  # lists differ in length, so threads need spare pieces to even out
 _FEWEST_NODES = 256  # in a piece
 _MOST_EDGES = 1 << 19  # expected in a piece that is held until its place in the result is known
+
+Queries = tuple[str, str]  # for nodes in any order, and for a run of them
+_FORWARD, _BACKWARD = ("successors", "scan"), ("predecessors", "backward scan")
 
 
 class CursorPool:
@@ -70,20 +74,54 @@ def successors_many(compressed: "Representation", nodes: Iterable[int]) -> tuple
 
     The nodes may come in any order, and may repeat.
     """
+    return _many(compressed, nodes, _FORWARD, compressed.scan_kernel is not None)
+
+
+def predecessors_many(compressed: "Representation", nodes: Iterable[int]) -> tuple[Array, Array]:
+    compressed.transposed_cursor()  # so that a forward-only one refuses even an empty batch
+    copy = compressed.transposed
+    return _many(compressed, nodes, _BACKWARD, copy is not None and copy.scan_kernel is not None)
+
+
+def _many(
+    compressed: "Representation", nodes: Iterable[int], queries: Queries, has_scan: bool
+) -> tuple[Array, Array]:
+    """Nodes that lie close are asked in rising order, so that each block is decoded once."""
     asked = checked_nodes(nodes, compressed.num_nodes)
-    offsets, targets = np.zeros(len(asked) + 1, np.int64), np.empty(0, np.int32)
-    for wave, lists in _waves(compressed, asked, offsets):
+    is_close = len(asked) > 1 and int(np.ptp(asked)) < SCAN_GAP * len(asked)
+    if not (has_scan and is_close) or _is_run(asked):
+        return _in_order(compressed, asked, queries)
+    keys = np.sort(asked.astype(np.int64) << 32 | np.arange(len(asked)))
+    starts, lists = _in_order(compressed, (keys >> 32).astype(np.int32), queries)
+    places, offsets = keys & 0xFFFFFFFF, np.zeros_like(starts)
+    offsets[places + 1] = np.diff(starts)
+    targets = np.empty_like(lists)
+    _scatter(starts, lists, places, np.cumsum(offsets, out=offsets), targets)
+    return offsets, targets
+
+
+def _in_order(compressed: "Representation", nodes: Array, queries: Queries) -> tuple[Array, Array]:
+    offsets, targets = np.zeros(len(nodes) + 1, np.int64), np.empty(0, np.int32)
+    for wave, lists in _waves(compressed, nodes, offsets, queries):
         # In place: the allocator moves the pages of a large array and does not copy them.
         targets.resize(offsets[wave[-1].stop], refcheck=False)
         _place(wave, lists, offsets, targets)
     return offsets, targets
 
 
+@query_kernel
+def _scatter(starts: Array, lists: Array, places: Array, offsets: Array, targets: Array) -> None:
+    for i, place in enumerate(places):
+        for j in range(starts[i + 1] - starts[i]):
+            targets[unsigned(offsets[place] + j)] = lists[unsigned(starts[i] + j)]
+
+
 def decode_all(compressed: "Representation") -> tuple[Array, Array]:
     """The `indptr` and `indices` of the whole graph, by sequential scans."""
     indptr = np.zeros(compressed.num_nodes + 1, np.int64)
     indices = np.empty(compressed.num_edges, np.int32)
-    for wave, lists in _waves(compressed, np.arange(compressed.num_nodes, dtype=np.int32), indptr):
+    nodes = np.arange(compressed.num_nodes, dtype=np.int32)
+    for wave, lists in _waves(compressed, nodes, indptr, _FORWARD):
         if indptr[wave[-1].stop] > len(indices):
             break
         _place(wave, lists, indptr, indices)
@@ -93,10 +131,15 @@ def decode_all(compressed: "Representation") -> tuple[Array, Array]:
 
 
 def _waves(
-    compressed: "Representation", nodes: Array, offsets: Array
+    compressed: "Representation", nodes: Array, offsets: Array, queries: Queries
 ) -> Iterator[tuple[list[slice], list[Array]]]:
     """A few pieces of `nodes` at a time, with the targets of each. Fills in their `offsets`."""
-    cursors, scanners = CursorPool(compressed.cursor), CursorPool(compressed.scanner)
+
+    def cursor(query: str) -> Cursor:
+        closure = compressed._closure(query)
+        return Cursor(closure, NO_CLOSURE, compressed.num_nodes, compressed.max_degree)
+
+    cursors, scanners = (CursorPool(partial(cursor, query)) for query in queries)
     mean_degree = compressed.num_edges // max(compressed.num_nodes, 1) + 1
     degrees = offsets[1:]
 

@@ -71,6 +71,7 @@ class Representation(ABC):
     Params: ClassVar[type[MethodParameters]] = MethodParameters
     grid: ClassVar[Sequence[str]] = ("",)  # settings of the default run, such as "window=3"
     full_grid: ClassVar[Sequence[str]] = ()  # further settings that --full adds
+    two_way_grid: ClassVar[Sequence[str]] = ()  # further settings, which need both_ways
     # One function per change of the state's layout, for older files: docs/saved-representations.md
     migrations: ClassVar[Sequence[Any]] = ()
     # About the most that a build holds, in bytes for each edge and node. 0 says that it takes its
@@ -273,6 +274,25 @@ class Representation(ABC):
             ([0, 1, 3], [2, 1, 2])
         """
         return batch.successors_many(self, nodes)
+
+    def predecessors_many(
+        self, nodes: Iterable[int]
+    ) -> tuple[NDArray[np.int64], NDArray[np.int32]]:
+        """Do for predecessors what `successors_many` does. This needs what `predecessors` needs.
+
+        Args:
+            nodes: Their nodes, in any order. They may repeat.
+
+        Returns:
+            Offsets and sources. List i is the sources from `offsets[i]` up to `offsets[i + 1]`.
+
+        Example:
+            >>> graph = wgbench.Graph.from_edges([0, 0, 1], [1, 2, 2])
+            >>> offsets, sources = wgbench.compress(graph, "k2").predecessors_many([2, 1])
+            >>> offsets.tolist(), sources.tolist()
+            ([0, 2, 3], [0, 1, 0])
+        """
+        return batch.predecessors_many(self, nodes)
 
     def outdegree(self, node: int) -> int:
         """Count the edges that leave a node.

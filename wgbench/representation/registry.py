@@ -22,6 +22,7 @@ Method = TypeVar("Method", bound=type[Representation])
 
 ENTRY_POINT_GROUP = "wgbench.methods"
 
+_TWO_WAY = {"both_ways": True}
 _methods: dict[str, type[Representation]] = {}
 _plugins: dict[str, str | None] = {}  # each entry point that was tried, and why it failed
 _plugin_lock = threading.RLock()
@@ -122,11 +123,11 @@ def _check_members(method: type[Representation]) -> None:
         kernel = getattr(method, f"{query}_kernel")
         if not (kernel is None or hasattr(kernel, "compile")):
             raise InvalidTypeError(f"{owner}.{query}_kernel needs a decorator: see inline_kernel")
-    for grid in (method.grid, method.full_grid):
+    for grid, extra in ((method.grid, {}), (method.full_grid, {}), (method.two_way_grid, _TWO_WAY)):
         if not (isinstance(grid, tuple | list) and all(isinstance(each, str) for each in grid)):
             raise InvalidTypeError(f"a grid of {owner} must be a tuple of strings, not {grid!r}")
         for setting in grid:
-            method.Params.parse(*split_spec(f"{method.name}:{setting}"))
+            method.Params.parse(method.name, split_spec(f"{method.name}:{setting}")[1] | extra)
 
 
 def unregister(name: str) -> None:
@@ -276,11 +277,15 @@ def grid_specs(*names: str, full: bool = False, both_ways: bool = False) -> list
         >>> wgbench.grid_specs("plain", both_ways=True)
         ['plain:both_ways=true']
     """
-    extra = {"both_ways": True} if both_ways else {}
+    extra = _TWO_WAY if both_ways else {}
     specs = [
         configuration(f"{method.name}:{setting}", **extra).spec
         for method in map(method_class, names or method_names())
-        for setting in [*method.grid, *(method.full_grid if full else ())]
+        for setting in [
+            *method.grid,
+            *(method.two_way_grid if both_ways else ()),
+            *(method.full_grid if full else ()),
+        ]
     ]
     return list(dict.fromkeys(specs))
 

@@ -161,4 +161,5 @@ PLANS: dict[str, Plan] = {
     "13-pareto": _pareto,
     "14-scorecard": _scorecard,
     "15-history": _history,
+    "16-archive": _no_sweeps,
 }

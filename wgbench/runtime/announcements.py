@@ -76,4 +76,6 @@ def _subject(function: Any) -> str | None:
     package, folder, name, *_ = f"{function.__module__}..".split(".")
     if package != "wgbench":
         return f"the kernel {function.__qualname__}"
+    if name == "_archive":
+        return "the archive's model"
     return f"the method {name.lstrip('_')}" if folder == "methods" else _SUBJECTS.get(folder)

@@ -3,6 +3,7 @@
 docs/notebooks.md shows them at work.
 """
 
+from wgbench.experiment._archive_sizes import what_contexts_are_worth
 from wgbench.experiment._disk_timing import time_on_disk
 from wgbench.experiment.algorithm_timing import ITERATIONS, time_algorithms
 from wgbench.experiment.inflate_timing import inflate_split
@@ -53,5 +54,6 @@ __all__ = [
     "time_extended_queries",
     "time_on_disk",
     "time_products",
+    "what_contexts_are_worth",
     "with_intervals",
 ]
