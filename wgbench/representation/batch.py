@@ -30,9 +30,9 @@ _FORWARD, _BACKWARD = ("successors", "scan"), ("predecessors", "backward scan")
 class CursorPool:
     """Lends each busy thread a cursor of its own, and makes no more than are needed."""
 
-    def __init__(self, make: Callable[[], Cursor]) -> None:
+    def __init__(self, make: Callable[[], Cursor], idle: list[Cursor] | None = None) -> None:
         self._make = make
-        self._idle: list[Cursor] = []
+        self._idle = [] if idle is None else idle
         self._lock = threading.Lock()
 
     def run(self, function: Callable[..., Any], *arguments: Any) -> Any:
@@ -78,7 +78,8 @@ def successors_many(compressed: "Representation", nodes: Iterable[int]) -> tuple
 
 
 def predecessors_many(compressed: "Representation", nodes: Iterable[int]) -> tuple[Array, Array]:
-    compressed.transposed_cursor()  # so that a forward-only one refuses even an empty batch
+    if not compressed.both_ways:
+        compressed.transposed_cursor()  # which says what to do, even for an empty batch
     copy = compressed.transposed
     return _many(compressed, nodes, _BACKWARD, copy is not None and copy.scan_kernel is not None)
 
@@ -134,12 +135,10 @@ def _waves(
     compressed: "Representation", nodes: Array, offsets: Array, queries: Queries
 ) -> Iterator[tuple[list[slice], list[Array]]]:
     """A few pieces of `nodes` at a time, with the targets of each. Fills in their `offsets`."""
-
-    def cursor(query: str) -> Cursor:
-        closure = compressed._closure(query)
-        return Cursor(closure, NO_CLOSURE, compressed.num_nodes, compressed.max_degree)
-
-    cursors, scanners = (CursorPool(partial(cursor, query)) for query in queries)
+    # Making a cursor takes longer than a small batch. Scanners may be large, and so are not kept.
+    idle = vars(compressed._per_thread).setdefault(f"idle cursors for {queries[0]}", [])
+    cursors = CursorPool(partial(_cursor, compressed, queries[0]), idle)
+    scanners = CursorPool(partial(_cursor, compressed, queries[1]))
     mean_degree = compressed.num_edges // max(compressed.num_nodes, 1) + 1
     degrees = offsets[1:]
 
@@ -156,6 +155,11 @@ def _waves(
         done = offsets[wave[0].start : wave[-1].stop + 1]
         np.cumsum(done, out=done)
         yield wave, lists
+
+
+def _cursor(compressed: "Representation", query: str) -> Cursor:
+    closure = compressed._closure(query)
+    return Cursor(closure, NO_CLOSURE, compressed.num_nodes, compressed.max_degree)
 
 
 def _is_run(nodes: Array) -> bool:

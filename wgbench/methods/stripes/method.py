@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import replace
+from functools import partial
 from itertools import chain
 from typing import Any, Literal, Self
 
@@ -55,6 +56,27 @@ class StripesParameters(MethodParameters):
     def check(self) -> None:
         if self.reverse != "index" and not self.both_ways:
             raise InvalidValueError("stripes parameter reverse needs both_ways=true")
+
+
+def _build(graph: Graph, params: StripesParameters) -> StripesState:
+    rules = Rules(params.height, params.runs, params.diagonals, params.history, params.edits)
+    is_thrifty = params.speed < _THRIFTY
+    contexts: Contexts = "none" if not params.contexts else "many" if is_thrifty else "few"
+    build = partial(build_lists, dictionary=params.dictionary, contexts=contexts)
+    spaced = rules._replace(spacing=CHECKPOINT_SPACING if params.both_ways else 0)
+    lists = build(graph.indptr, graph.indices, spaced, speed=params.speed)
+
+    band = params.height or (_WIDE_BAND if is_thrifty else _BAND)
+    tops = tops_of(lists.cuts, lists.height) if params.both_ways else np.zeros(1, np.int64)
+    index = column_index(graph, tops, band) if params.both_ways else Graph([0], [])
+    index_lists = build(
+        index.indptr,
+        index.indices,
+        rules._replace(height=0),
+        speed=_INDEX_SPEED * params.speed,
+        diagonal=lambda bands: np.searchsorted(tops, bands * band, "right") - 1,
+    )
+    return StripesState(lists, index_lists, checkpoints_of(lists, tops), elias_fano(tops), band)
 
 
 @register
@@ -111,35 +133,14 @@ class Stripes(Representation):
 
     @staticmethod
     def build(graph: Graph, params: StripesParameters) -> StripesState:
-        rules = Rules(params.height, params.runs, params.diagonals, params.history, params.edits)
-
-        def build(source: Graph, rules: Rules, speed: float, factor: int = 1, **more: Any) -> Any:
-            contexts: Contexts = (
-                "none" if not params.contexts else "many" if speed < _THRIFTY else "few"
-            )
-            more |= {"dictionary": params.dictionary, "contexts": contexts, "speed": factor * speed}
-            return build_lists(source.indptr, source.indices, rules, **more)
-
-        spaced = rules._replace(spacing=CHECKPOINT_SPACING if params.both_ways else 0)
-        lists = build(graph, spaced, params.speed)
+        state = _build(graph, params)
+        stream = size_in_bits(state.lists.stream)
+        if params.height or stream <= _LITTLE_SHARED * graph.num_edges + _TRIFLE:
+            return state
         # Where rows share little, the quick count overrates tall stripes. A higher speed may then
         # be smaller too, and is taken in that case, so that the dial does not turn backwards.
-        shares_little = size_in_bits(lists.stream) > _LITTLE_SHARED * graph.num_edges + _TRIFLE
-        if shares_little and not params.height:
-            faster = (build(graph, spaced, speed) for speed in _TRIED_TOO if speed > params.speed)
-            lists = min(chain([lists], faster), key=size_in_bits)
-
-        band = params.height or (_WIDE_BAND if params.speed < _THRIFTY else _BAND)
-        tops = tops_of(lists.cuts, lists.height) if params.both_ways else np.zeros(1, np.int64)
-        index = column_index(graph, tops, band) if params.both_ways else Graph([0], [])
-        index_lists = build(
-            index,
-            rules._replace(height=0),
-            params.speed,
-            _INDEX_SPEED,
-            diagonal=lambda bands: np.searchsorted(tops, bands * band, "right") - 1,
-        )
-        return StripesState(lists, index_lists, checkpoints_of(lists, tops), elias_fano(tops), band)
+        faster = (replace(params, speed=speed) for speed in _TRIED_TOO if speed > params.speed)
+        return min(chain([state], (_build(graph, each) for each in faster)), key=size_in_bits)
 
     @property
     def _sets(self) -> tuple[StripesState, ...]:
