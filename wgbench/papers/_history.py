@@ -128,7 +128,8 @@ def draw_timeline(rows: pd.DataFrame) -> Figure:
     draw_bars(time, places, rows, "successors_ns", across=True, color=colors)
     time.set_xlabel("Successors (ns per edge)")
     log_scale(time, "x")
-    time.xaxis.set_major_locator(LogLocator())  # the panel is narrow
+    if rows["successors_ns"].max() > 100 * rows["successors_ns"].min():  # the panel is narrow
+        time.xaxis.set_major_locator(LogLocator())
     add_notes(time, rows, "successors_ns")
     figure.suptitle(rows["graph"].iloc[0], fontsize="medium", parse_math=False)
     return figure

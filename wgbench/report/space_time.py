@@ -205,7 +205,7 @@ def _add_legend(ax: Axes, width_below: float) -> float:
     """At the side, or below in that width. Returns the height that the figure needs for it."""
     entries, figure = _entries([ax]), _figure_of(ax)
     across, height = _fit(list(entries), width_below - 0.2)
-    place: Any = {"loc": "upper left", "bbox_to_anchor": (1.01, 1)}
+    place: Any = {"loc": "upper left", "bbox_to_anchor": (1.03, 1)}
     if width_below:
         notes = sum(text.get_text().count("\n") + 1 for text in ax.texts if text.get_gid())
         drop = mpl.rcParams["font.size"] * (3.6 + 1.1 * notes)
