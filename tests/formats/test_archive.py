@@ -225,6 +225,7 @@ def test_convert_info_and_bench(tmp_path, capsys):
     facts = json.loads(run("info", path, "--json"))
     size = 8 * path.stat().st_size / facts["edges"]
     assert (facts["file_bits_per_edge"], facts["digest"]) == (size, wgbench.load(source).digest)
+    assert main(["convert", source, "-", "--to", "archive"]) != 0
     bench = ["bench", source, "plain", "--archive", "--budget", "0", "--store", tmp_path]
     assert f"The smallest known size is {size:.3f} bits per edge" in run(*bench)
     assert json.loads(run(*bench, "--json"))[0]["smallest_known_size"] == pytest.approx(size)

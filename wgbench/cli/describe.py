@@ -31,9 +31,8 @@ def info(graph: tuple[str, ...], as_json: bool, **options: Any) -> None:
             facts["bits_per_edge"] = compressed.bits_per_edge
     if loaded.guess and loaded.guess.options.get("format") == "archive" and loaded.num_edges:
         with suppress(OSError):  # it came from a pipe, or from within another file
-            facts["file_bits_per_edge"] = (
-                8 * Path(loaded.guess.files[0]).stat().st_size / loaded.num_edges
-            )
+            name = "file_bits_per_edge" + "_with_labels" * (loaded.labels is not None)
+            facts[name] = 8 * Path(loaded.guess.files[0]).stat().st_size / loaded.num_edges
     if as_json:
         read = {"read": loaded.guess._asdict()} if loaded.guess else {}
         click.echo(json.dumps(facts | read, indent=1))

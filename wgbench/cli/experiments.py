@@ -123,8 +123,9 @@ def bench(
         if not is_synthetic(graph):
             locate(graph)
         programs += wgbench.rivals.get(*wgbench.rivals.grid_specs(both_ways=both_ways))
+    source: Any = wgbench.load(graph, **reading) if reading or archive else graph
     frame = wgbench.sweep(
-        wgbench.load(graph, **reading) if reading else graph,
+        source,
         [*(wanted or wgbench.grid_specs(full=full, both_ways=both_ways)), *programs],
         store=store or cache_folder() / "records",
         reuse=not fresh,
@@ -132,9 +133,8 @@ def bench(
         **options,
     )
     if archive:
-        loaded = wgbench.load(graph, **reading)
         sizes = {
-            name: wgbench.smallest_known_size(wgbench.reorder(loaded, name))
+            name: wgbench.smallest_known_size(wgbench.reorder(source, name))
             for name in frame["ordering"][frame["edges"] > 0].unique()
         }
         frame["smallest_known_size"] = frame["ordering"].map(sizes)

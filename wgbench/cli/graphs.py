@@ -80,6 +80,8 @@ def convert(
     The suffixes .graph (a BVGraph), .wgz (an archive), .txt, .tsv, .csv, .edges, .mtx and .npz name
     their formats.
     """
+    if str(output) == "-":
+        raise InvalidValueError("the output must be a file: - stands only for standard input")
     is_rewritten = (
         output_format(output, to) == "bvgraph" and output.with_suffix(".properties").exists()
     )

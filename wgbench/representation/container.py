@@ -58,7 +58,10 @@ def read(path: Path) -> tuple[Any, dict[str, Array]]:
     """The description, and the arrays as read-only views of the mapped file."""
     with reading(path), path.open("rb") as file:
         if not is_container(file.read(_LENGTH_BYTES + len(_SIGNATURE))):
-            raise FormatError(f"{path} is not a saved representation, or its start is damaged")
+            hint = ": wgbench.load reads an archive" if path.suffix == ".wgz" else ""
+            raise FormatError(
+                f"{path} is not a saved representation, or its start is damaged{hint}"
+            )
         mapped = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
     if xxhash.xxh3_64_digest(memoryview(mapped)[:-_CHECKSUM_BYTES]) != mapped[-_CHECKSUM_BYTES:]:
         raise FormatError(f"{path} is damaged or cut short: its checksum does not match")

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from wgbench.errors import Error, FormatError, InvalidValueError, suggestion
+from wgbench.errors import Error, FormatError, InvalidValueError, notify, suggestion
 from wgbench.files import PathLike, as_path, linked_file
 from wgbench.graph import check_node_count
 from wgbench.labels import Labels
@@ -29,6 +29,8 @@ Arrays = dict[str, Array]
 
 
 def write(compressed: Representation, path: PathLike, labels: bool) -> None:
+    if as_path(path).suffix == ".wgz":
+        notify(f"{path} will hold a representation, and no archive: wgbench.save writes those")
     arrays: Arrays = {}
     whole = {}
     if isinstance(compressed, Undirected):

@@ -66,7 +66,7 @@ def unpacked(data: bytes, name: str, notices: list[str]) -> Graph:
 
 def _sections(data: bytes) -> dict[bytes, tuple[int, bytes]]:
     """The checksum comes before any decoding, so damage is told at once."""
-    if not data.startswith(MAGIC[: len(data) or None]):
+    if not data.startswith(MAGIC[: len(data)]):
         raise FormatError("it is not an archive, or its start is damaged")
     body, at, sections = data[:-_CHECKSUM_BYTES], len(MAGIC) + 1, {}
     if len(body) < at or xxhash.xxh3_64_digest(body) != data[-_CHECKSUM_BYTES:]:

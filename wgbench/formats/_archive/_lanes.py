@@ -1,4 +1,7 @@
-"""A mixer's two loops, on 16 items of int32 at a time. All processors get the same results."""
+"""Arithmetic that may overflow: a hash, and a mixer's two loops on 16 items of int32 at a time.
+
+Numba's own operators leave an overflow undefined. These wrap round, alike on every processor.
+"""
 
 from typing import Any
 
@@ -9,6 +12,12 @@ from wgbench.bits.intrinsics import WORD, instruction
 from wgbench.bits.vectors import _VECTOR, LANES, _broadcast, _vector_at
 
 WEIGHT_BITS = 20  # after the point
+_MULTIPLIER = 0x2545F4914F6CDD1D
+
+
+@instruction(types.int64)
+def hash_step(context: Any, builder: Any, hashed: Any, number: Any) -> Any:
+    return builder.mul(builder.add(hashed, number), WORD(_MULTIPLIER))
 
 
 def _load(context: Any, builder: Any, array: Any, index: Any) -> Any:

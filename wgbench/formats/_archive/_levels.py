@@ -5,6 +5,7 @@ of several graphs. docs/archive.md says which.
 """
 
 from collections.abc import Collection, Sequence
+from numbers import Integral
 from typing import Any, NamedTuple
 
 from wgbench.errors import InvalidValueError
@@ -36,9 +37,9 @@ class Level(NamedTuple):
 
 
 def checked_level(level: Any) -> int:
-    if type(level) is not int or level not in LEVELS:
+    if isinstance(level, bool) or not isinstance(level, Integral) or level not in LEVELS:
         raise InvalidValueError(f"an archive's level is 1, or 2 for the smallest, not {level!r}")
-    return level
+    return int(level)
 
 
 _QUICK = (

@@ -15,11 +15,9 @@ from wgbench.bits.stream import bit_length
 from wgbench.bits.vectors import LANES
 from wgbench.formats._archive._coder import CODER, code_bit
 from wgbench.formats._archive._facts import FACTS
-from wgbench.formats._archive._lanes import WEIGHT_BITS, train, weighted_sum
+from wgbench.formats._archive._lanes import WEIGHT_BITS, hash_step, train, weighted_sum
 from wgbench.formats._archive._logistic import CERTAIN, clipped, logit_of, probability_of
 from wgbench.runtime import Array, inline_kernel, query_kernel, signed, unsigned
-
-MULTIPLIER = 0x2545F4914F6CDD1D  # of all hashes
 
 _MOST_CONTEXTS, _MOST_MIXERS, _MOST_INPUTS, _FACTS_EACH = 44, 8, 96, 4
 _SET_BITS = 11  # each mixer has 2^this sets of weights
@@ -116,9 +114,9 @@ def _slot(model: Model, hashed: int) -> int:
 @inline_kernel
 def _hash_facts(model: Model, plan: Any, work: Any, kind: int) -> None:
     for i in range(plan.contexts + plan.mixers):
-        hashed = (kind * 64 + i + 1) * MULTIPLIER
+        hashed = hash_step(kind * 64, i + 1)
         for j in range(_FACTS_EACH):
-            hashed = (hashed + model.facts[plan.facts[unsigned(i), j]]) * MULTIPLIER
+            hashed = hash_step(hashed, model.facts[plan.facts[unsigned(i), j]])
         work.hashes[unsigned(i)] = hashed
         if i < plan.contexts:
             prefetch(model.counters, _slot(model, hashed))

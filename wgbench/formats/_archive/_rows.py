@@ -17,10 +17,11 @@ from wgbench.formats._archive._describing import (
 )
 from wgbench.formats._archive._facts import CANDIDATE, EMPTY, NEW
 from wgbench.formats._archive._gaps import code_new_column
+from wgbench.formats._archive._lanes import hash_step
 from wgbench.formats._archive._logistic import log, signed_size, size_of
 from wgbench.formats._archive._masses import LINKED, add_mass, note_far_target
 from wgbench.formats._archive._memory import NO_COLUMN, VOTERS, Memory
-from wgbench.formats._archive._mixing import MULTIPLIER, Model, decide
+from wgbench.formats._archive._mixing import Model, decide
 from wgbench.runtime import inline_kernel, query_kernel, signed, unsigned
 
 _MISS, _NEAR_HIT, _FAR_HIT, _NEW_COLUMN = range(4)  # the events
@@ -159,4 +160,4 @@ def _add_edge(memory: Memory, column: int, event: int) -> None:
 
 @inline_kernel
 def _hashed(old: int, number: int) -> int:
-    return (old + number + 1) * MULTIPLIER >> 32 & 0xFFFFFFFF
+    return hash_step(old, number + 1) >> 32 & 0xFFFFFFFF
