@@ -38,6 +38,7 @@ def sweep_of(points, graph="g"):
 
 @pytest.fixture
 def frame():
+    plt.close("all")  # other tests may have left some
     with mpl.rc_context():
         mpl.rcdefaults()
         yield sweep_of(POINTS)
