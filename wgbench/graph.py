@@ -430,3 +430,11 @@ def _count_isolated(indptr: Array, indices: Array) -> int:
     for start in range(0, len(indices), 1 << 20):  # NumPy copies an index to 64 bits
         is_used[indices[start : start + (1 << 20)]] = True
     return len(is_used) - int(np.count_nonzero(is_used))
+
+
+def checked_graph(graph: Graph) -> Graph:
+    if not isinstance(graph, Graph):
+        raise InvalidTypeError(
+            f"expected a wgbench.Graph, not {type(graph).__name__}; see wgbench.load"
+        )
+    return graph

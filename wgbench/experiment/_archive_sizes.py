@@ -5,13 +5,13 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
-from wgbench.errors import InvalidTypeError, InvalidValueError, VerificationError
+from wgbench.errors import InvalidValueError, VerificationError
 from wgbench.files import cache_folder, replacing
 from wgbench.formats import _archive
 from wgbench.formats._archive._facts import KINDS_OF_FACT
 from wgbench.formats._archive._levels import LEVELS, STRONGEST_LEVEL, checked_level
 from wgbench.formats._archive._links import coded_links
-from wgbench.graph import Graph
+from wgbench.graph import Graph, checked_graph
 from wgbench.runtime.sources import digest_of, source_digest
 from wgbench.runtime.threads import parallel_map
 
@@ -77,10 +77,7 @@ def what_contexts_are_worth(graph: Graph, level: int = STRONGEST_LEVEL) -> pd.Da
 
 
 def _links_of(graph: Graph) -> Graph:
-    if not isinstance(graph, Graph):
-        raise InvalidTypeError(
-            f"expected a wgbench.Graph, not {type(graph).__name__}; see wgbench.load"
-        )
+    checked_graph(graph)
     if graph.num_edges == 0:
         raise InvalidValueError(f"{graph.name} has no edges, and so no size per edge")
     return Graph(graph.indptr, graph.indices)

@@ -9,7 +9,7 @@ import pandas as pd
 import psutil
 from scipy.special import stdtrit
 
-from wgbench.errors import FileAccessError, InvalidValueError, UnsupportedError, VerificationError
+from wgbench.errors import InvalidValueError, UnsupportedError, VerificationError
 from wgbench.graph import Graph
 from wgbench.records._intervals import Time
 from wgbench.representation import saved
@@ -18,7 +18,7 @@ from wgbench.representation.contract import Representation
 from wgbench.representation.registry import compress
 from wgbench.representation.state import leaves
 from wgbench.runtime import Array, query_kernel
-from wgbench.runtime._scratch import scratch_folder
+from wgbench.runtime._scratch import folder_to_hold
 from wgbench.runtime.closures import call
 from wgbench.timing._estimates import CONFIDENCE
 
@@ -54,9 +54,7 @@ def time_on_disk(graph: Graph, spec: str = "k2", *, nodes: int = 500) -> pd.Data
         raise InvalidValueError(f"there is nothing to time in {nodes} lists of {graph.name}")
     if sys.platform != "linux":
         raise UnsupportedError("only Linux lets us drop a file from memory and count its reads")
-    with scratch_folder() as folder:
-        if folder is None:
-            raise FileAccessError("neither the cache nor the temporary folder can hold the tree")
+    with folder_to_hold("the tree") as folder:
         paths = [folder.resolve() / name for name in ("memory.wgb", "disk.wgb")]
         for path in paths:
             compressed.save(path)

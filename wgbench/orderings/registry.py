@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from wgbench.errors import InvalidValueError, unknown_name
-from wgbench.graph import Graph
+from wgbench.graph import Graph, checked_graph
 from wgbench.orderings.bisection import BisectionParameters, bisection_order
 from wgbench.orderings.cache import cached_permutation
 from wgbench.orderings.llp import LlpParameters, llp_order
-from wgbench.orderings.renumbering import checked_graph, inverse, permute
+from wgbench.orderings.renumbering import inverse, permute
 from wgbench.orderings.simple import BfsParameters, Seeded, bfs_order, original_order, random_order
 from wgbench.orderings.sorting import (
     HostGrayParameters,

@@ -6,20 +6,12 @@ gives each old node's new number.
 
 import numpy as np
 
-from wgbench.errors import InvalidTypeError, InvalidValueError
-from wgbench.graph import Graph
+from wgbench.errors import InvalidValueError
+from wgbench.graph import Graph, checked_graph
 from wgbench.runtime import Array, kernel, query_kernel, unsigned
 from wgbench.runtime.threads import parallel_map
 
 _NODES_PER_TASK = 1 << 15
-
-
-def checked_graph(graph: Graph) -> Graph:
-    if not isinstance(graph, Graph):
-        raise InvalidTypeError(
-            f"expected a wgbench.Graph, not {type(graph).__name__}; see wgbench.load"
-        )
-    return graph
 
 
 def inverse(order: Array) -> Array:

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from wgbench.errors import InvalidTypeError, InvalidValueError, unknown_name
 from wgbench.files import PACKAGE
-from wgbench.graph import Graph, working_on
+from wgbench.graph import Graph, checked_graph, working_on
 from wgbench.parameters import format_value, join_spec, split_spec
 from wgbench.representation.contract import MethodParameters, Representation
 from wgbench.representation.undirected import Undirected
@@ -50,10 +50,7 @@ class Configuration(NamedTuple):
         return is_ours and self.params.undirected
 
     def build(self, graph: Graph) -> Representation:
-        if not isinstance(graph, Graph):
-            raise InvalidTypeError(
-                f"expected a wgbench.Graph, not {type(graph).__name__}; see wgbench.load"
-            )
+        checked_graph(graph)
         needed = self.method.memory_needed(graph, self.params)
         if needed and self.params.both_ways:  # the transposed graph, and the first of two results
             needed += 1.5 * (graph.indptr.nbytes + graph.indices.nbytes)

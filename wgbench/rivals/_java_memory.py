@@ -3,12 +3,12 @@
 import subprocess
 from contextlib import closing
 
-from wgbench.errors import FileAccessError, InvalidValueError, RunError
+from wgbench.errors import InvalidValueError, RunError
 from wgbench.formats.writing import save
 from wgbench.graph import Graph
 from wgbench.rivals._dialogue import Dialogue
 from wgbench.rivals._shipped import require
-from wgbench.runtime._scratch import scratch_folder
+from wgbench.runtime._scratch import folder_to_hold
 
 
 def java_memory(graph: Graph, spec: str = "webgraph-java") -> dict[str, int]:
@@ -32,9 +32,7 @@ def java_memory(graph: Graph, spec: str = "webgraph-java") -> dict[str, int]:
         raise InvalidValueError(f"java_memory measures webgraph-java, not {spec!r}")
     rival = require(spec)
     copies = [graph, graph.transpose()] if rival.both_ways else [graph]
-    with scratch_folder() as folder:
-        if folder is None:
-            raise FileAccessError("neither the cache nor the temporary folder can hold the graph")
+    with folder_to_hold("the graph") as folder:
         for number, copy in enumerate(copies):
             save(copy, folder / "given.graph", labels=False)
             arguments = [f"write={folder / str(number)}", str(folder / "given.graph")]

@@ -11,13 +11,13 @@ from typing import Any
 import numpy as np
 import psutil
 
-from wgbench.errors import FileAccessError, RunError, VerificationError
+from wgbench.errors import RunError, VerificationError
 from wgbench.formats.writing import save
 from wgbench.graph import Graph
 from wgbench.rivals._dialogue import Dialogue
 from wgbench.rivals._external import External
 from wgbench.runtime import Array, query_kernel
-from wgbench.runtime._scratch import scratch_folder
+from wgbench.runtime._scratch import folder_to_hold
 from wgbench.timing._measure import now
 from wgbench.timing._samples import Samples
 from wgbench.timing._turns import Work
@@ -140,9 +140,7 @@ def _spell(nodes: Array, start: int, count: int, text: Array) -> int:
 
 @contextmanager
 def proven_program(external: External, graph: Graph, seed: int) -> Iterator[Program]:
-    with scratch_folder() as folder:
-        if folder is None:
-            raise FileAccessError("neither the cache nor the temporary folder can hold the graph")
+    with folder_to_hold("the graph") as folder:
         path = folder / external.file_name
         save(graph, path, format=external.format, labels=False)
         longest_line = _BYTES_PER_NODE * graph.num_nodes + 1024

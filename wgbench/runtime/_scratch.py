@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
+from wgbench.errors import FileAccessError
 from wgbench.files import owner_prefix, remove_orphans, scratch_home
 
 
@@ -20,4 +21,13 @@ def scratch_folder() -> Iterator[Path | None]:
             stack.callback(remove_orphans, home)
             made = tempfile.TemporaryDirectory(None, owner_prefix(), home, True)
             folder = Path(stack.enter_context(made))
+        yield folder
+
+
+@contextmanager
+def folder_to_hold(what: str) -> Iterator[Path]:
+    """For work that cannot go on without one."""
+    with scratch_folder() as folder:
+        if folder is None:
+            raise FileAccessError(f"neither the cache nor the temporary folder can hold {what}")
         yield folder
