@@ -1,5 +1,6 @@
 """Node labels (usually URLs), packed into one byte array."""
 
+from abc import abstractmethod
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any, overload
@@ -13,6 +14,7 @@ from wgbench.runtime.arrays import digest_arrays, read_only
 # Crawls hold URLs that are not valid UTF-8; this carries their bytes through a `str` unharmed.
 _ERRORS = "surrogateescape"
 _NEWLINE, _RETURN = 10, 13
+_BATCH = 1 << 12
 
 
 class Labels(Sequence[str]):
@@ -121,10 +123,10 @@ class Labels(Sequence[str]):
         nodes = np.ascontiguousarray(nodes, np.int64)
         if len(nodes) and not 0 <= nodes.min() <= nodes.max() < len(self):
             raise NodeError(f"a node is out of range: there are {len(self)} labels")
-        return Labels(*_gather(self.data, self.offsets, nodes))
+        return self._labels(nodes)
 
     def index(self, value: Any, start: int = 0, stop: int | None = None) -> int:
-        """Find the first node that has a label, by a linear search.
+        """Find the first node that has a label. Plain labels are searched one by one.
 
         Args:
             value: The label. If no node has it, the error is a KeyError and a ValueError.
@@ -139,8 +141,7 @@ class Labels(Sequence[str]):
             2
         """
         first, last, _ = slice(start, stop).indices(len(self))
-        wanted = np.frombuffer(encode_label(value), np.uint8)
-        node = _find(self.data, self.offsets, wanted, first, last)
+        node = self._search(encode_label(value), first, last)
         if node < 0:
             raise LabelError(f"no node has the label {value!r}")
         return node
@@ -164,8 +165,7 @@ class Labels(Sequence[str]):
             return self.take(node)
         if not -len(self) <= node < len(self):
             raise NodeError(f"node {node} is out of range: there are {len(self)} labels")
-        node = int(node) % len(self)
-        return decode_label(self.data[self.offsets[node] : self.offsets[node + 1]].tobytes())
+        return self._label(int(node) % len(self))
 
     def __eq__(self, other: object) -> bool:
         if isinstance(other, Labels):
@@ -174,6 +174,67 @@ class Labels(Sequence[str]):
 
     def __repr__(self) -> str:
         return f"<Labels: {len(self):,} in {len(self.data):,} bytes>"
+
+    def _label(self, node: int) -> str:
+        return decode_label(self.data[self.offsets[node] : self.offsets[node + 1]].tobytes())
+
+    def _labels(self, nodes: Array) -> "Labels":
+        starts = np.zeros(len(nodes) + 1, np.int64)
+        np.cumsum(self.offsets[nodes + 1] - self.offsets[nodes], out=starts[1:])
+        gathered = np.empty(starts[-1], np.uint8)
+        _gather(self.data, self.offsets, nodes, gathered, starts)
+        return Labels(gathered, starts)
+
+    def _search(self, label: bytes, first: int, last: int) -> int:
+        return _find(self.data, self.offsets, np.frombuffer(label, np.uint8), first, last)
+
+
+class CompressedLabels(Labels):
+    """Labels that some structure answers for. They are all decoded only for `data` or `offsets`."""
+
+    @abstractmethod
+    def __len__(self) -> int: ...
+
+    @abstractmethod
+    def _labels(self, nodes: Array) -> Labels: ...
+
+    @abstractmethod
+    def _first_with(self, label: bytes) -> int:
+        """The first node that has a label, or -1."""
+
+    @cached_property
+    def _plain(self) -> Labels:
+        return self._labels(np.arange(len(self)))
+
+    @cached_property
+    def data(self) -> Array:
+        return self._plain.data
+
+    @cached_property
+    def offsets(self) -> Array:
+        return self._plain.offsets
+
+    def __iter__(self) -> Iterator[str]:
+        for first in range(0, len(self), _BATCH):
+            yield from self[first : first + _BATCH]
+
+    def __contains__(self, label: object) -> bool:
+        try:
+            return isinstance(label, str) and self[self.index(label)] == label
+        except (LabelError, InvalidValueError):
+            return False
+
+    def __repr__(self) -> str:
+        return f"<Labels: {len(self):,}, compressed>"
+
+    def _label(self, node: int) -> str:
+        return self._labels(np.array([node]))[0]
+
+    def _search(self, label: bytes, first: int, last: int) -> int:
+        node = self._first_with(label)
+        if 0 <= node < first:  # a later node may have it too
+            return super()._search(label, first, last)
+        return node if node < last else -1
 
 
 def encode_label(label: Any) -> bytes:
@@ -213,16 +274,11 @@ def _split_lines(text: Array, data: Array, offsets: Array) -> int:
     return line
 
 
-@kernel
-def _gather(data: Array, offsets: Array, nodes: Array) -> tuple[Array, Array]:
-    starts = np.zeros(len(nodes) + 1, np.int64)
-    for i, node in enumerate(nodes):
-        starts[i + 1] = starts[i] + offsets[node + 1] - offsets[node]
-    gathered = np.empty(starts[-1], np.uint8)
+@query_kernel
+def _gather(data: Array, offsets: Array, nodes: Array, gathered: Array, starts: Array) -> None:
     for i, node in enumerate(nodes):
         for j in range(starts[i + 1] - starts[i]):
             gathered[starts[i] + j] = data[offsets[node] + j]
-    return gathered, starts
 
 
 @kernel

@@ -3,6 +3,7 @@
 From Python, use a structure's methods, which check their arguments. The kernels check nothing.
 """
 
+from wgbench.succinct._string_dictionary import StringDictionary
 from wgbench.succinct.bitmaps import bitmap_access, bitmap_rank, bitmap_select
 from wgbench.succinct.checks import PositionError
 from wgbench.succinct.elias_fano import EliasFano, elias_fano, elias_fano_get
@@ -30,6 +31,7 @@ __all__ = [
     "PositionError",
     "RankedBits",
     "RrrBitmap",
+    "StringDictionary",
     "WaveletTree",
     "binary_louds",
     "bitmap_access",

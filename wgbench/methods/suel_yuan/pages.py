@@ -1,16 +1,16 @@
 """Sorting nodes by URL, and finding the hosts."""
 
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from wgbench.bits.intrinsics import load_word, trailing_zeros
 from wgbench.graph import Graph
 from wgbench.labels import Labels
-from wgbench.runtime import Array, inline_kernel, query_kernel, signed, unsigned
+from wgbench.runtime import Array, inline_kernel, query_kernel, unsigned
 from wgbench.runtime.arrays import read_only
 from wgbench.runtime.threads import parallel_map
+from wgbench.succinct._string_order import common_prefix, is_sorted, sorted_numbers
+from wgbench.succinct._string_order import compare as compare
 
 _TASK_PAGES = 1 << 16
 _SLASH, _COLON = b"/:"
@@ -36,8 +36,8 @@ def find_pages(graph: Graph) -> Pages:
     urls, nodes = graph.labels, np.empty(0, np.int32)
     if urls is None:
         return Pages(None, nodes, np.unique([0, graph.num_nodes]), np.empty(0, np.int64))
-    if not _is_sorted(urls.data, urls.offsets):
-        nodes = _sorted_nodes(urls)
+    if not is_sorted(urls.data, urls.offsets):
+        nodes = sorted_numbers(urls)
         urls = urls.take(nodes)
     lengths, is_first = np.zeros(len(urls), np.int64), np.ones(len(urls) + 1, bool)
     _find_hosts(urls.data, urls.offsets, lengths, is_first)
@@ -61,71 +61,6 @@ def lists_by_page(graph: Graph, pages: Pages) -> tuple[Array, Array]:
 
     parallel_map(renumber, range(0, graph.num_nodes, _TASK_PAGES))
     return read_only(indptr), read_only(indices)
-
-
-@inline_kernel
-def common_prefix(one: Array, other: Array) -> int:
-    same, most = 0, min(len(one), len(other))
-    while same + 8 <= most:
-        difference = load_word(one, same) ^ load_word(other, same)
-        if difference:
-            return same + (trailing_zeros(difference) >> 3)
-        same += 8
-    while same < most and one[unsigned(same)] == other[unsigned(same)]:
-        same += 1
-    return same
-
-
-@inline_kernel
-def compare(one: Array, other: Array) -> int:
-    """Negative, zero or positive, as `one` sorts before, with or after `other`."""
-    same = common_prefix(one, other)
-    if same == min(len(one), len(other)):
-        return len(one) - len(other)
-    return signed(one[same]) - signed(other[same])
-
-
-@inline_kernel
-def _in_order(data: Array, offsets: Array, one: int, other: int) -> bool:
-    first, second = data[offsets[one] : offsets[one + 1]], data[offsets[other] : offsets[other + 1]]
-    return compare(first, second) <= 0
-
-
-def _sorted_nodes(urls: Labels) -> Array:
-    """A stable merge sort. NumPy would need every URL padded to the length of the longest."""
-    nodes, merged = np.arange(len(urls), dtype=np.int32), np.empty(len(urls), np.int32)
-    width = 1
-    while width < len(urls):
-        size = max(2 * width, _TASK_PAGES)
-        merge = partial(_merge_runs, urls.data, urls.offsets, nodes, merged, width, size)
-        parallel_map(merge, range(0, len(urls), size))
-        nodes, merged, width = merged, nodes, 2 * width
-    return nodes
-
-
-@query_kernel
-def _is_sorted(data: Array, offsets: Array) -> bool:
-    for node in range(1, len(offsets) - 1):  # noqa: SIM110 (Numba has no generators here)
-        if not _in_order(data, offsets, node - 1, node):
-            return False
-    return True
-
-
-@query_kernel
-def _merge_runs(
-    data: Array, offsets: Array, nodes: Array, merged: Array, width: int, size: int, first: int
-) -> None:
-    for start in range(first, min(first + size, len(nodes)), 2 * width):
-        middle, end = min(start + width, len(nodes)), min(start + 2 * width, len(nodes))
-        left, right = start, middle
-        for at in range(start, end):
-            if right == end or (
-                left < middle
-                and _in_order(data, offsets, signed(nodes[left]), signed(nodes[right]))
-            ):
-                merged[at], left = nodes[left], left + 1
-            else:
-                merged[at], right = nodes[right], right + 1
 
 
 @query_kernel
