@@ -1,5 +1,6 @@
 """The uncompressed graph that every method is built from and checked against."""
 
+import copy
 import operator
 from collections.abc import Iterable
 from contextlib import AbstractContextManager
@@ -13,10 +14,10 @@ from wgbench._guess import Guess
 from wgbench.display import card, shortened
 from wgbench.errors import InvalidTypeError, InvalidValueError, NodeError
 from wgbench.labels import Labels
-from wgbench.runtime import Array, query_kernel, unsigned
+from wgbench.runtime import Array, inline_kernel, query_kernel, unsigned
 from wgbench.runtime.arrays import digest_arrays, read_only
 from wgbench.runtime.budget import within_budget
-from wgbench.transposition import count_targets, reversed_lists
+from wgbench.transposition import count_targets, reversed_weighted_lists
 
 MAX_NODES = 2**31 - 1
 _WORK_PER_NODE, _WORK_PER_EDGE = 64, 48  # bytes; a generous bound for work that can use disk
@@ -26,17 +27,21 @@ class Graph:
     """A directed graph, held as a sorted list of targets for each node.
 
     The nodes are the numbers from 0 to `num_nodes - 1`. Two graphs are equal when they have the
-    same nodes and edges. `Graph.from_edges` and `wgbench.load` are the usual ways to make one.
+    same nodes and edges, whatever their labels and weights. `Graph.from_edges` and `wgbench.load`
+    are the usual ways to make one.
 
     Args:
         indptr: Where each node's list starts in `indices`, and then where the last one ends.
         indices: All the lists, one after another. Each must be in rising order, without repeats.
             The arrays are checked but not copied, so do not change them afterwards.
         labels: A name or URL for each node, if there are any.
+        weights: A finite number for each edge, in the order of `indices`.
         name: What tables and plots call the graph.
         synthetic: Whether the data is made up, which tables and plots then say.
 
     Attributes:
+        weights: None, or a read-only array that lines up with `indices`. It is int64 if all the
+            weights are whole numbers, and otherwise float64. An edge may have the weight 0.
         guess: How `wgbench.load` read it, as a `wgbench.formats.Guess`; or None if no file gave it.
 
     Example:
@@ -46,6 +51,7 @@ class Graph:
     """
 
     guess: Guess | None = None
+    weights: Array = None
 
     def __init__(
         self,
@@ -53,6 +59,7 @@ class Graph:
         indices: Array,
         labels: Iterable[Any] | None = None,
         *,
+        weights: Array = None,
         name: str = "graph",
         synthetic: bool = False,
     ) -> None:
@@ -63,6 +70,7 @@ class Graph:
         self.indices = read_only(_nodes(_integers(indices, "indices"), self.num_nodes))
         self.num_edges = len(self.indices)
         self.labels = None if labels is None else Labels.from_strings(labels)
+        self.weights = checked_weights(weights, self.num_edges)
         # Tables and plots show the name, and must never pass synthetic data off as a crawl.
         self.name = f"{name} (synthetic)" if synthetic and "synthetic" not in name else name
         self.synthetic = synthetic
@@ -85,6 +93,7 @@ class Graph:
         num_nodes: int | None = None,
         labels: Iterable[Any] | None = None,
         *,
+        weights: Array = None,
         name: str = "graph",
     ) -> "Graph":
         """Make a graph from edges in any order. Repeated edges are merged.
@@ -94,6 +103,7 @@ class Graph:
             targets: The node that each edge points to.
             num_nodes: By default the number of labels, or else the largest node plus one.
             labels: A name or URL for each node.
+            weights: A number for each edge. Those of a repeated edge add up.
             name: What tables and plots call the graph.
 
         Returns:
@@ -102,6 +112,8 @@ class Graph:
         Example:
             >>> wgbench.Graph.from_edges([0, 2, 0], [1, 0, 1])
             <Graph graph: 3 nodes, 2 edges>
+            >>> wgbench.Graph.from_edges([0, 2, 0], [1, 0, 1], weights=[3, 1, 4]).weights.tolist()
+            [7, 1]
         """
         sources, targets = _integers(sources, "sources"), _integers(targets, "targets")
         if len(sources) != len(targets):
@@ -114,14 +126,17 @@ class Graph:
         num_nodes = check_node_count(num_nodes)
 
         with working_on(num_nodes, len(sources)):
-            keys = _nodes(sources, num_nodes).astype(np.int64)
-            keys <<= 32
-            keys |= _nodes(targets, num_nodes)
+            weights = checked_weights(weights, len(sources))
+            keys = _edge_keys(sources, targets, num_nodes)
             if (keys[1:] < keys[:-1]).any():  # most files are in order already
                 keys.sort()  # in place, and in long sweeps, which suits a mapped file too
             indptr, indices = np.zeros(num_nodes + 1, np.int64), np.empty(len(keys), np.int32)
             _lists_from_sorted_keys(keys, indptr, indices)
-            return cls(indptr, indices[: indptr[-1]], packed, name=name)
+            if weights is not None:
+                del keys  # they have lost the order of the weights
+                edges = _edge_keys(sources, targets, num_nodes)
+                weights = _summed(indptr, indices, edges, weights, packed)
+            return cls(indptr, indices[: indptr[-1]], packed, weights=weights, name=name)
 
     @staticmethod
     def from_scipy(matrix: Any, *, name: str = "graph", **options: Any) -> "Graph":
@@ -189,7 +204,7 @@ class Graph:
         return frames.from_pandas(frame, name, **options)
 
     def to_scipy(self, dtype: Any = np.float64) -> Any:
-        """Give the adjacency matrix, which has a one at (i, j) for each edge from i to j.
+        """Give the adjacency matrix, which has the weight of each edge i -> j at (i, j), or else 1.
 
         Args:
             dtype: The type of its entries.
@@ -212,7 +227,7 @@ class Graph:
             labels: Whether the labels are its nodes. If not, they are the attribute `label`.
 
         Returns:
-            A `networkx.DiGraph`.
+            A `networkx.DiGraph`. Weights are the attribute `weight` of its edges.
 
         Example:
             >>> list(wgbench.Graph.from_edges([0], [1]).to_networkx().edges)
@@ -229,7 +244,7 @@ class Graph:
             labels: Whether it holds labels in place of node numbers.
 
         Returns:
-            A DataFrame with the columns `source` and `target`.
+            A DataFrame with the columns `source` and `target`, and `weight` if there are weights.
 
         Example:
             >>> wgbench.Graph.from_edges([0], [1]).to_pandas().to_dict("list")
@@ -295,7 +310,7 @@ class Graph:
         """Reverse every edge.
 
         Returns:
-            A new graph with the same labels. Its successors are this one's predecessors.
+            A new graph with the same labels and weights, whose successors are our predecessors.
 
         Example:
             >>> wgbench.Graph.from_edges([0, 1], [2, 2]).transpose().successors(2).tolist()
@@ -305,8 +320,33 @@ class Graph:
         if name == self.name:
             name += " (transposed)"
         with working_on(self.num_nodes, self.num_edges):
-            lists = reversed_lists(self.indptr, self.indices, self.num_nodes)
-            return Graph(*lists, self.labels, name=name, synthetic=self.synthetic)
+            indptr, indices, weights = reversed_weighted_lists(
+                self.indptr, self.indices, self.weights, self.num_nodes
+            )
+            return Graph(
+                indptr, indices, self.labels, weights=weights, name=name, synthetic=self.synthetic
+            )
+
+    def with_weights(self, weights: Array) -> "Graph":
+        """Give the edges other weights, or none.
+
+        Args:
+            weights: A number for each edge, in the order of `indices`; or None.
+
+        Returns:
+            A graph that shares all else with this one.
+
+        Example:
+            >>> graph = wgbench.Graph.from_edges([0, 1], [1, 0], weights=[1, 4])
+            >>> graph.with_weights(1 / graph.weights).weights.tolist()
+            [1.0, 0.25]
+        """
+        if weights is self.weights:
+            return self
+        other = copy.copy(self)
+        with working_on(self.num_nodes, self.num_edges):
+            other.weights = checked_weights(weights, self.num_edges)
+        return other
 
     @cached_property
     def num_isolated(self) -> int:
@@ -325,8 +365,10 @@ class Graph:
         return hash(self.digest)
 
     def __repr__(self) -> str:
-        labelled = "" if self.labels is None else ", labelled"
-        return f"<Graph {self.name}: {self.num_nodes:,} nodes, {self.num_edges:,} edges{labelled}>"
+        extras = ", labelled" * (self.labels is not None) + ", weighted" * (
+            self.weights is not None
+        )
+        return f"<Graph {self.name}: {self.num_nodes:,} nodes, {self.num_edges:,} edges{extras}>"
 
     def _repr_html_(self) -> str:
         facts = [f"{self.num_nodes:,} nodes, {self.num_edges:,} edges."]
@@ -337,6 +379,8 @@ class Graph:
         if self.labels:
             facts.append(f"It has labels, such as {shortened(self.labels[0], 80)}")
             parts["labels"] = 8 * (self.labels.data.nbytes + self.labels.offsets.nbytes)
+        if self.weights is not None:
+            parts["weights"] = 8 * self.weights.nbytes
         if guess := self.guess:
             facts.append(f"Read from {guess.shown_files()} with {guess.keywords()}.")
             edges = "; ".join(guess.shown_edges())
@@ -377,6 +421,93 @@ def check_node_count(num_nodes: Any) -> int:
     if not 0 <= num_nodes <= MAX_NODES:
         raise InvalidValueError(f"a graph has 0 to 2^31 - 1 nodes, not {num_nodes}")
     return int(num_nodes)
+
+
+def checked_weights(weights: Array, count: int) -> Array:
+    """The same numbers, read-only: int64 if all are whole and fit, and otherwise float64."""
+    if weights is None:
+        return None
+    try:
+        array = np.asarray(weights)
+        if array.dtype == object:
+            array = np.asarray(weights := array.tolist())
+    except ValueError as error:
+        raise InvalidValueError("weights must be a flat sequence of numbers") from error
+    if array.shape != (count,):
+        given = len(array) if array.ndim == 1 else f"an array of shape {array.shape}"
+        raise InvalidValueError(f"weights needs a number for each of {count} edges, not {given}")
+    if count and (array.dtype.kind not in "biuf" or array.itemsize > 8):
+        raise InvalidTypeError(f"weights must be numbers of at most 64 bits, not {array.dtype}")
+    if count and array.dtype.kind == "u" and array.max() >= 2**63:
+        raise InvalidValueError(f"the weight {array.max()} is too large: the most is 2^63 - 1")
+    if array.dtype.kind == "f":
+        array = read_only(array.astype(np.float64, copy=False))
+        if not (is_finite := np.isfinite(array)).all():
+            place = np.argmin(is_finite)
+            raise InvalidValueError(f"weight {place} is {array[place]}, and not a finite number")
+        if isinstance(weights, list | tuple):  # whose integers NumPy may just have rounded
+            for place in np.flatnonzero(abs(array) >= 2**53):
+                if int(weights[place]) != int(array[place]):
+                    raise InvalidValueError(f"the weight {weights[place]} is not exact as a float")
+        if not _are_whole(array):
+            return array
+    return read_only(array.astype(np.int64, copy=False))
+
+
+@query_kernel
+def _are_whole(numbers: Array) -> bool:
+    for number in numbers:  # noqa: SIM110 (Numba has no generators in `all`)
+        if number != np.floor(number) or abs(number) >= 2.0**63:
+            return False
+    return True
+
+
+def _summed(
+    indptr: Array, indices: Array, edges: Array, weights: Array, labels: Labels | None
+) -> Array:
+    """The weight of each edge of the lists, from `edges` that are keys in any order."""
+    sums = np.zeros(indptr[-1], weights.dtype)
+    limits: Any = (np.finfo if weights.dtype.kind == "f" else np.iinfo)(weights.dtype)
+    if (row := _add_up(indptr, indices, edges, weights, limits.min, limits.max, sums)) >= 0:
+        ends = (end if labels is None else labels[end] for end in divmod(int(edges[row]), 2**32))
+        raise InvalidValueError(
+            f"the weights of the repeated edge {' -> '.join(map(repr, ends))} add up to more "
+            f"than {weights.dtype} can hold"
+        )
+    return sums
+
+
+@query_kernel
+def _add_up(
+    indptr: Array, indices: Array, edges: Array, weights: Array, low: Any, high: Any, sums: Array
+) -> int:
+    """Returns the first row that would take a sum out of its range, or -1."""
+    for row in range(len(edges)):
+        source, weight = edges[row] >> 32, weights[row]
+        at = place_in_list(indices, indptr[source], indptr[source + 1], edges[row] & 0xFFFFFFFF)
+        if sums[at] > high - weight if weight > 0 else sums[at] < low - weight:
+            return row
+        sums[at] += weight
+    return -1
+
+
+@inline_kernel
+def place_in_list(nodes: Array, start: int, stop: int, node: int) -> int:
+    """The first place in the sorted `nodes[start:stop]` whose item is at least `node`."""
+    while start < stop:
+        middle = (start + stop) >> 1
+        if nodes[unsigned(middle)] < node:
+            start = middle + 1
+        else:
+            stop = middle
+    return start
+
+
+def _edge_keys(sources: Array, targets: Array, num_nodes: int) -> Array:
+    keys = _nodes(sources, num_nodes).astype(np.int64)
+    keys <<= 32
+    keys |= _nodes(targets, num_nodes)
+    return keys
 
 
 def _integers(values: Array, name: str) -> Array:

@@ -1,7 +1,8 @@
 """PageRank (Page, Brin, Motwani and Winograd) and HITS (Kleinberg), by scans or by products."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,16 +10,18 @@ from numpy.typing import NDArray
 
 from wgbench.errors import Error, InvalidValueError
 from wgbench.parameters import Parameters, parameter
+from wgbench.representation._weights import WeightScan, scan_weights
 from wgbench.representation.batch import checked_nodes
 from wgbench.representation.contract import Representation
 from wgbench.representation.cursors import Cursor, successors
-from wgbench.representation.products import Products
-from wgbench.representation.scans import WHOLE, node_count, send
-from wgbench.runtime import Array, inline_kernel, query_kernel, unsigned
+from wgbench.representation.products import Products, WeightedProducts
+from wgbench.representation.scans import WHOLE, Sums, add_to, node_count, send
+from wgbench.runtime import Array, inline_kernel, query_kernel, signed, unsigned
 
 Weights = Mapping[int, float] | Array
 
 _TOTAL_CHANGE = 1e-9  # where PageRank stops by default
+_FEWEST_SCANS, _MOST_SCANS = 1000, 100_000  # that PageRank is allowed by default
 _ROUNDING = 1e-13  # a smaller residual is noise, and following it would break a tie at random
 
 
@@ -44,24 +47,28 @@ def pagerank(
     alpha: float = 0.85,
     *,
     personalization: Weights | None = None,
-    max_iter: int = 1000,
+    max_iter: int | None = None,
     tol: float | None = None,
     nstart: Weights | None = None,
     dangling: Weights | None = None,
+    weighted: bool = False,
     must_converge: bool = True,
 ) -> NDArray[np.float64]:
     """Find the share of its time that a random surfer spends on each page.
 
-    The arguments are NetworkX's. Weights are an array, or a dict of nodes and their weights.
+    The arguments are NetworkX's, but for `weighted`. The weights of pages are an array, or a dict
+    of nodes and their weights.
 
     Args:
         compressed: Any representation.
         alpha: The chance that the surfer follows a link, and does not jump.
         personalization: The weights of the pages that it jumps to. By default all are alike.
-        max_iter: The most scans of the graph.
+        max_iter: The most scans of the graph. By default, as many as any graph can need for this
+            `alpha` and `tol`, though at least 1,000 and at most 100,000.
         tol: It stops when the ranks change by less than this per node: by default 1e-9 in all.
         nstart: The ranks to start from.
         dangling: Where it goes from a page without links. By default it jumps.
+        weighted: Whether it chooses among a page's links in proportion to their weights.
         must_converge: Whether to raise `ConvergenceError` when `max_iter` is reached.
 
     Returns:
@@ -74,15 +81,17 @@ def pagerank(
     """
     size = node_count(compressed)
     tol = _TOTAL_CHANGE / max(size, 1) if tol is None else tol
-    limits = _Limits.parse("pagerank", {"alpha": alpha, "max_iter": max_iter, "tol": tol})
+    limits = _Limits.parse("pagerank", {"alpha": alpha, "tol": tol})
+    max_iter = _scans_needed(limits.alpha, size * limits.tol) if max_iter is None else max_iter
+    limits = _Limits.parse("pagerank", limits.as_dict() | {"max_iter": max_iter})
     if size == 0:
         return np.empty(0)
     jump = _distribution(personalization, size, "personalization")
     stranded = jump if dangling is None else _distribution(dangling, size, "dangling")
     ranks = _distribution(nstart, size, "nstart").copy()
-    products = Products(compressed)
+    follow = _by_weight(compressed) if weighted else partial(_follow_links, Products(compressed))
     for _ in range(limits.max_iter):
-        following = _follow_links(products, ranks)
+        following = follow(ranks)
         # What did not arrive anywhere was held by nodes without successors.
         lost = max(1.0 - following.sum(), 0.0)
         change = _damp(following, ranks, limits.alpha, lost, stranded, jump)
@@ -142,6 +151,22 @@ def hits(
         hubs /= hubs.sum()
         authorities /= authorities.sum()
     return hubs, authorities
+
+
+def _scans_needed(alpha: float, change: float) -> int:
+    """The first scan changes the ranks by at most 2, and each other by `alpha` times the last."""
+    if not (0 < alpha < 1 and 0 < change < 2):
+        return _FEWEST_SCANS
+    needed = math.ceil((math.log(change) - math.log(2)) / math.log(alpha)) + 2
+    return min(max(needed, _FEWEST_SCANS), _MOST_SCANS)
+
+
+def _by_weight(compressed: Representation) -> Callable[[Array], Array]:
+    products = WeightedProducts(compressed)
+    if products.weights.state.has_negative:
+        raise InvalidValueError("pagerank cannot follow links whose weights are negative")
+    share = products.with_weights(_share_ranks_by_weight)
+    return lambda ranks: products.scans.sum_at_targets(share, ranks, 1.0)
 
 
 # A method's own products and a scan, which does both steps at once, round in the same places.
@@ -260,6 +285,34 @@ def _share_ranks(
         count = successors(scanner, node, out)
         if count:
             send(scale * ranks[node] / count, out, count, start, stop, near, far)
+
+
+@query_kernel
+def _share_ranks_by_weight(
+    scan: WeightScan,
+    scanner: Cursor,
+    out: Array,
+    start: int,
+    stop: int,
+    ranks: Array,
+    scale: float,
+    near: Array,
+    far: Array,
+) -> None:
+    sums, weights = Sums(near, far, start, stop), scan.weights
+    for node in range(start, stop):
+        count, largest, total = successors(scanner, node, out), 0.0, 0.0
+        scan_weights(scan, node, count)
+        for i in range(count):
+            largest = max(largest, weights[i])
+        if largest == 0:
+            continue  # as if it had no links
+        for i in range(count):
+            weights[i] /= largest  # or their sum might overflow
+            total += weights[i]
+        share = scale * ranks[node] / total
+        for i in range(count):
+            add_to(sums, out[i], signed(np.rint(share * weights[i])))
 
 
 @query_kernel

@@ -67,7 +67,7 @@ class Sweep:
         name = source.name if isinstance(source, Graph) else str(source)
         self._bar.set_description(name)
         try:
-            graph = load(source)
+            graph = load(source).with_weights(None)  # a sweep is about the links
         except (Error, MemoryError) as error:
             if not self.rows:
                 raise

@@ -79,6 +79,7 @@ def _graph_rows(
 ) -> list[dict[str, Any]]:
     if graph.num_edges == 0:
         raise InvalidValueError(f"{graph.name} has no edges, so there is nothing to time")
+    graph = graph.with_weights(None)
     plain = compress(graph, "plain")
     tasks = _tasks(graph, plain)
     answers = {task.name: task.run(plain) for task in tasks}

@@ -41,6 +41,7 @@ def time_products(graph: Graph, specs: Iterable[str]) -> pd.DataFrame:
         raise InvalidValueError(f"{graph.name} has no edges, so there is nothing to time")
     # Whole numbers, whose sums are exact in any order.
     x = np.random.default_rng(0).integers(1000, size=graph.num_nodes).astype(float)
+    graph = graph.with_weights(None)
     matrix = graph.to_scipy()
     answers = matrix @ x, matrix.T @ x
 

@@ -49,6 +49,8 @@ def to_pandas(graph: Graph, labels: bool) -> Any:
         columns = {
             key: pd.Categorical.from_codes(ends, dtype=kind) for key, ends in columns.items()
         }
+    if graph.weights is not None:
+        columns["weight"] = graph.weights
     return pd.DataFrame(columns, copy=True)
 
 

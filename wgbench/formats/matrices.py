@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from wgbench.errors import FormatError, InvalidTypeError
+from wgbench.errors import FormatError, InvalidTypeError, notify
 from wgbench.files import reading, replacing
 from wgbench.formats._arrays import graph_among, matrix_graph
 from wgbench.formats.assembly import EdgeSource
@@ -26,12 +26,18 @@ def from_scipy(matrix: Any, name: str, **given: Any) -> Graph:
 def to_scipy(graph: Graph, dtype: Any) -> Any:
     # Copies, because SciPy sorts and prunes in place.
     index = np.int32 if graph.num_edges < 2**31 else np.int64
-    arrays = (
-        np.ones(graph.num_edges, dtype),
-        graph.indices.astype(index),
-        graph.indptr.astype(index),
-    )
+    arrays = _entries(graph, dtype), graph.indices.astype(index), graph.indptr.astype(index)
     return sparse.csr_array(arrays, shape=(graph.num_nodes, graph.num_nodes))
+
+
+def _entries(graph: Graph, dtype: Any) -> Any:
+    if graph.weights is None:
+        return np.ones(graph.num_edges, dtype)
+    with np.errstate(all="ignore"):
+        entries = graph.weights.astype(dtype)
+        if not np.array_equal(entries.real.astype(graph.weights.dtype), graph.weights):
+            notify(f"some weights changed as {entries.dtype}; dtype={graph.weights.dtype} is exact")
+    return entries
 
 
 def read(path: File, origin: EdgeSource, options: ReadOptions) -> Graph:

@@ -39,7 +39,11 @@ def to_networkx(graph: Graph, labels: bool) -> Any:
     networkx = _networkx()
     network = networkx.DiGraph(name=graph.name)
     network.add_nodes_from(range(graph.num_nodes))
-    network.add_edges_from(zip(*(ends.tolist() for ends in graph.edges()), strict=True))
+    columns = [ends.tolist() for ends in graph.edges()]
+    if graph.weights is None:
+        network.add_edges_from(zip(*columns, strict=True))
+    else:
+        network.add_weighted_edges_from(zip(*columns, graph.weights.tolist(), strict=True))
     named = dict(enumerate(graph.labels or ()))
     if labels:
         from wgbench.formats.names import node_names

@@ -74,7 +74,9 @@ class Ordering(NamedTuple):
             return order(graph, self.params)
         labels = [graph.labels.digest] if accepts and graph.labels is not None else []
         key = "-".join([self.name, graph.digest, *labels, str(self.version)])
-        return cached_permutation(key, lambda: inverse(order(graph, self.params)))
+        return cached_permutation(
+            key, lambda: inverse(order(graph.with_weights(None), self.params))
+        )
 
     def apply(self, graph: Graph) -> Graph:
         if self.name == ORIGINAL:
@@ -119,7 +121,7 @@ def reorder(graph: Graph, spec: str, /, **parameters: Any) -> Graph:
         **parameters: Settings as keywords, which win over those of the spec.
 
     Returns:
-        A new graph, whose labels have moved with their nodes.
+        A new graph, whose labels and weights have moved with their nodes and edges.
 
     Example:
         >>> graph = wgbench.Graph.from_edges([0], [1], labels=["/z", "/a"])

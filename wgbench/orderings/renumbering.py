@@ -29,7 +29,7 @@ def permute(graph: Graph, permutation: Array, *, name: str | None = None) -> Gra
         name: What to call the result.
 
     Returns:
-        A new graph, whose labels have moved with their nodes.
+        A new graph, whose labels and weights have moved with their nodes and edges.
 
     Example:
         >>> graph = wgbench.Graph.from_edges([0], [1], 3)
@@ -40,19 +40,24 @@ def permute(graph: Graph, permutation: Array, *, name: str | None = None) -> Gra
     order = inverse(numbers)
     indptr = np.concatenate([[0], np.cumsum(graph.outdegrees()[order])])
     indices = np.empty(graph.num_edges, np.int32)
+    weights = None if graph.weights is None else np.empty_like(graph.weights)
 
     def fill(first: int) -> None:
         nodes = order[first : first + _NODES_PER_TASK]
         start, end = indptr[first], indptr[first + len(nodes)]
         keys = np.empty(end - start, np.int64)
         _edge_keys(graph.indptr, graph.indices, nodes, numbers, keys)
+        if weights is not None:
+            starts = indptr[first : first + len(nodes) + 1]
+            moves = np.repeat(graph.indptr[nodes] - starts[:-1], np.diff(starts))
+            weights[start:end] = graph.weights[moves + start + keys.argsort()]
         keys.sort()
         indices[start:end] = keys  # keeps the low half
 
     parallel_map(fill, range(0, graph.num_nodes, _NODES_PER_TASK))
     labels = None if graph.labels is None else graph.labels.take(order)
     name = name or f"{graph.name} (permuted)"
-    return Graph(indptr, indices, labels, name=name, synthetic=graph.synthetic)
+    return Graph(indptr, indices, labels, weights=weights, name=name, synthetic=graph.synthetic)
 
 
 def undirected(graph: Graph) -> Graph:

@@ -10,13 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wgbench.display import card
-from wgbench.errors import UnsupportedError, VerificationError
+from wgbench.errors import InvalidValueError, UnsupportedError, VerificationError
 from wgbench.explanation import Explanation, Piece, Section
 from wgbench.files import PathLike
 from wgbench.graph import Graph, check_node, working_on
 from wgbench.labels import Labels
 from wgbench.parameters import Parameters, join_spec, parameter
 from wgbench.representation import batch
+from wgbench.representation._weights import StoredWeights
 from wgbench.representation.cursors import NO_CLOSURE, Cursor, run_closure
 from wgbench.representation.shared_work import shared_transpose
 from wgbench.representation.state import frozen, size_in_bits
@@ -61,6 +62,10 @@ class Representation(ABC):
         transposed: The second copy, of the reversed graph, if predecessors need one.
         labels: The graph's labels, which are not counted as space.
 
+    Attributes:
+        weights: The graph's weights in their stored form, or None. Their size is `weights.nbytes`,
+            which is no part of `space()` or `bits_per_edge`, and their type is `weights.dtype`.
+
     Example:
         >>> compressed = wgbench.compress(wgbench.Graph.from_edges([0, 0], [1, 2]), "k2")
         >>> compressed.num_edges, compressed.has_edge(0, 2), compressed.has_edge(2, 0)
@@ -87,6 +92,7 @@ class Representation(ABC):
 
     # The name of the graph that it was built from, and whether that is synthetic. No file has it.
     source: tuple[str, bool] = ("graph", False)
+    weights: StoredWeights | None = None
 
     def __init__(
         self,
@@ -346,6 +352,65 @@ class Representation(ABC):
             return target in self._list("successors", source)
         return bool(type(self).has_edge_kernel(self.state, self._scratch(), source, target))
 
+    def successor_weights(self, node: int) -> NDArray[Any]:
+        """Give the weights of the edges that leave a node.
+
+        Args:
+            node: A node's number.
+
+        Returns:
+            An int64 or float64 array that lines up with `successors(node)`.
+
+        Example:
+            >>> graph = wgbench.Graph.from_edges([0, 0], [2, 1], weights=[7, 5])
+            >>> wgbench.compress(graph, "bv").successor_weights(0).tolist()
+            [5, 7]
+        """
+        node = check_node(node, self.num_nodes)
+        return weights_of(self).of_list(node, self.outdegree(node))
+
+    def predecessor_weights(self, node: int) -> NDArray[Any]:
+        """Give the weights of the edges that point to a node. This needs what `predecessors` needs.
+
+        A weight is stored only with its source, so this decodes the list of each predecessor.
+
+        Args:
+            node: A node's number.
+
+        Returns:
+            An int64 or float64 array that lines up with `predecessors(node)`.
+
+        Example:
+            >>> graph = wgbench.Graph.from_edges([0, 1], [2, 2], weights=[0.5, 3])
+            >>> wgbench.compress(graph, "k2").predecessor_weights(2).tolist()
+            [0.5, 3.0]
+        """
+        node = check_node(node, self.num_nodes)
+        weights, sources = weights_of(self), self._list("predecessors", node)
+        return weights.of_edges_into(node, sources, *self._workspace("successors"))
+
+    def weight(self, source: int, target: int) -> int | float:
+        """Give the weight of one edge. It is an error if there is no such edge: see `has_edge`.
+
+        Args:
+            source: The node that it starts from.
+            target: The node that it points to.
+
+        Returns:
+            An int if all the graph's weights are whole numbers, and otherwise a float.
+
+        Example:
+            >>> graph = wgbench.Graph.from_edges([0, 0], [1, 1], weights=[2, 3])
+            >>> wgbench.compress(graph, "bv").weight(0, 1)
+            5
+        """
+        source, target = check_node(source, self.num_nodes), check_node(target, self.num_nodes)
+        weights, targets = weights_of(self), self._list("successors", source)
+        place = int(targets.searchsorted(np.int32(target)))
+        if place == len(targets) or targets[place] != target:
+            raise InvalidValueError(f"there is no edge {source} -> {target}, and so no weight")
+        return weights.of_list(source, place + 1).item(place)
+
     def explain(self, node: int) -> Explanation:
         """Show how a node's list is stored and found, with the bits that each piece costs.
 
@@ -368,7 +433,7 @@ class Representation(ABC):
         """Decode everything, by a scan.
 
         Returns:
-            The plain graph, with its labels if the representation has them.
+            The plain graph, with its labels and weights if the representation has them.
 
         Example:
             >>> graph = wgbench.Graph.from_edges([0, 1], [1, 2])
@@ -376,10 +441,15 @@ class Representation(ABC):
             True
         """
         with working_on(self.num_nodes, self.num_edges):
-            return Graph(*batch.decode_all(self), self.labels)
+            indptr, indices = batch.decode_all(self)
+            weights = None if self.weights is None else self.weights.of_all(indptr)
+            return Graph(indptr, indices, self.labels, weights=weights)
 
-    def operator(self) -> "LinearOperator":
+    def operator(self, *, weighted: bool = False) -> "LinearOperator":
         """Stand in for the adjacency matrix A in SciPy's solvers, such as `svds` and `gmres`.
+
+        Args:
+            weighted: Whether the entries of A are the edges' weights. If not, they are ones.
 
         Returns:
             A float64 `scipy.sparse.linalg.LinearOperator`, which gives `A @ x` and `A.T @ x`.
@@ -391,7 +461,7 @@ class Representation(ABC):
         """
         from wgbench.representation.products import linear_operator  # which scans this class
 
-        return linear_operator(self)
+        return linear_operator(self, weighted)
 
     def save(self, path: PathLike, *, labels: bool = False) -> None:
         """Write one file, which `wgbench.open` reads.
@@ -484,12 +554,16 @@ class Representation(ABC):
     def _list(self, query: str, node: int) -> Array:
         """A view that holds until this thread's next query."""
         node = check_node(node, self.num_nodes)
+        closure, out = self._workspace(query)
+        return out[: run_closure(closure, node, out)]
+
+    def _workspace(self, query: str) -> tuple[Array, Array]:
+        """This thread's closure for a query, and room for its answer."""
         workspace = getattr(self._per_thread, query, None)
         if workspace is None:
             workspace = self._closure(query), np.empty(self.max_degree, np.int32)
             setattr(self._per_thread, query, workspace)
-        closure, out = workspace
-        return out[: run_closure(closure, node, out)]
+        return workspace
 
     def _scratch(self) -> Any:
         """This thread's scratch space, for kernels that are called straight from Python."""
@@ -516,4 +590,15 @@ class Representation(ABC):
             facts.append(f"Built from {self.source[0]}.")
         if text := sum(self.text_space().values()):
             facts.append(f"The text of the URLs takes {text:,} bits more.")
+        if self.weights is not None:
+            facts.append(f"The weights take {8 * self.weights.nbytes:,} bits more.")
         return card(self.spec, facts, self.space(), self.num_edges)
+
+
+def weights_of(compressed: Representation) -> StoredWeights:
+    if compressed.weights is None:
+        raise UnsupportedError(
+            f"this {compressed.spec} has no weights: compress a graph that has them, such as one "
+            "from wgbench.load(path, weights=True)"
+        )
+    return compressed.weights

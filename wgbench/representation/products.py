@@ -12,6 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from wgbench.errors import InvalidTypeError
+from wgbench.representation._weights import WeightScan, scan_weights
+from wgbench.representation.contract import weights_of
 from wgbench.representation.cursors import Cursor, successors
 from wgbench.representation.scans import Scans, Sums, add_to
 from wgbench.runtime import Array, query_kernel, unsigned
@@ -78,10 +80,32 @@ class Products:
         return lambda *arguments: kernel(self._compressed.state, own.new_scratch(dtype), *arguments)
 
 
-def linear_operator(compressed: Any) -> Any:
+class WeightedProducts:
+    """The same products of float64 vectors, where A holds the weights. They always scan."""
+
+    def __init__(self, compressed: Any) -> None:
+        self.scans, self.weights = Scans(compressed), weights_of(compressed)
+
+    def times(self, x: Array) -> Array:
+        y = np.empty(len(x))
+        self.scans.run(self.with_weights(_gather_weighted), read_only(x), y)
+        return y
+
+    def transposed_times(self, x: Array) -> Array:
+        y = np.zeros(len(x))
+        self.scans.run_once(self.with_weights(_scatter_weighted), 0, len(x), read_only(x), y)
+        return y
+
+    def with_weights(self, kernel: Any) -> Callable[..., None]:
+        """For `Scans`, a kernel that takes a `WeightScan` before the usual arguments."""
+        longest = self.scans.compressed.max_degree
+        return lambda *arguments: kernel(self.weights.scan(longest), *arguments)
+
+
+def linear_operator(compressed: Any, weighted: bool = False) -> Any:
     from scipy.sparse.linalg import LinearOperator  # slow to import
 
-    products = Products(compressed)
+    products = WeightedProducts(compressed) if weighted else Products(compressed)
 
     def on_any_numbers(product: Callable[[Array], Array]) -> Callable[[Array], Array]:
         def apply(x: Array) -> Array:
@@ -112,3 +136,26 @@ def _scatter(scanner: Cursor, out: Array, start: int, stop: int, x: Array, sums:
     for node in range(start, stop):
         for i in range(successors(scanner, node, out)):
             add_to(sums, out[unsigned(i)], x[node])
+
+
+@query_kernel
+def _gather_weighted(
+    scan: WeightScan, scanner: Cursor, out: Array, start: int, stop: int, x: Array, y: Array
+) -> None:
+    for node in range(start, stop):
+        count, total = successors(scanner, node, out), 0.0
+        scan_weights(scan, node, count)
+        for i in range(count):
+            total += scan.weights[unsigned(i)] * x[unsigned(out[unsigned(i)])]
+        y[node] = total
+
+
+@query_kernel
+def _scatter_weighted(
+    scan: WeightScan, scanner: Cursor, out: Array, start: int, stop: int, x: Array, y: Array
+) -> None:
+    for node in range(start, stop):
+        count = successors(scanner, node, out)
+        scan_weights(scan, node, count)
+        for i in range(count):
+            y[unsigned(out[unsigned(i)])] += scan.weights[unsigned(i)] * x[node]

@@ -13,6 +13,7 @@ from wgbench.errors import InvalidTypeError, InvalidValueError, unknown_name
 from wgbench.files import PACKAGE
 from wgbench.graph import Graph, checked_graph, working_on
 from wgbench.parameters import format_value, join_spec, split_spec
+from wgbench.representation._weights import StoredWeights
 from wgbench.representation.contract import MethodParameters, Representation
 from wgbench.representation.undirected import Undirected
 from wgbench.runtime import packages, sources
@@ -50,7 +51,7 @@ class Configuration(NamedTuple):
         return is_ours and self.params.undirected
 
     def build(self, graph: Graph) -> Representation:
-        checked_graph(graph)
+        weighted, graph = graph, checked_graph(graph).with_weights(None)  # no method sees them
         needed = self.method.memory_needed(graph, self.params)
         if needed and self.params.both_ways:  # the transposed graph, and the first of two results
             needed += 1.5 * (graph.indptr.nbytes + graph.indices.nbytes)
@@ -61,6 +62,8 @@ class Configuration(NamedTuple):
                 compressed = Undirected.of(self.method, graph, self.params)
             else:
                 compressed = self.method.from_graph(graph, self.params)
+        if weighted.weights is not None:
+            compressed.weights = StoredWeights.of(weighted)
         compressed.source = graph.name, graph.synthetic
         return compressed
 
@@ -204,7 +207,7 @@ def compress(graph: Graph, spec: str, /, **parameters: Any) -> Representation:
       smaller than the Deflate methods.
 
     Args:
-        graph: The graph.
+        graph: The graph. If it has weights, they are stored exactly, beside the links.
         spec: A method's name, perhaps with settings, as in "bv:window=7,max_ref=1".
         **parameters: Settings as keywords, which win over those of the spec. Every method takes
             `both_ways=True`, and then answers predecessors too. With `undirected=True`, one that
