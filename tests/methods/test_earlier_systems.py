@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from models import adjacency_lists, graph_from_lists
 
 import wgbench
-from wgbench.methods._reference_tree._arborescence import cheapest_references
-from wgbench.methods._reference_tree._offers import NO_OFFER, Offers
+from wgbench.representation._far_references._arborescence import cheapest_references
+from wgbench.representation._far_references._offers import NO_OFFER, Offers
 
 references = pytest.mark.xdist_group("reference_tree")
 

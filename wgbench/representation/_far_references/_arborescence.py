@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wgbench.methods._reference_tree._offers import NO_OFFER, Offers
+from wgbench.representation._far_references._offers import NO_OFFER, Offers
 from wgbench.runtime import Array, inline_kernel, query_kernel
 
 _NONE = -1
