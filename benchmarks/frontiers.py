@@ -3,9 +3,21 @@
 import click
 
 import wgbench
+from wgbench.representation.registry import configuration
 from wgbench.study import Time, frontier
 
 EXPECTED = ("stripes", "plain", "packed", "repair")  # the arrays, and the fastest grammars
+# Settings of stripes that the default grids leave out, to keep a run short.
+FORWARD = ("speed=100", "speed=100,height=1", "height=1", "references=1", "references=3")
+BOTH_WAYS = (
+    *(f"reverse=copy,{setting}" for setting in FORWARD),
+    *("reverse=mutual,height=1", "reverse=mutual,speed=0", "reverse=copy,speed=0.015"),
+    "reverse=once,speed=0",
+)
+
+
+def spelt(settings: tuple[str, ...], common: str) -> list[str]:
+    return [configuration(f"stripes:{common}{setting}").spec for setting in settings]
 
 
 @click.command()
@@ -15,8 +27,8 @@ EXPECTED = ("stripes", "plain", "packed", "repair")  # the arrays, and the faste
 def main(graphs: tuple[str, ...], ordering: str, budget: float) -> None:
     """Sweep the default grids on GRAPHS. `repair` has no star where no stripes are as fast."""
     grids = {
-        "successors": wgbench.grid_specs(),
-        "predecessors": wgbench.grid_specs(both_ways=True),
+        "successors": wgbench.grid_specs() + spelt(FORWARD, ""),
+        "predecessors": wgbench.grid_specs(both_ways=True) + spelt(BOTH_WAYS, "both_ways=true,"),
     }
     for name in graphs:
         specs = list(dict.fromkeys([*grids["successors"], *grids["predecessors"]]))

@@ -23,7 +23,9 @@ MORE = {
     "k2": ["k2:search=depth_first,k=3"],
     "repair_gmr": ["repair_gmr:batch=false"],
     "repair": ["repair:algorithm=balanced,stop=loss"],
-    "stripes": ["stripes:both_ways=true,reverse=mutual"],
+    "stripes": [
+        f"stripes:both_ways=true,{x}" for x in ("reverse=mutual", "reverse=once", "references=2")
+    ],
     "suel_yuan": [
         "suel_yuan:both_ways=true,short_once=true,directories=true,domains=true,relative=true,"
         "references=true,menus=true"

@@ -50,7 +50,7 @@ EDITS += family("tail last", buckets(64) + below(64), 1)
 EDITS += family("literal", [(0, 8), (0, 16), (16, 16), (32, 16), (48, 16)])
 
 
-def decode_by_the_docs(lists, num_nodes):
+def decode_by_the_docs(lists, num_nodes, shift=0):
     """A slow decoder that shares no table and no trick with the real one."""
     stream, rows = int.from_bytes(lists.stream, "little"), [[] for _ in range(num_nodes)]
     cuts = bin(int.from_bytes(lists.cuts.words, "little"))[:1:-1]
@@ -75,7 +75,7 @@ def decode_by_the_docs(lists, num_nodes):
                 used += sum(gap_number)
                 column = packed_get(lists.dictionary, used)
             else:
-                column = (origin if gap == "origin" else column) + sum(gap_number)
+                column = (origin + shift if gap == "origin" else column) + sum(gap_number)
             number = sum(base_number)
             if base not in ("none", "same"):
                 older = history[-1 - number] if base == "recent" else history[-1] << 1
@@ -83,7 +83,9 @@ def decode_by_the_docs(lists, num_nodes):
             if edit == "literal":
                 history[-1] ^= raw << least
             elif edit != "none":
-                anchor = {"last": last, "diagonal": column - origin}.get(edit.split()[-1], 0)
+                anchor = {"last": last, "diagonal": column - origin - shift}.get(
+                    edit.split()[-1], 0
+                )
                 last = anchor + least + raw
                 history[-1] ^= (1 if edit.startswith("bit") else -1) << last
             for i in range((entry >> 47) + (number if base in ("same", "shifted") else 0)):
@@ -236,10 +238,64 @@ def test_a_second_copy_leaves_out_the_links_that_go_both_ways(small_crawl):
 def test_sizes_both_ways_on_a_crawl_and_on_a_social_graph(crawl, fixtures):
     copied = wgbench.compress(crawl("cnr-2000-nat"), "stripes:both_ways=true,reverse=copy,speed=2")
     slashdot = wgbench.load(fixtures / "other-graphs" / "soc-Slashdot0902.txt.gz")
-    mutual = wgbench.compress(slashdot, "stripes:both_ways=true,reverse=mutual")
-    wgbench.verify(mutual, slashdot)
+    once = wgbench.compress(slashdot, "stripes:both_ways=true,reverse=once")
+    wgbench.verify(once, slashdot)
     assert copied.bits_per_edge < 4.6
-    assert mutual.bits_per_edge < wgbench.compress(slashdot, "k2:leaves=dac").bits_per_edge
+    assert once.bits_per_edge < 11.5
+
+
+@given(adjacency_lists(max_nodes=150), any_settings, st.booleans())
+def test_each_link_is_stored_once(lists, settings, is_mostly_mutual):
+    edges = {(u, v) for u, row in enumerate(lists) for v in row}
+    edges |= {(v, u) for u, v in edges if is_mostly_mutual and (u + v) % 3}
+    graph = wgbench.Graph.from_edges(*np.array([*edges], int).reshape(-1, 2).T, len(lists))
+    compressed = wgbench.compress(graph, "stripes:both_ways=true,reverse=once", **settings)
+    check_representation(compressed, graph)
+    triangle, others = (
+        {(u, v) for u, row in enumerate(decode_by_the_docs(own.lists, len(lists))) for v in row}
+        for own in compressed.state
+    )
+    assert triangle == {(u, v) for u, v in edges if v <= u and (v, u) in edges}
+    assert others == {(u, v) for u, v in edges if (v, u) not in edges}
+
+
+@given(adjacency_lists(max_nodes=150), any_settings, st.integers(1, 4))
+def test_rows_with_references_are_as_documented(lists, settings, depth):
+    lists = [lists[node * 7 % 5] + lists[node][:2] for node in range(len(lists)) if len(lists) > 4]
+    lists = [sorted(set(row)) for row in lists]
+    graph, settings = graph_from_lists(lists), settings | {"height": 0, "references": depth}
+    compressed = wgbench.compress(graph, "stripes", both_ways=True, **settings)
+    check_representation(compressed, graph)
+    shift = compressed.state.shift
+    rows = decode_by_the_docs(compressed.state.rows.lists, len(lists), shift)
+
+    def successors(node, room):
+        own = [column - shift for column in rows[node] if column >= shift]
+        if len(own) == len(rows[node]):
+            return own
+        assert room > 0
+        first, *places = rows[node][: len(rows[node]) - len(own)]
+        distance = -(first // 2 + 1) if first % 2 == 0 else (first + 1) // 2
+        offered = successors(node - distance, room - 1)
+        return sorted(own + [offered[place - first - 1] for place in places])
+
+    assert [successors(node, depth) for node in range(len(lists))] == lists
+
+
+def test_references_reach_similar_rows_that_lie_apart(fixtures):
+    citations = wgbench.load(fixtures / "other-graphs" / "cit-HepPh.txt.gz", ids="renumber")
+    graph = wgbench.reorder(citations, "llp")
+    compressed = wgbench.compress(graph, "stripes:references=2")
+    wgbench.verify(compressed, graph)
+    assert compressed.bits_per_edge <= 7.48
+    for node in range(0, graph.num_nodes, 997):
+        assert compressed.explain(node).successors.tolist() == graph.successors(node).tolist()
+
+
+@pytest.mark.parametrize("other", ["height=8", "both_ways=true,reverse=once"])
+def test_references_refuse_what_they_cannot_go_with(small_crawl, other):
+    with pytest.raises(wgbench.Error, match="leave out height and reverse"):
+        wgbench.compress(small_crawl, f"stripes:references=1,{other}")
 
 
 def test_the_dial_does_not_turn_backwards_on_a_social_graph(fixtures):

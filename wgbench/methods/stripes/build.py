@@ -49,14 +49,17 @@ def build_lists(
     contexts: Contexts,
     speed: float = SPEED,
     diagonal: Diagonal = np.asarray,
+    tops: Array | None = None,
 ) -> StripeLists:
-    """With a height of 0 in `rules`, one is chosen for each place."""
+    """With a height of 0 in `rules`, stripes begin at `tops`, which by default are chosen here."""
     rows, unit = len(indptr) - 1, rules.height
     if unit:
         tops = np.arange(0, rows + unit, unit)
-    else:
+    elif tops is None:
         tops, unit = choose_cuts(indptr, indices, diagonal, speed)
-    stripes, entry_bits = len(tops) - 1, max(rows - 1, 0).bit_length()
+    else:
+        unit = 1
+    stripes, entry_bits = len(tops) - 1, int(indices.max(initial=max(rows - 1, 0))).bit_length()
 
     def spell_range(first: int, end: int, prices: Array) -> _Spelling:
         own = tops[first : end + 1]

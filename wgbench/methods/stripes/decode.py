@@ -20,6 +20,7 @@ from wgbench.methods.stripes.cuts import find_stripe, stripe_end
 from wgbench.methods.stripes.merge import GROUP
 from wgbench.methods.stripes.tokens import BASES, BITS, EDITS, GAPS, LEAST, MASK, step_tokens
 from wgbench.runtime import Array, inline_kernel, query_kernel, unsigned
+from wgbench.runtime.closures import bind
 from wgbench.succinct.elias_fano import (
     EliasFano,
     elias_fano_find,
@@ -178,9 +179,10 @@ def step(lists: StripeLists, reader: Reader, origin: int, memory: Array) -> tupl
 
 
 @inline_kernel
-def _row(lists: StripeLists, scratch: Scratch, stripe: int, origin: int, row: int) -> int:
-    """Decode a row of a stripe into `scratch.found`."""
-    memory, found = scratch
+def decode_row(
+    lists: StripeLists, memory: Array, found: Array, stripe: int, origin: int, row: int
+) -> int:
+    """Decode a row of a stripe into `found`, which needs slack."""
     reader, end = open_at(lists, stripe, origin, memory)
     count, row = 0, row & 63
     while reader.position < end:
@@ -203,7 +205,8 @@ def _row(lists: StripeLists, scratch: Scratch, stripe: int, origin: int, row: in
 @inline_kernel
 def successors(state: StripesState, scratch: Scratch, node: int, out: Array) -> int:
     stripe, origin = find_stripe(state.lists.cuts, state.lists.height, node)
-    return deliver(scratch.found, 0, _row(state.lists, scratch, stripe, origin, node - origin), out)
+    count = decode_row(state.lists, scratch.memory, scratch.found, stripe, origin, node - origin)
+    return deliver(scratch.found, 0, count, out)
 
 
 @inline_kernel
@@ -254,11 +257,12 @@ def predecessors(state: StripesState, scratch: Scratch, node: int, out: Array) -
     entry, top = find_stripe(index.cuts, index.height, band)
     diagonal, _ = find_stripe(state.lists.cuts, state.lists.height, top * state.band)
     count = 0
-    for i in range(_row(index, scratch, entry, diagonal, band - top)):
+    for i in range(decode_row(index, scratch.memory, scratch.found, entry, diagonal, band - top)):
         stripe = scratch.found[unsigned(i)]
         origin, end = _span(state.tops, stripe)
-        pattern = _pattern_at(state, stripe, origin, node, scratch.memory)
-        pattern &= shift_right(-1, 64 - (end - origin))
+        pattern = shift_right(-1, 64 - (end - origin))
+        if state.band > 1 or end - origin > 1:  # or else the index has said it all
+            pattern &= _pattern_at(state, stripe, origin, node, scratch.memory)
         while pattern:
             out[unsigned(count)] = origin + trailing_zeros(pattern)
             pattern &= pattern - 1
@@ -301,3 +305,11 @@ def scan(state: StripesState, unpacked: UnpackedStripe, node: int, out: Array) -
             out[unsigned(count)] = columns[unsigned(i)]
             count += 1
     return count
+
+
+def bound(state: StripesState, query: str, longest: int) -> Array:
+    """The closure of a query, as `Representation._closure` names it, on one set of stripes."""
+    if query == "scan":
+        return bind(scan, state, new_unpacked(state))
+    kernel = successors if query == "successors" else predecessors
+    return bind(kernel, state, new_scratch(state, longest))

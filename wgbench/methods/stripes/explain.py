@@ -18,16 +18,16 @@ _BASES = {
 }
 
 
-def explain(lists: StripeLists, node: int, num_nodes: int) -> list[Section]:
+def explain(lists: StripeLists, node: int, num_nodes: int, shift: int = 0) -> list[Section]:
     stripe, origin = find_stripe(lists.cuts, lists.height, node)
     rows = range(origin, min(stripe_end(lists.cuts, lists.height, origin), num_nodes))
     memory = new_memory()
-    reader, end = open_at(lists, stripe, origin, memory)
+    reader, end = open_at(lists, stripe, origin + shift, memory)
     first_bit = reader.position
     patterns: dict[int, int] = {}
     pieces, words, remarks = [], [], []
     while reader.position < end:
-        before, (reader, run) = reader, step(lists, reader, origin, memory)
+        before, (reader, run) = reader, step(lists, reader, origin + shift, memory)
         words.append(bit_text(lists.stream, before.position, reader.position, "little"))
         gap, base, edit, _ = t.split_step(reader.entry >> STEP_AT)
         if gap:
