@@ -7,11 +7,13 @@ import re
 from pathlib import Path
 
 import wgbench
+from wgbench.representation import saved
 from wgbench.representation.registry import configuration
 
 FOLDER = Path(__file__).parent / "saved"
 SOURCE = FOLDER / "source.graph"
 MOST_VARIANTS = 4
+LABEL_ORDERS = ("url", "bfs")
 # Settings that change what is stored, and that the choice from the grids would miss.
 MORE = {
     "deflate_lists": ["deflate_lists:window=7"],
@@ -57,6 +59,19 @@ def write_missing(folder=FOLDER, names=None):
     return written
 
 
+def labelled_path(ordering, version=saved.FORMAT):
+    return FOLDER / "labels" / f"format={version}+{ordering}.wgb"
+
+
+def write_missing_labels():
+    """Labels that are sorted, and labels that need a permutation."""
+    missing = [order for order in LABEL_ORDERS if not labelled_path(order).exists()]
+    for order in missing:
+        graph = wgbench.reorder(wgbench.load(SOURCE), order)
+        wgbench.compress(graph, "packed").save(labelled_path(order), labels=True)
+    return map(labelled_path, missing)
+
+
 if __name__ == "__main__":
-    for path in write_missing():
+    for path in (*write_missing(), *write_missing_labels()):
         print(path)

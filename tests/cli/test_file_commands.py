@@ -47,6 +47,19 @@ def test_compress_and_query(run):
     assert facts["bits_per_edge"] == wgbench.open("g.wgb").bits_per_edge
 
 
+@pytest.mark.parametrize("flag", ["", "--labels", "--no-labels"])
+def test_info_and_query_agree_on_labels_that_the_method_stores(run, flag):
+    _, notes = run(f"compress g.csv suel_yuan g.wgb {flag}")
+    assert ["all the same" in note for note in notes] == [True] * (flag == "--no-labels")
+    assert json.loads("".join(run("info g.wgb --json")[0]))["labels"] is True
+    assert run("query g.wgb a")[0] == run("query g.wgb 0 --labels")[0] == ["b c\td"]
+
+    run(f"compress g.csv suel_yuan:urls=false g.wgb {flag}")
+    facts, is_stored = json.loads("".join(run("info g.wgb --json")[0])), flag == "--labels"
+    assert facts["labels"] == ("label_bytes" in facts) == is_stored
+    assert run("query g.wgb a", 0 if is_stored else 1)[0] == ["b c\td"] * is_stored
+
+
 def test_queries_by_label(run, tmp_path):
     assert run("compress g.csv plain g.wgb --labels")[1] == []
     assert run("query g.wgb a 'b c'")[0] == ["b c\td", "a"]

@@ -1,5 +1,6 @@
 import math
 import os
+import pickle
 import re
 from collections import Counter
 
@@ -222,3 +223,27 @@ def test_the_notebook_prefers_a_real_graph_with_urls(small_crawl, tmp_path, monk
     wgbench.save(real, tmp_path / "real.graph")
     assert paper.with_a_crawl_of_urls([small_crawl]) == [real, small_crawl]
     assert paper.with_a_crawl_of_urls([bare, real]) == [bare, real]
+
+
+@pytest.mark.parametrize("settings", [{}, {"both_ways": True, "undirected": True}])
+def test_its_own_urls_are_the_labels_of_a_saved_file(settings, tmp_path):
+    urls = ["http://b/", "http://a/x", "http://a/", "http://a/x"]
+    built = wgbench.compress(
+        graph_from_lists([[1], [0], [], []], labels=urls), "suel_yuan", **settings
+    )
+    built.save(bare := tmp_path / "bare.wgb")
+    built.save(path := tmp_path / "labelled.wgb", labels=True)
+    opened = pickle.loads(pickle.dumps(wgbench.open(path)))
+    assert opened.labels == opened.to_graph().labels == urls
+    assert (opened.labels[-1], opened.labels.index(urls[1]), opened.labels.index(urls[1], 2)) == (
+        urls[3],
+        1,
+        3,
+    )
+    assert path.read_bytes() == bare.read_bytes()
+    opened.save(path, labels=True)
+    assert path.read_bytes() == bare.read_bytes()
+
+    opened.labels = wgbench.Labels.from_strings("abcd")  # these are not in its text
+    opened.save(path, labels=True)
+    assert wgbench.open(path).labels == list("abcd")

@@ -2,6 +2,7 @@
 
 import json
 import os
+import pickle
 import subprocess
 import sys
 from typing import NamedTuple
@@ -10,11 +11,11 @@ import numpy as np
 import pytest
 import safetensors.numpy
 from models import is_mapped
-from write_saved_files import FOLDER, SOURCE, file_name, write_missing
+from write_saved_files import FOLDER, LABEL_ORDERS, SOURCE, file_name, labelled_path, write_missing
 
 import wgbench
 from wgbench.methods.plain import Plain, PlainLists
-from wgbench.representation import container
+from wgbench.representation import container, saved
 from wgbench.representation.registry import method_class, unregister
 from wgbench.representation.state import leaves
 from wgbench.verification._method_checks import check_representation, hard_graphs
@@ -63,7 +64,8 @@ def test_a_file_is_the_arrays_and_a_header_and_comes_back_mapped(name, graph, pa
     built.save(path)
     monkeypatch.setattr(type(built), "build", None)
     opened = wgbench.open(path)
-    assert (opened.params, opened.space(), opened.labels) == (built.params, built.space(), None)
+    assert (opened.params, opened.space()) == (built.params, built.space())
+    assert opened.labels == (graph.labels if name == "suel_yuan" else None)
     check_representation(opened, graph)
     size = 0
     for old, new in [(built, opened), (built.transposed, opened.transposed)]:
@@ -129,6 +131,59 @@ def test_labels_are_stored_on_request(graph, path):
         wgbench.compress(wgbench.Graph.from_edges([0], [1]), "plain").save(path, labels=True)
 
 
+def test_labels_are_compressed_mapped_and_left_undecoded(small_crawl, path):
+    wgbench.compress(small_crawl, "plain").save(path, labels=True)
+    stored = [array for name, array in container.read(path)[1].items() if name.startswith("labels")]
+    assert sum(array.nbytes for array in stored) < len(small_crawl.labels.data) / 5
+    opened = wgbench.open(path)
+    labels, url = opened.to_graph().labels, small_crawl.labels[77]
+    assert isinstance(labels, wgbench.Labels) and (labels[77], labels.index(url)) == (url, 77)
+    assert is_mapped(labels.dictionary.state.strings.stream)
+    before = path.read_bytes()
+    opened.save(path, labels=True)
+    assert path.read_bytes() == before and "_plain" not in vars(labels)
+    assert pickle.loads(pickle.dumps(opened)).labels == small_crawl.labels
+
+
+def test_plain_labels_of_the_first_format_still_open_and_are_saved_compressed(graph, path):
+    description, arrays = container.read(FOLDER / "plain.wgb")
+    assert description["format"] == 1 and "labels.data" in arrays
+    opened = wgbench.open(FOLDER / "plain.wgb")
+    opened.save(path, labels=True)
+    assert opened.labels == graph.labels == wgbench.open(path).labels
+    assert "labels.data" not in container.read(path)[1]
+
+
+@pytest.mark.parametrize("order", LABEL_ORDERS)
+def test_compressed_labels_of_the_second_format_still_answer(order, graph):
+    opened = wgbench.open(labelled_path(order, 2))
+    names, nodes = list(opened.labels), range(graph.num_nodes)
+    assert opened.labels.dictionary.is_sorted == (order == "url")
+    assert [opened.labels.index(name) for name in names] == list(nodes)
+    assert {names[v]: {names[w] for w in opened.successors(v)} for v in nodes} == {
+        graph.labels[v]: set(graph.labels[graph.successors(v)]) for v in nodes
+    }
+
+
+def test_labels_of_another_graph_are_refused(graph, path):
+    built = wgbench.compress(graph, "plain")
+    built.labels = graph.labels[1:]
+    built.save(path, labels=True)
+    with pytest.raises(wgbench.Error, match="do not match its nodes"):
+        wgbench.open(path)
+
+
+def test_another_kind_of_file_can_embed_a_representation_and_a_state(graph, path):
+    inner, arrays = saved.describe(wgbench.compress(graph, "plain", both_ways=True), True)
+    state = (PlainLists(np.arange(3), np.arange(2)), 7)
+    container.write(path, [inner, saved.outline(state, "more", arrays)], arrays)
+    (inner, more), arrays = container.read(path)
+    assert_same_state(saved.from_outline(more, arrays), state)
+    opened = saved.restored(inner, arrays)
+    check_representation(opened, graph)
+    assert opened.labels == graph.labels
+
+
 def test_saving_over_an_open_file_and_a_save_that_fails(graph, path, monkeypatch):
     wgbench.compress(graph, "plain").save(path)
     opened = wgbench.open(path)
@@ -154,7 +209,7 @@ def test_a_parameter_that_the_file_predates_takes_its_default(graph, path):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"format": 2}, "format version 2: upgrade"),
+        ({"format": 99}, "format version 99: upgrade"),
         ({"layout": 99}, "layout 99 of plain: upgrade"),
         ({"method": "plane"}, "did you mean 'plain'"),
         ({"method": "os.system"}, "not registered"),

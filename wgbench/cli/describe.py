@@ -13,6 +13,7 @@ from wgbench.cli.read_options import read_options
 from wgbench.datasets import is_synthetic, locate
 from wgbench.graph import working_on
 from wgbench.representation import saved
+from wgbench.succinct._string_dictionary import DictionaryLabels
 
 
 @click.command()
@@ -29,6 +30,8 @@ def info(graph: tuple[str, ...], as_json: bool, **options: Any) -> None:
         facts["spec"] = compressed.spec
         if compressed.num_edges:
             facts["bits_per_edge"] = compressed.bits_per_edge
+        if isinstance(compressed.labels, DictionaryLabels):
+            facts["label_bytes"] = compressed.labels.dictionary.nbytes
     if loaded.guess and loaded.guess.options.get("format") == "archive" and loaded.num_edges:
         with suppress(OSError):  # it came from a pipe, or from within another file
             name = "file_bits_per_edge" + "_with_labels" * (loaded.labels is not None)

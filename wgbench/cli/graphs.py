@@ -114,7 +114,10 @@ def compress(graph: str, spec: str, output: Path, labels: bool | None, **options
     compressed = chosen.build(loaded)
     wgbench.verify(compressed, loaded)
     compressed.save(output, labels=bool(labels))
-    if labels is None and loaded.labels is not None:
+    if saved.state_has_labels(compressed):
+        if labels is False:
+            notify(f"{output} has labels all the same, since {compressed.spec} stores them itself")
+    elif labels is None and loaded.labels is not None:
         notify(f"{output}: the labels were left out; --labels stores them")
     click.echo(
         f"{output}: {compressed.spec}, {compressed.bits_per_edge:.3f} bits per edge, "

@@ -19,7 +19,7 @@ from wgbench.representation.shared_work import shared
 from wgbench.runtime import Array, inline_kernel
 from wgbench.runtime.closures import bind, call
 
-_URL_MEMBERS = ("has_text", "bytes_per_url", "url", "urls", "index", "find")
+_URL_MEMBERS = ("has_text", "bytes_per_url", "url", "urls", "index", "find", "labels_in_state")
 
 
 @inline_kernel
@@ -80,12 +80,6 @@ class Undirected(Representation):
     def part_for_disk(self) -> str | None:
         return self.half.part_for_disk()
 
-    def to_graph(self) -> Graph:
-        graph = super().to_graph()
-        if graph.labels is None and getattr(self, "has_text", False):
-            return Graph(graph.indptr, graph.indices, self.urls())
-        return graph
-
     def __getattr__(self, name: str) -> Any:
         """URLs are the same in the half. A method's own queries about links are not."""
         if name not in _URL_MEMBERS:
@@ -104,9 +98,6 @@ class Undirected(Representation):
         earlier = [source for source in self.half.predecessors(node).tolist() if source != node]
         piece = Piece("predecessors", "found by a query of their own", nodes=earlier)
         return [Section("The earlier neighbours", text, [piece]), *self.half._sections(node)]
-
-    def _labels_to_show(self) -> Any:
-        return self.half._labels_to_show()
 
     def states_read(self, query: str) -> tuple[Any, ...]:
         return self.state, self.transposed and self.transposed.state

@@ -13,6 +13,7 @@ from wgbench.explanation import Section
 from wgbench.graph import Graph, check_node
 from wgbench.labels import Labels
 from wgbench.methods.suel_yuan import _extensions, _short_links, links
+from wgbench.methods.suel_yuan._urls import StoredUrls
 from wgbench.methods.suel_yuan.encode_links import encode_links
 from wgbench.methods.suel_yuan.encode_strings import encode_urls
 from wgbench.methods.suel_yuan.explain import explain
@@ -25,7 +26,6 @@ from wgbench.methods.suel_yuan.layout import (
     SuelYuanState,
 )
 from wgbench.methods.suel_yuan.pages import Pages, find_pages, lists_by_page
-from wgbench.methods.suel_yuan.strings import find_urls, read_urls
 from wgbench.representation.contract import Representation
 from wgbench.representation.registry import register
 from wgbench.representation.shared_work import shared, shared_transpose
@@ -79,6 +79,16 @@ class SuelYuan(Representation):
 
     successors_kernel = links.successors
     scan_kernel = links.scan
+
+    def __init__(self, state: Any, params: Any, **others: Any) -> None:
+        super().__init__(state, params, **others)
+        self._urls = None
+        if self.has_text:
+            tables = self.state.hosts, self.state.urls, self.state.order
+            self._urls = StoredUrls(tables, self.num_nodes)
+        if self.labels is None:
+            self.labels = self._urls
+        self.labels_in_state = self.labels if self.has_text else None  # a file needs no other copy
 
     @staticmethod
     def build(graph: Graph, params: SuelYuanParameters) -> SuelYuanState:
@@ -253,8 +263,7 @@ class SuelYuan(Representation):
             raise InvalidTypeError("nodes must be a flat sequence of integers")
         for extreme in (nodes.min(), nodes.max()) if len(nodes) else ():
             check_node(extreme, self.num_nodes)
-        text = self._new_text()
-        return Labels(*read_urls(*self._url_tables(), nodes.astype(np.int64), text))
+        return self._stored_urls().take(nodes)
 
     def find(self, urls: Iterable[str | bytes]) -> Array:
         """Find the nodes of many URLs, in one compiled loop.
@@ -273,30 +282,14 @@ class SuelYuan(Representation):
         """
         if isinstance(urls, str | bytes):
             raise InvalidTypeError("find takes a sequence of URLs; index takes one")
-        text, wanted = self._new_text(), Labels.from_strings(urls)
-        nodes = np.empty(len(wanted), np.int32)
-        find_urls(*self._url_tables(), wanted.data, wanted.offsets, text, nodes)
-        return nodes
-
-    def to_graph(self) -> Graph:
-        graph = super().to_graph()
-        if graph.labels is None and self.has_text:
-            return Graph(graph.indptr, graph.indices, self.urls())
-        return graph
-
-    def _labels_to_show(self) -> Any:
-        return self.urls if self.has_text else super()._labels_to_show()
+        return self._stored_urls().find(Labels.from_strings(urls))
 
     def _order_space(self) -> dict[str, int]:
         order = self.state.order
         return {"permutation": size_in_bits(order)} if order.page_of_node.length else {}
 
-    def _url_tables(self) -> tuple[Any, Any, Any]:
-        return self.state.hosts, self.state.urls, self.state.order
-
-    def _new_text(self) -> Array:
-        """Room for any URL."""
-        if not self.has_text:
+    def _stored_urls(self) -> StoredUrls:
+        if self._urls is None:
             cause = "the graph had no URLs" if self.params.urls else "compress with urls=True"
             raise UnsupportedError(f"{self.spec} holds no URL text: {cause}")
-        return np.empty(sum(strings.longest for strings in self.state.urls), np.uint8)
+        return self._urls
