@@ -11,9 +11,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from wgbench.algorithms._reading import cursor_pools, end_of_run
 from wgbench.bits.atomics import atomic_load, atomic_store
 from wgbench.graph import check_node
-from wgbench.representation.batch import SCAN_GAP, CursorPool, checked_nodes, pieces
+from wgbench.representation.batch import checked_nodes, pieces
 from wgbench.representation.contract import Representation
 from wgbench.representation.cursors import Cursor, successors
 from wgbench.representation.scans import list_buffer, node_count
@@ -22,7 +23,6 @@ from wgbench.runtime.threads import parallel_map
 
 UNREACHED = -1
 
-_RUN = 4  # so many nodes close together make a run
 _SORTED_FROM = 64  # nodes in a level; smaller levels follow one another inside one kernel
 # A level is shared among threads if it has this many nodes, and this share of all. The next is
 # then found by a pass over the distances, which the share keeps rare.
@@ -51,7 +51,7 @@ def bfs(compressed: Representation, source: int | Iterable[int] = 0) -> NDArray[
     distances = np.full(size, UNREACHED, np.int32)
     distances[level] = 0
     queue, no_queue = np.empty(size, np.int32), np.empty(0, np.int32)
-    cursors, scanners = CursorPool(compressed.cursor), CursorPool(compressed.scanner)
+    cursors, scanners = cursor_pools(compressed, backward=False)
 
     def run(kernel: Callable[..., Any], *arguments: Any) -> Any:
         with_scanner = partial(scanners.run, kernel)
@@ -86,8 +86,7 @@ def _expand(
     distance = distances[level[0]] + 1
     run_end = 0
     for i in range(len(level)):
-        if i + _RUN <= len(level) and 0 < level[i + _RUN - 1] - level[i] < _RUN * SCAN_GAP:
-            run_end = i + _RUN
+        run_end = end_of_run(level, i, run_end)
         count = successors(scanner if i < run_end else cursor, level[i], out)
         for j in range(count):
             target = out[unsigned(j)]

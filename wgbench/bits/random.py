@@ -40,3 +40,9 @@ def random_fraction(state: Array) -> float:
 @inline_kernel
 def random_below(state: Array, limit: int) -> int:
     return int(random_fraction(state) * limit)
+
+
+@inline_kernel
+def keyed_hash(key: int, number: int) -> int:
+    """A random word for each number, whatever the order in which they are asked for."""
+    return mixed(key ^ mixed(number))
