@@ -94,3 +94,8 @@ _ARRAYS = Driver(
     command=lambda product: [str(product / "arrays")],
 )
 DRIVERS = {driver.name: driver for driver in (_JAVA, _RUST, _ARRAYS)}
+# No rival for a sweep: a second program of that crate, for benchmarks/hyperball.py.
+RUST_HYPERBALL = _RUST._replace(
+    steps=(f"{_RUST.steps[0]} --features hyperball --bin hyperball",),
+    command=lambda product: [str(product / "hyperball")],
+)

@@ -1,6 +1,6 @@
 //! From plain arrays to a graph that answers queries, on one thread and with no files.
 
-use crate::now;
+use crate::clock::now;
 use anyhow::Result;
 use dsi_bitstream::prelude::*;
 use epserde::deser::Owned;

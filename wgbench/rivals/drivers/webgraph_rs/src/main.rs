@@ -6,6 +6,7 @@
 //! and a code such as `pi2` for `outdegrees`, `references`, `blocks`, `intervals` or `residuals`.
 
 mod build;
+mod clock;
 mod serve;
 
 use anyhow::{Context, Result, bail};
@@ -69,11 +70,4 @@ fn main() -> Result<()> {
         serve::serve(&built, build_ns)
     };
     std::thread::Builder::new().stack_size(stack).spawn(work)?.join().unwrap()
-}
-
-/// The thread's own time leaves out the moments when another program had the core.
-fn now() -> u64 {
-    let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
-    unsafe { libc::clock_gettime(libc::CLOCK_THREAD_CPUTIME_ID, &mut time) };
-    time.tv_sec as u64 * 1_000_000_000 + time.tv_nsec as u64
 }

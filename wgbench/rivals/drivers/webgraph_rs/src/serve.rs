@@ -1,7 +1,7 @@
 //! The requests, and the loops that are timed.
 
 use crate::build::{Built, Graph};
-use crate::now;
+use crate::clock::now;
 use anyhow::{Context, Result, bail};
 use webgraph::prelude::*;
 
