@@ -18,10 +18,12 @@ def contents(network):
     return type(network), dict(network.nodes(data=True)), edges
 
 
-@pytest.fixture(scope="module")
-def graph():
-    ends = np.random.default_rng(1).integers(60, size=(2, 200))
-    return wgbench.Graph.from_edges(*ends, labels=[f"/{node}" for node in range(62)])
+@pytest.fixture(scope="module", params=["unweighted", "weighted"])
+def graph(request):
+    *ends, counts = np.random.default_rng(1).integers(60, size=(3, 200))
+    weights = counts / 4 + 1 if request.param == "weighted" else None
+    labels = [f"/{node}" for node in range(62)]
+    return wgbench.Graph.from_edges(*ends, labels=labels, weights=weights)
 
 
 @pytest.fixture
@@ -62,6 +64,7 @@ FORWARD = {
 BOTH_WAYS = {
     "degree": lambda g: dict(g.degree(weight="weight")),
     "in_edges": lambda g: list(g.in_edges(data=True)),
+    "each pair backwards": lambda g: [g.pred[u].get(v) for u in g for v in g],
     "ancestors": lambda g: nx.ancestors(g, 0),
     "shortest path": lambda g: nx.shortest_path(g, 0, 9, weight="weight"),
     "weak components": lambda g: list(nx.weakly_connected_components(g)),

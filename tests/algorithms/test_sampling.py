@@ -124,9 +124,22 @@ def test_a_subgraph_is_those_rows_and_columns_of_the_matrix(case):
     assert list(part.labels) == [f"/{node}" for node in nodes]
 
 
+@pytest.mark.parametrize("unit", [1, 0.3])
+def test_a_subgraph_keeps_the_weights(small_crawl, unit):
+    random = np.random.default_rng(0)
+    graph = small_crawl.with_weights(unit * random.geometric(0.4, small_crawl.num_edges))
+    nodes = random.permutation(graph.num_nodes)[:2000]
+    part = subgraph(two_way(graph), nodes)
+    assert part.weights.dtype == graph.weights.dtype
+    assert (part.to_scipy() != graph.to_scipy()[nodes][:, nodes]).nnz == 0
+    assert subgraph(two_way(graph), []).num_nodes == 0
+    assert subgraph(two_way(small_crawl), nodes).weights is None
+
+
 def test_a_part_of_synthetic_data_says_so():
     part = subgraph(two_way(wgbench.load("synthetic:nodes=1000")), range(10))
     assert part.synthetic
+    assert "synthetic" in part.name
 
 
 @pytest.mark.parametrize(

@@ -191,10 +191,13 @@ class _Numbered:
         return query(int(node)).tolist()
 
     def weights(self, node: int, backward: bool) -> list[Any] | None:
-        return None
+        compressed = self._compressed
+        query = compressed.predecessor_weights if backward else compressed.successor_weights
+        return None if compressed.weights is None else query(int(node)).tolist()
 
     def has_edge(self, source: int, target: int) -> bool:
         return self._compressed.has_edge(int(source), int(target))
 
     def weight(self, source: int, target: int) -> Any:
-        return None
+        compressed = self._compressed
+        return None if compressed.weights is None else compressed.weight(int(source), int(target))

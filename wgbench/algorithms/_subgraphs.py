@@ -11,10 +11,11 @@ from wgbench.bits.random import random_below, random_state
 from wgbench.errors import InvalidTypeError, InvalidValueError
 from wgbench.graph import MAX_NODES, Graph, working_on
 from wgbench.parameters import Parameters, parameter
+from wgbench.representation._weight_code import CodedWeights, new_bookmark, read_words
 from wgbench.representation.batch import checked_nodes
 from wgbench.representation.contract import Representation
 from wgbench.representation.scans import node_count
-from wgbench.runtime import Array, query_kernel
+from wgbench.runtime import Array, query_kernel, signed
 
 _ALL = -1
 
@@ -58,7 +59,7 @@ def subgraph(compressed: Representation, nodes: Iterable[int]) -> Graph:
         nodes: Distinct nodes, in any order.
 
     Returns:
-        A `wgbench.Graph` whose node i is `nodes[i]`, with its label if there are labels.
+        A `wgbench.Graph` whose node i is `nodes[i]`, with the labels and weights if there are any.
 
     Example:
         >>> graph = wgbench.Graph.from_edges([0, 1, 2], [1, 2, 0], labels=["a", "b", "c"])
@@ -72,10 +73,16 @@ def subgraph(compressed: Representation, nodes: Iterable[int]) -> Graph:
         sources = np.repeat(np.arange(len(nodes), dtype=np.int32), np.diff(offsets))
         targets = places[targets] - 1
         is_inside = targets >= 0
-        edges = Graph.from_edges(sources[is_inside], targets[is_inside], len(nodes))
-    labels = None if compressed.labels is None else compressed.labels.take(nodes)
-    name, synthetic = compressed.source
-    return Graph(edges.indptr, edges.indices, labels, name=f"part of {name}", synthetic=synthetic)
+        weights = None
+        if (stored := compressed.weights) is not None:
+            words = np.empty(len(targets), np.int64)
+            _read_weights(stored.state, new_bookmark(), nodes, offsets, words)
+            weights = words.view(stored.dtype)[is_inside]
+        labels = None if compressed.labels is None else compressed.labels.take(nodes)
+        ends, name = (sources[is_inside], targets[is_inside]), f"part of {compressed.source[0]}"
+        part = Graph.from_edges(*ends, len(nodes), labels, weights=weights, name=name)
+    part.synthetic = compressed.source[1]  # its name says so already
+    return part
 
 
 def sample_neighbors(
@@ -154,6 +161,14 @@ def _fanouts(num_neighbors: Iterable[int]) -> list[int]:
         MAX_NODES if hop.num_neighbors == _ALL else min(hop.num_neighbors, MAX_NODES)
         for hop in hops
     ]
+
+
+@query_kernel
+def _read_weights(
+    coded: CodedWeights, bookmark: Array, nodes: Array, offsets: Array, words: Array
+) -> None:
+    for i, node in enumerate(nodes):
+        read_words(coded, bookmark, signed(node), offsets[i + 1] - offsets[i], words[offsets[i] :])
 
 
 @query_kernel
