@@ -85,7 +85,7 @@ def test_networkx_gives_the_same_answers(graph, name):
     assert ask(view) == ask(graph.to_networkx())
 
 
-@pytest.mark.parametrize("name", ["degree", "ancestors", "weak components", "reverse view"])
+@pytest.mark.parametrize("name", ["degree", "ancestors", "shortest path", "reverse view"])
 def test_missing_predecessors_are_named(graph, name):
     with pytest.raises(wgbench.Error, match="both_ways=True"):
         BOTH_WAYS[name](networkx_view(wgbench.compress(graph, "plain")))
