@@ -57,8 +57,9 @@ class Guess(NamedTuple):
 def _flag(name: str, value: Any) -> list[str]:
     name = name.replace("_", "-")
     if isinstance(value, bool):
-        yes_or_no = ["--header", "yes" if value else "no"]
-        return yes_or_no if name == "header" else [f"--{name}" if value else f"--no-{name}"]
+        yes_or_no = [f"--{name}", "yes" if value else "no"]
+        switch = [f"--{name}" if value else f"--no-{name}"]
+        return yes_or_no if name in ("header", "weights") else switch
     if isinstance(value, list | tuple):
         value = ",".join(map(str, value))
     return [f"--{name}", _DELIMITER_NAMES.get(value, str(value))]

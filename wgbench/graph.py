@@ -145,15 +145,16 @@ class Graph:
         Args:
             matrix: A square SciPy sparse matrix or array.
             name: What tables and plots call the graph.
-            **options: `ids` and `mirror`, as for `wgbench.load`.
+            **options: `ids` and `mirror`, as for `wgbench.load`. With `weights=True` the entries
+                are the weights, and a stored zero is an edge too.
 
         Returns:
             The graph.
 
         Example:
             >>> from scipy import sparse
-            >>> wgbench.Graph.from_scipy(sparse.csr_array([[0, 5], [0, 0]])).num_edges
-            1
+            >>> wgbench.Graph.from_scipy(sparse.csr_array([[0, 5], [0, 0]]), weights=True).weights
+            array([5])
         """
         from wgbench.formats import matrices
 
@@ -166,7 +167,8 @@ class Graph:
         Args:
             graph: Nodes that are integers keep their values, and any others become labels.
             name: What tables and plots call the graph.
-            **options: `ids` and `mirror`, as for `wgbench.load`.
+            **options: `ids` and `mirror`, as for `wgbench.load`. `weights` names the attribute
+                that holds the edges' weights, and True stands for the usual one.
 
         Returns:
             The graph.
@@ -187,8 +189,8 @@ class Graph:
         Args:
             frame: A DataFrame whose nodes are numbers or names.
             name: What tables and plots call the graph.
-            **options: `columns=(source, target)` chooses the two columns. `ids`, `num_nodes` and
-                `mirror` are as for `wgbench.load`.
+            **options: `columns=(source, target)` chooses the two columns. `ids`, `num_nodes`,
+                `mirror` and `weights` are as for `wgbench.load`.
 
         Returns:
             The graph.

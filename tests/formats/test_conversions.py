@@ -42,7 +42,10 @@ def test_labels_there_and_back():
 def test_every_sparse_layout(layout, tmp_path):
     matrix = sparse.csr_matrix([[0, 2, 0], [0, 0, 0], [-1, 0.5, 0]]).asformat(layout)
     sparse.save_npz(tmp_path / "m.npz", matrix)
-    for graph in (Graph.from_scipy(matrix), wgbench.load(tmp_path / "m.npz")):
+    for graph in (
+        Graph.from_scipy(matrix, weights=False),
+        wgbench.load(tmp_path / "m.npz", weights=False),
+    ):
         assert lists_of(graph) == [[1], [], [0, 1]]
 
 
@@ -76,7 +79,7 @@ def test_matrices_that_are_no_graphs(tmp_path):
 
 def test_networkx_nodes():
     with pytest.warns(Notice, match="mirrored 78 edges"):
-        assert Graph.from_networkx(nx.karate_club_graph()).num_edges == 156
+        assert Graph.from_networkx(nx.karate_club_graph(), weights=False).num_edges == 156
     with pytest.warns(Notice, match="merged 1 duplicate"):
         assert Graph.from_networkx(nx.MultiDiGraph([(3, 1), (3, 1)])).num_nodes == 4
     with pytest.warns(Notice, match="renumbered 3 ids"):
@@ -93,7 +96,10 @@ def test_networkx_nodes():
 def test_column_types(kind, tmp_path):
     frame = pd.DataFrame({"weight": 5, "dst": [1, 0], "src": [0, 3]}, index=[7, 4]).astype(kind)
     frame.to_parquet(tmp_path / "edges")
-    for graph in (Graph.from_pandas(frame), wgbench.load(tmp_path / "edges")):
+    for graph in (
+        Graph.from_pandas(frame, weights=False),
+        wgbench.load(tmp_path / "edges", weights=False),
+    ):
         assert (lists_of(graph), graph.labels) == ([[1], [], [], [0]], None)
 
 
@@ -125,7 +131,7 @@ def test_choosing_columns():
     frame = pd.DataFrame({"year": [9], "fan": [1], "idol": [0]})
     assert lists_of(Graph.from_pandas(frame, columns=("fan", "idol"))) == [[], [0]]
     with pytest.warns(Notice, match="took the columns 'year' and 'fan'"):
-        Graph.from_pandas(frame)
+        Graph.from_pandas(frame, weights=False)
     with pytest.raises(wgbench.Error, match="did you mean 'idol'"):
         Graph.from_pandas(frame, columns=("fan", "idle"))
 

@@ -84,7 +84,7 @@ def test_metis_does_not_replace_half_of_a_bvgraph(tmp_path):
 )
 @pytest.mark.parametrize("name", ["g.graph", "g.txt"])
 def test_metis_with_weights(read, content, name):
-    assert lists_of(read(content, name)) == PATH
+    assert lists_of(read(content, name, weights=False)) == PATH
 
 
 def test_a_multigraph_of_dimacs10(read):
@@ -120,7 +120,9 @@ def test_damage_is_named(read, name, content, message):
 
 
 def test_weighted_ligra(read):
-    assert lists_of(read("WeightedAdjacencyGraph\n2\n1\n0\n1\n1\n-2.5\n")) == [[1], []]
+    assert lists_of(
+        read("WeightedAdjacencyGraph\n2\n1\n0\n1\n1\n-2.5\n", notices=["its weights"])
+    ) == [[1], []]
 
 
 def test_matlab(tmp_path):
@@ -162,7 +164,7 @@ def test_pajek_with_both_kinds_of_link(read):
     graph = read(
         '*Network x\n*Vertices 4\n1 "a"\n2 "a"\n3 "c"\n4 "d"\n*Arcs :1 "likes"\n1 2 1.5\n'
         "*Edges\n2 3\n*Arcslist\n4 1 3\n\n*Partition p\n*Vertices 4\n1\n1\n2\n2\n",
-        notices=["mirrored 1 edge"],
+        notices=["mirrored 1 edge", "its weights"],
     )
     assert (lists_of(graph), graph.labels) == ([[1], [2], [1], [0, 2]], ["a", "a", "c", "d"])
 

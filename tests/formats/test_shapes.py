@@ -189,7 +189,7 @@ def test_two_readings_that_fit_equally_are_both_named(tmp_path, content, other, 
     ],
 )
 def test_edge_lists_whose_sources_happen_not_to_repeat(read, content):
-    assert read(content).num_edges == content.count("\n")
+    assert read(content, weights=False).num_edges == content.count("\n")
 
 
 @pytest.mark.parametrize("options", [{"format": "edges"}, {"columns": (0, 1)}])
@@ -222,7 +222,7 @@ def test_matrices_from_numpy_and_r(tmp_path, read):
     lists = random_lists(3, 400)
     np.savetxt(tmp_path / "m.txt", graph_from_lists(lists).to_scipy().toarray())
     assert lists_of(wgbench.load(tmp_path / "m.txt")) == lists
-    graph = read('"x" "y" "z"\n"x" 0 2 0\n"y" 0 0 1\n"z" 7 1 0\n')
+    graph = read('"x" "y" "z"\n"x" 0 2 0\n"y" 0 0 1\n"z" 7 1 0\n', notices=["its weights"])
     assert edges_of(graph) == [("x", "y"), ("y", "z"), ("z", "x"), ("z", "y")]
 
 
@@ -295,7 +295,9 @@ def test_titles_set_the_direction_of_two_columns_of_urls(read):
 def test_bars_and_two_delimiters(read):
     assert edges_of(read("New York|Rome\nRome|Oslo\n")) == [("New York", "Rome"), ("Rome", "Oslo")]
     assert edges_of(read("a|1 b|2\nb|2 a|1\n")) == [("a|1", "b|2"), ("b|2", "a|1")]
-    graph = read("1999|a.uk|b.uk\t4\n1999|a.uk|c.uk\t1\n", notices=["both", "took the columns"])
+    graph = read(
+        "1999|a.uk|b.uk\t4\n1999|a.uk|c.uk\t1\n", notices=["both", "took the columns", "weights"]
+    )
     assert edges_of(graph) == [("a.uk", "b.uk"), ("a.uk", "c.uk")]
 
 

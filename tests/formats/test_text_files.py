@@ -29,7 +29,7 @@ BANNER = "%%MatrixMarket matrix coordinate"
         ("chameleon_edges.csv", 2277, 36_101, 0),
         ("web-polblogs.mtx", 643, 4560, 1),
         ("karate.mtx", 34, 156, 1),
-        ("west0067.mtx", 67, 294, 0),
+        ("west0067.mtx", 67, 294, 1),
         ("wb-cs-stanford.mtx", 9914, 36_854, 0),
         ("california-links.tsv.gz", 6175, 16_150, 0),
     ],
@@ -81,7 +81,7 @@ def test_published_files_against_other_readers(fixtures):
     ],
 )
 def test_ways_to_write_one_graph(read, content):
-    graph = read(content)
+    graph = read(content, weights=False)
     assert (edges_of(graph), graph.num_nodes, graph.labels) == (EDGES, 21, None)
 
 
@@ -131,10 +131,10 @@ def test_names(read, content, expected):
         ("0 1\n1 2 3 4\n2 0\n", [(0, 1), (1, 2), (2, 0)], "line 2 does not have the usual"),
         ("a 1\nb 1\n", [("a", "1"), ("b", "1")], "mixes numbers with names"),
         ("source,target\n", [], "no edges"),
-        ("from to\n1 2 7\n2 3 8\n", [(1, 2), (2, 3)], "one field more than the header"),
+        ("from to\n1 2 x\n2 3 y\n", [(1, 2), (2, 3)], "one field more than the header"),
         ("# 2 nodes, 5 edges\n0 1\n", [(0, 1)], "declares 5 edges"),
         ('0,1,"a\n1,2,b"\n2,0,c\n', [(0, 1), (2, 0)], "a quote on line 1 encloses"),
-        (f"{BANNER} real general\n2 2 2\n1 2 0.0\n2 1 3\n", [(1, 0)], "left out 1 stored zero"),
+        (f"{BANNER} real general\n2 2 2\n1 2 0.0\n2 1 1\n", [(1, 0)], "left out 1 stored zero"),
         (f"{BANNER} complex hermitian\n2 2 1\n2 1 0 1\n", [(0, 1), (1, 0)], "mirrored"),
         (f"{BANNER} pattern general\n2000000000 2000000000 1\n1 5\n", [("1", "5")], "renumbered"),
     ],

@@ -21,6 +21,12 @@ def _header(context: Any, option: Any, value: str | None) -> bool | int | None:
     return click.BOOL.convert(value, option, context)
 
 
+def _weights(context: Any, option: Any, value: str | None) -> bool | str | int | None:
+    if value is None or value.isdecimal():
+        return None if value is None else int(value)
+    return {"yes": True, "true": True, "no": False, "false": False}.get(value.lower(), value)
+
+
 _OPTIONS = (
     click.option("--format", type=click.Choice(list(FORMATS)), help="The input's format."),
     click.option("--ids", type=click.Choice(IDS), help="Keep ids, renumber them, or take names."),
@@ -36,6 +42,12 @@ _OPTIONS = (
     click.option("--quotes/--no-quotes", default=None, help="Take quotes for the ends of a field."),
     click.option("--node-file", metavar="PATH", help="A table of the nodes' ids and labels."),
     click.option("--variable", help="The array in a MATLAB or .npz file."),
+    click.option(
+        "--weights",
+        callback=_weights,
+        metavar="yes|no|count|COLUMN",
+        help="The edges' weights: the format's own, how often each edge is listed, or a column's.",
+    ),
 )
 
 

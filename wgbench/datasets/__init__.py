@@ -33,6 +33,8 @@ def load(source: PathLike | Graph | Sequence[PathLike] | IO[Any], **options: Any
             end, and `mirror` adds the reverse of each edge. `node_file` is a table of the nodes'
             labels, and `variable` names the array in a MATLAB or .npz file. For a table,
             `columns`, `header`, `delimiter`, `comments`, `quotes` and `encoding` say how it is cut.
+            `weights` reads the edges' weights. It is the name or position of a column, the name
+            of an attribute, True for the format's own, or "count" for how often each is listed.
 
     Returns:
         The graph. If a file gave it, its `guess` says how that was read.

@@ -12,7 +12,8 @@ import numpy as np
 from scipy import sparse
 
 from wgbench.errors import suggestion
-from wgbench.formats.assembly import Declared, EdgeSource, Ends, assemble, counted
+from wgbench.formats._weights import from_typed, offer_named
+from wgbench.formats.assembly import Declared, EdgeSource, Ends, Offer, assemble, counted
 from wgbench.formats.columns import named_ends
 from wgbench.formats.options import ReadOptions
 from wgbench.graph import Graph
@@ -48,10 +49,15 @@ def matrix_graph(matrix: Any, origin: EdgeSource, options: ReadOptions) -> Graph
         entries = sparse.coo_array(matrix)
     except (ValueError, TypeError) as error:
         raise origin.error(f"it is not a sound matrix: {error}") from error
-    ends = Ends(entries.row, entries.col)
-    if zeros := len(entries.data) - int(np.count_nonzero(entries.data)):
-        ends = Ends(entries.row[entries.data != 0], entries.col[entries.data != 0])
+    ends, values = Ends(entries.row, entries.col), entries.data
+    # A matrix of blocks stores zeros only to fill those.
+    keeps_zeros = options.wants_values and getattr(matrix, "format", None) != "bsr"
+    if not keeps_zeros and (zeros := len(values) - int(np.count_nonzero(values))):
+        ends, values = Ends(entries.row[values != 0], entries.col[values != 0]), values[values != 0]
         origin.notices.append(f"left out {counted(zeros, 'stored zero')}")
+    origin.place = lambda row: f"entry ({ends.sources[row]}, {ends.targets[row]})"
+    what = None if (values == 1).all() else "its weights"
+    origin.weights = Offer(lambda: from_typed(values, origin), True, what)
     return assemble(ends, origin, options, Declared(int(matrix.shape[0])))
 
 
@@ -129,8 +135,24 @@ def _edges(ends: Any, arrays: Mapping[str, Any], origin: EdgeSource, options: Re
     is_from_one = bool(pairs.size) and pairs.min() > 0 and pairs.max() == num_nodes
     if is_from_one:
         origin.notices.append(f"its ids run up to its {num_nodes:,} nodes, so they count from 1")
+    offer_named(
+        [name for name, value in arrays.items() if _is_per_edge(name, value, ends, pairs.shape[1])],
+        "array",
+        lambda name: from_typed(np.ravel(arrays[name]), origin),
+        origin,
+        options,
+        lambda name: True,
+    )
     return assemble(
         Ends(pairs[0], pairs[1]), origin, options, Declared(num_nodes, int(is_from_one))
+    )
+
+
+def _is_per_edge(name: str, value: Any, ends: Any, count: int) -> bool:
+    is_other = _PER_NODE.fullmatch(name) or _NODE_COUNT.fullmatch(name) or name == "shape"
+    is_end = any(np.may_share_memory(value, end) for end in ends if not sparse.issparse(value))
+    return value.shape in ((count,), (count, 1), (1, count)) and not (
+        is_other or is_end or sparse.issparse(value)
     )
 
 

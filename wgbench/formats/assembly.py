@@ -8,7 +8,7 @@ import numpy as np
 
 from wgbench._guess import SHOWN_EDGES, Guess
 from wgbench.errors import Error, FormatError, InvalidValueError, notify
-from wgbench.formats.options import ReadOptions
+from wgbench.formats.options import COUNT, ReadOptions
 from wgbench.graph import MAX_NODES, Graph
 from wgbench.labels import Labels
 from wgbench.runtime import Array
@@ -27,6 +27,14 @@ class NodeNames(Protocol):
     def number(self, listing: "Listing", options: ReadOptions) -> "Ends": ...
 
 
+class Offer(NamedTuple):
+    """Weights that a source has, and that are read only if they are asked for."""
+
+    read: Callable[[], Array]  # gives one for each row
+    key: Any = True  # the value of the option `weights` that asks for them
+    what: str | None = "its weights"  # None if they are all 1, so that nothing is lost
+
+
 @dataclass
 class EdgeSource:
     """Where edges come from. Notices wait for success, so that a failure is one line."""
@@ -39,6 +47,8 @@ class EdgeSource:
     nodes: NodeNames | None = None  # a table that lists the nodes and their labels
     reword: Callable[[str], str] = str  # applied to each notice
     settings: dict[str, Any] = field(default_factory=dict)  # the options that repeat this reading
+    weights: Offer | None = None
+    counts_rows: bool = False  # it is a table, whose own weights may be how often a row repeats
 
     def error(self, cause: str, row: int | None = None) -> Error:
         place = "" if row is None else f", {self.place(row)}"
@@ -70,6 +80,7 @@ class Declared(NamedTuple):
     undirected: bool = False
     is_exact: bool = False  # the format numbers the nodes itself, and has a list for each
     placeholders: int = 0  # rows at the end that are no edges, and only say that a node exists
+    is_skew: bool = False  # the reverse of an edge has the opposite weight
 
 
 class Listing(NamedTuple):
@@ -95,11 +106,15 @@ def assemble(ends: Ends, origin: EdgeSource, options: ReadOptions, declared: Dec
     if declared.placeholders:
         count = len(ends.sources) - declared.placeholders
         ends = Ends(ends.sources[:count], ends.targets[:count], ends.labels)
-    graph = Graph.from_edges(ends.sources, ends.targets, num_nodes, ends.labels, name=origin.name)
-    if repeats := len(ends.sources) - graph.num_edges:
-        origin.notices.append(f"merged {counted(repeats, 'duplicate edge')}")
+    weights = chosen_weights(origin, options, len(ends.sources))
+    graph = _graph_of(ends, num_nodes, weights, origin)
+    if (repeats := len(ends.sources) - graph.num_edges) and options.weights != COUNT:
+        remark = ", and added up their weights" * (weights is not None)
+        if options.weights is None and origin.weights is None:
+            remark = f"; weights={COUNT!r} counts them"
+        origin.notices.append(f"merged {counted(repeats, 'duplicate edge')}{remark}")
     if mirror := declared.undirected if options.mirror is None else options.mirror:
-        graph = _mirrored(graph, origin)
+        graph = _mirrored(graph, origin, declared.is_skew)
     is_unasked = graph.labels is None and options.ids == "auto" and options.num_nodes is None
     if is_unasked and (note := unused_note(graph.num_nodes, graph.num_isolated)):
         origin.notices.append(note)
@@ -110,6 +125,29 @@ def assemble(ends: Ends, origin: EdgeSource, options: ReadOptions, declared: Dec
         graph.guess = Guess(settings, first_edges=listed)
     origin.announce()
     return graph
+
+
+def chosen_weights(origin: EdgeSource, options: ReadOptions, count: int) -> Array:
+    """A weight for each of the `count` rows, or None if the user has not asked for any."""
+    asked, own = options.weights, origin.weights
+    if asked is None and own and own.what:
+        flag = "yes" if own.key is True else own.key
+        origin.notices.append(
+            f"left out {own.what}; weights={own.key!r} (--weights {flag}) reads them"
+        )
+    if asked is None or asked is False:
+        return None
+    if own and (asked is True or (asked == own.key and own.key is not True)):
+        return own.read()
+    if asked is True and origin.counts_rows:
+        origin.notices.append("no column has weights, so each edge's is the number of its rows")
+    elif own and asked != COUNT:
+        raise origin.error(
+            f"its weights have no name or position such as {asked!r}: set weights=True"
+        )
+    elif asked != COUNT and count:
+        raise origin.error(f"it has no weights; weights={COUNT!r} counts how often an edge comes")
+    return np.ones(count, np.int64)
 
 
 def first_edges_of(graph: Graph) -> tuple[tuple[Any, Any], ...]:
@@ -211,10 +249,36 @@ def _renumbered(ends: Ends, origin: EdgeSource) -> Ends:
     return Ends.from_halves(ranks, labels)
 
 
-def _mirrored(graph: Graph, origin: EdgeSource) -> Graph:
-    sources, targets = graph.edges()
-    both = np.concatenate([sources, targets]), np.concatenate([targets, sources])
-    mirrored = Graph.from_edges(*both, graph.num_nodes, graph.labels, name=graph.name)
+def _graph_of(ends: Ends, num_nodes: int | None, weights: Array, origin: EdgeSource) -> Graph:
+    try:
+        return Graph.from_edges(
+            *ends[:2], num_nodes, ends.labels, weights=weights, name=origin.name
+        )
+    except Error as error:
+        if weights is None:
+            raise
+        raise origin.error(str(error)) from None
+
+
+def _mirrored(graph: Graph, origin: EdgeSource, is_skew: bool) -> Graph:
+    """Both directions of an edge get the sum of their weights, unless all are the same already."""
+    (sources, targets), weights = graph.edges(), graph.weights
+    if weights is not None:
+        back = graph.transpose()
+        if back == graph and np.array_equal(back.weights, weights):
+            return graph
+        if is_skew and weights.min() == np.iinfo(np.int64).min:
+            raise origin.error(f"the opposite of the weight {weights.min()} is too large")
+        reverses = np.where(sources == targets, 0, -weights if is_skew else weights)
+        weights = np.concatenate([weights, reverses])
+    both = Ends(
+        np.concatenate([sources, targets]), np.concatenate([targets, sources]), graph.labels
+    )
+    mirrored = _graph_of(both, graph.num_nodes, weights, origin)
+    if weights is not None:
+        loops = int(np.count_nonzero(sources == targets))
+        if twice := (2 * graph.num_edges - loops - mirrored.num_edges) // 2:
+            origin.notices.append(f"added up both directions' weights for {counted(twice, 'edge')}")
     if added := mirrored.num_edges - graph.num_edges:
         origin.notices.append(f"mirrored {counted(added, 'edge')}, as the graph is undirected")
     return mirrored

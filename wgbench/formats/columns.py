@@ -20,6 +20,7 @@ from wgbench.runtime import Array
 _GROUPED = r"[+-]?[1-9][0-9]{0,2}(?:(?:,[0-9]{3})+|(?:\.[0-9]{3})+|(?:[ '][0-9]{3})+)"
 NUMBER = rf"(?:[+-]?(?:[0-9]+(?:[.,][0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]{{1,2}})?|{_GROUPED})"
 ZERO = r"^[+-]?(0+[.,]?0*|[.,]0+)([eEdD][+-]?[0-9]+)?$"
+ONE = r"^\+?1([.,]0*)?([eEdD][+-]?0+)?$"
 URL = r"[A-Za-z][A-Za-z0-9+.-]*://\S*"
 # What a column mostly holds. Both ends of an edge are of one kind.
 _KINDS = {
@@ -108,7 +109,7 @@ def choose_columns(
     Where the first `rows` show that those do not go together, and two hold URLs, the latter win.
     """
     if chosen is not None:
-        source, target = (_position(list(titles), column, origin) for column in chosen)
+        source, target = (column_position(list(titles), column, origin) for column in chosen)
         if source == target:
             raise origin.error(f"{chosen[0]!r} and {chosen[1]!r} are the same column")
         return source, target
@@ -251,7 +252,7 @@ def _oriented(columns: list[int], words: list[str]) -> tuple[int, int]:
     return source, next(i for i in [*targets, *columns] if i != source)
 
 
-def _position(titles: list[Any], column: Any, origin: EdgeSource) -> int:
+def column_position(titles: list[Any], column: Any, origin: EdgeSource) -> int:
     if column in titles:
         return titles.index(column)
     if isinstance(column, int) and 0 <= column < len(titles):

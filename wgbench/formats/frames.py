@@ -2,15 +2,18 @@
 
 import itertools
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from wgbench.errors import FormatError, InvalidTypeError
 from wgbench.files import reading
+from wgbench.formats._weights import from_text, from_typed, offer_column
 from wgbench.formats.assembly import Declared, EdgeSource, assemble
 from wgbench.formats.columns import choose_columns, named_ends, numbered_ends, read_ends
 from wgbench.formats.delimited.node_table import NodeTable, from_columns
@@ -19,8 +22,9 @@ from wgbench.formats.names import node_names
 from wgbench.formats.options import ReadOptions
 from wgbench.graph import Graph
 from wgbench.labels import encode_label
+from wgbench.runtime import Array
 
-OPTIONS = ("ids", "num_nodes", "mirror", "columns")
+OPTIONS = ("ids", "num_nodes", "mirror", "columns", "weights")
 _SAMPLE_ROWS = 200
 
 
@@ -59,9 +63,14 @@ def read(path: File, origin: EdgeSource, options: ReadOptions) -> Graph:
 
 
 def read_parts(paths: Sequence[File], origin: EdgeSource, options: ReadOptions) -> Graph:
-    origin.place = lambda row: f"row {row + 1}"
+    origin.place = _row_number
     titles: list[str] = []  # the first part chooses for all
-    parts = [_parquet_ends(path, titles, origin, options) for path in paths]
+    parts, offers = [], []
+    for path in paths:
+        parts.append(_parquet_ends(path, titles, origin, options))
+        offers.append(origin.weights)
+    if first := offers[0]:
+        origin.weights = first._replace(read=lambda: _weights_of_parts(paths, offers, origin))
     key = re.fullmatch(r"(\w+)=.*", Path(str(paths[0])).parent.name)
     if key and len(paths) > 1 and not (options.columns or named_ends(titles)):
         raise origin.error(
@@ -93,33 +102,82 @@ def read_nodes(title: str, paths: Sequence[File], notices: list[str]) -> NodeTab
     return from_columns(title, table, notices)
 
 
-def _parquet_ends(
-    path: File, chosen: list[str], origin: EdgeSource, options: ReadOptions
-) -> list[Any]:
+@contextmanager
+def _parquet(path: File) -> Iterator[Any]:
     from pyarrow import parquet
 
     with reading(path), path.open("rb") as file:
         try:
-            reader = parquet.ParquetFile(file, page_checksum_verification=True)
-            # pandas stores a frame's index after its columns, or only describes one that counts.
-            index = (reader.schema_arrow.pandas_metadata or {}).get("index_columns", [])
-            if any(isinstance(each, str) or each.get("name") for each in index):
-                frame = reader.read(use_threads=False).to_pandas()
-                return [*map(_from_series, _ends(frame, options, origin))]
-            titles = reader.schema_arrow.names
-            if not chosen:
-                batches = itertools.islice(reader.iter_batches(_SAMPLE_ROWS), len(titles) > 2)
-                rows = _as_text([row.values() for batch in batches for row in batch.to_pylist()])
-                chosen += [titles[i] for i in choose_columns(titles, options.columns, origin, rows)]
-            origin.settings["columns"] = tuple(chosen)
-            table = reader.read(chosen, use_threads=False)
-            table.validate(full=True)
-            return [table[title] for title in chosen]
+            yield parquet.ParquetFile(file, page_checksum_verification=True)
         except FormatError:
             raise
         except (pa.ArrowException, OSError, ValueError, KeyError, TypeError) as error:
             cause = " ".join(str(error).split())
             raise FormatError(f"{path} is damaged, or is not Parquet: {cause}") from error
+
+
+def _parquet_ends(
+    path: File, chosen: list[str], origin: EdgeSource, options: ReadOptions
+) -> list[Any]:
+    origin.weights = None  # that of the part before
+    with _parquet(path) as reader:
+        # pandas stores a frame's index after its columns, or only describes one that counts.
+        index = (reader.schema_arrow.pandas_metadata or {}).get("index_columns", [])
+        if any(isinstance(each, str) or each.get("name") for each in index):
+            frame = reader.read(use_threads=False).to_pandas()
+            return [*map(_from_series, _ends(frame, options, origin))]
+        titles = reader.schema_arrow.names
+        batches = itertools.islice(reader.iter_batches(_SAMPLE_ROWS), len(titles) > 2)
+        rows = _as_text([row.values() for batch in batches for row in batch.to_pylist()])
+        if not chosen:
+            chosen += [titles[i] for i in choose_columns(titles, options.columns, origin, rows)]
+        origin.settings["columns"] = tuple(chosen)
+        ends = [titles.index(title) for title in chosen]
+        offer_column(
+            titles, ends, rows, lambda i: _parquet_weights(path, titles[i], origin), origin, options
+        )
+        return _columns(reader, chosen)
+
+
+def _columns(reader: Any, titles: list[str]) -> list[Any]:
+    table = reader.read(titles, use_threads=False)
+    table.validate(full=True)
+    return [table[title] for title in titles]
+
+
+def _parquet_weights(path: File, title: str, origin: EdgeSource) -> Array:
+    with _parquet(path) as reader:
+        column = _columns(reader, [title])[0]
+    return _weights(column, origin)
+
+
+def _weights_of_parts(paths: Sequence[File], offers: list[Any], origin: EdgeSource) -> Array:
+    parts: list[Array] = []
+    for path, offer in zip(paths, offers, strict=True):
+        if offer is None or offer.key != offers[0].key:
+            raise origin.error(f"{path.name} does not have the weights that {paths[0].name} has")
+        before = sum(map(len, parts))
+        origin.place = lambda row, before=before: _row_number(before + row)  # type: ignore[misc]
+        parts.append(offer.read())
+    if len({part.dtype for part in parts if len(part)}) > 1:
+        raise origin.error("its parts have weights of different types")
+    return np.concatenate([part for part in parts if len(part)] or parts)
+
+
+def _row_number(row: int) -> str:
+    return f"row {row + 1}"
+
+
+def _weights(column: Any, origin: EdgeSource) -> Array:
+    if pa.types.is_dictionary(column.type):
+        column = column.cast(column.type.value_type)
+    _refuse(pc.is_null(column, nan_is_null=True), "the weight is missing", origin)
+    kind = column.type
+    if pa.types.is_integer(kind) or pa.types.is_floating(kind) or pa.types.is_boolean(kind):
+        return from_typed(column.to_numpy(), origin)
+    if len(column) and not (pa.types.is_decimal(kind) or _is_text(kind)):
+        raise origin.error(f"weights are numbers, not {kind}")
+    return from_text(_text_chunks(column), origin)
 
 
 def _ends(frame: Any, options: ReadOptions, origin: EdgeSource) -> list[Any]:
@@ -146,6 +204,9 @@ def _ends(frame: Any, options: ReadOptions, origin: EdgeSource) -> list[Any]:
         and not named_ends(titles)
     ):
         origin.notices.append(f"left out the index {names[0]!r}; columns= can name it as an end")
+    offer_column(
+        titles, ends, rows, lambda i: _weights(_from_series(series[i]), origin), origin, options
+    )
     return [series[i] for i in ends]
 
 
@@ -188,13 +249,21 @@ def _chunks(column: Any, origin: EdgeSource) -> list[Any]:
         cause = f"an id is too large to be exact as a {kind}"
         _refuse(pc.greater_equal(pc.abs(column), float(exact)), cause, origin)
         return column.cast(pa.int64()).chunks
-    if pa.types.is_decimal(kind):
-        column = column.cast(pa.string())
-    elif not any(word in str(kind).partition("<")[0] for word in ("string", "binary")):
+    if not (pa.types.is_decimal(kind) or _is_text(kind)):
         raise origin.error(f"ids are integers or text, not {kind}; columns= chooses other columns")
-    column = column.cast(pa.large_binary())
-    _refuse(pc.equal(pc.binary_length(column), 0), "an end of the edge is missing", origin)
-    return [chunk.view(pa.large_string()) for chunk in column.chunks]
+    chunks = _text_chunks(column)
+    is_empty = pc.equal(pc.binary_length(pa.chunked_array(chunks)), 0)
+    _refuse(is_empty, "an end of the edge is missing", origin)
+    return chunks
+
+
+def _is_text(kind: Any) -> bool:
+    return any(word in str(kind).partition("<")[0] for word in ("string", "binary"))
+
+
+def _text_chunks(column: Any) -> list[Any]:
+    column = column.cast(pa.string()) if pa.types.is_decimal(column.type) else column
+    return [chunk.view(pa.large_string()) for chunk in column.cast(pa.large_binary()).chunks]
 
 
 def _refuse(is_bad: Any, cause: str, origin: EdgeSource) -> None:

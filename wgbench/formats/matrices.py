@@ -16,7 +16,7 @@ from wgbench.graph import Graph
 
 
 def from_scipy(matrix: Any, name: str, **given: Any) -> Graph:
-    options = ReadOptions.parse("a matrix", given, ("ids", "mirror"))
+    options = ReadOptions.parse("a matrix", given, ("ids", "mirror", "weights"))
     is_dense = isinstance(matrix, np.ndarray) and matrix.dtype.kind in "biufc"
     if not (is_dense or sparse.issparse(matrix)):
         raise InvalidTypeError(f"expected a sparse matrix, not {type(matrix).__name__}")
@@ -55,7 +55,8 @@ def read(path: File, origin: EdgeSource, options: ReadOptions) -> Graph:
 
 def write(graph: Graph, path: Path) -> None:
     with replacing(path) as temporary, temporary.open("wb") as file:
-        sparse.save_npz(file, to_scipy(graph, np.float32))
+        dtype = np.float32 if graph.weights is None else graph.weights.dtype
+        sparse.save_npz(file, to_scipy(graph, dtype))
 
 
 def _arrays_in(file: Any) -> dict[str, Any]:

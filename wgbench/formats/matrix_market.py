@@ -6,14 +6,22 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
-import pyarrow.compute as pc
 
 from wgbench.errors import FormatError
 from wgbench.formats import text
-from wgbench.formats.assembly import Declared, EdgeSource, Ends, assemble, check_range, counted
-from wgbench.formats.columns import ZERO, read_ends
+from wgbench.formats._weights import from_text
+from wgbench.formats.assembly import (
+    Declared,
+    EdgeSource,
+    Ends,
+    Offer,
+    assemble,
+    check_range,
+    counted,
+)
+from wgbench.formats.columns import ONE, ZERO, read_ends
 from wgbench.formats.delimited.edge_list import write_rows
-from wgbench.formats.delimited.fields import ANY_COMMENT, Dialect, FileColumns
+from wgbench.formats.delimited.fields import ANY_COMMENT, Dialect, FileColumns, matches
 from wgbench.formats.guessing._rows import sample
 from wgbench.formats.inputs import File
 from wgbench.formats.options import WHITESPACE, ReadOptions
@@ -23,6 +31,7 @@ _BANNER = re.compile(rb"(?im)^[ \t]*%+[ \t]*MatrixMarket[ \t]+(\w+[ \t]+(?:coord
 _VALUE_FIELDS = {"pattern": 0, "complex": 2} | dict.fromkeys(
     ("integer", "unsigned-integer", "real", "double"), 1
 )
+_FIELDS = {"i": "integer", "f": "real"}
 _SYMMETRIES = ("general", "symmetric", "skew-symmetric", "hermitian")
 
 
@@ -33,7 +42,7 @@ def read(path: File, origin: EdgeSource, options: ReadOptions) -> Graph:
         raise origin.error("the line with the matrix's size is missing")
     size_line, size = rows[0]
     above = first.until(size_line - 1).text
-    values, undirected = _banner(above, origin)
+    values, symmetry = _banner(above, origin)
     if len(size) != 3 or not all(re.fullmatch(rb"\d{1,30}", field) for field in size):
         raise FormatError(
             f"{path}, line {size_line}: expected the numbers of rows, columns and entries, "
@@ -57,15 +66,29 @@ def read(path: File, origin: EdgeSource, options: ReadOptions) -> Graph:
             f"but lists {table.num_rows:,}"
         )
     check_range(ends, origin, 1, num_nodes, f"the matrix has rows 1 to {num_nodes}")
-    if len(wanted) > 2:
+    if len(wanted) == 3 or (values == 1 and not num_entries):
+        column = table.column(2) if num_entries else []
+        is_plain = all(matches(chunk, f"{ONE}|{ZERO}").all() for chunk in column)
+        what = None if is_plain else "its weights"
+        origin.weights = Offer(lambda: from_text(column, origin), True, what)
+    if len(wanted) > 3 and options.wants_values:
+        raise origin.error("its values are complex, and so cannot be weights")
+    if len(wanted) > 2 and not options.wants_values:
         ends = _without_zeros(ends, table, len(wanted), origin)
     table.forget_columns()
-    return assemble(ends, origin, options, Declared(num_nodes, 1, undirected))
+    declared = Declared(
+        num_nodes,
+        1,
+        symmetry != "general",
+        is_skew=symmetry == "skew-symmetric" and options.wants_values,
+    )
+    return assemble(ends, origin, options, declared)
 
 
 def write(graph: Graph, path: Path) -> None:
     with text.writing(path) as file:
-        file.write(b"%%MatrixMarket matrix coordinate pattern general\n")
+        field = "pattern" if graph.weights is None else _FIELDS[graph.weights.dtype.kind]
+        file.write(f"%%MatrixMarket matrix coordinate {field} general\n".encode())
         file.write(b"%d %d %d\n" % (graph.num_nodes, graph.num_nodes, graph.num_edges))
         write_rows(graph, file, " ", first_id=1)
 
@@ -82,26 +105,25 @@ def start_of(path: File, options: ReadOptions) -> tuple[text.Block, Iterator[tex
     return text.Block.joined(found), blocks
 
 
-def _banner(comments: bytes, origin: EdgeSource) -> tuple[int, bool]:
-    """How many fields an entry's value has, and whether only one triangle is listed."""
+def _banner(comments: bytes, origin: EdgeSource) -> tuple[int, str]:
+    """How many fields an entry's value has, and the symmetry. All but one list only a triangle."""
     banner = _BANNER.search(comments)
     if banner is None:
         if re.match(rb"(?i)\s*%+[ \t]*MatrixMarket", comments):
             raise origin.error("its banner names no format, such as 'matrix coordinate'")
-        return 1, False
+        return 1, "general"
     words = banner[1].decode("latin-1").lower().split()
     if words[:2] != ["matrix", "coordinate"]:
         raise origin.error(f"only 'matrix coordinate' is supported, not {' '.join(words[:2])!r}")
     if len(words) < 4 or words[2] not in _VALUE_FIELDS or words[3] not in _SYMMETRIES:
         raise origin.error(f"its banner has no known field and symmetry: {text.shown(banner[1])}")
-    return _VALUE_FIELDS[words[2]], words[3] != "general"
+    return _VALUE_FIELDS[words[2]], words[3]
 
 
 def _without_zeros(ends: Ends, table: FileColumns, width: int, origin: EdgeSource) -> Ends:
     is_zero = np.ones(table.num_rows, bool)
     for index in range(2, width):
-        found = [pc.match_substring_regex(chunk, ZERO) for chunk in table.column(index)]
-        is_zero &= np.concatenate([chunk.to_numpy(zero_copy_only=False) for chunk in found])
+        is_zero &= np.concatenate([matches(chunk, ZERO) for chunk in table.column(index)])
     if not is_zero.any():
         return ends
     origin.notices.append(f"left out {counted(int(is_zero.sum()), 'stored zero')}")

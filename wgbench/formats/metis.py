@@ -10,13 +10,21 @@ from pathlib import Path
 
 from wgbench.errors import FormatError, InvalidValueError
 from wgbench.formats import text
-from wgbench.formats.assembly import Declared, EdgeSource, Listing
+from wgbench.formats._weights import from_text
+from wgbench.formats.assembly import Declared, EdgeSource, Listing, Offer
 from wgbench.formats.delimited.fields import ANY_COMMENT
-from wgbench.formats.delimited.integer_lines import as_lists, first_line, integers, write_lists
+from wgbench.formats.delimited.integer_lines import (
+    as_lists,
+    first_line,
+    integers,
+    weight_words,
+    write_lists,
+)
 from wgbench.formats.guessing._shapes import METIS_HEADER as HEADER
 from wgbench.formats.inputs import File
 from wgbench.formats.options import ReadOptions
 from wgbench.graph import Graph, one_way_edge
+from wgbench.runtime import Array
 
 _MULTIGRAPH = b"100"  # to DIMACS10; to METIS itself it means that each node has a size
 
@@ -35,6 +43,12 @@ def parse(path: File, origin: EdgeSource, options: ReadOptions) -> Listing:
     origin.settings |= {"format": "metis", "header": options.header}
     sizes, node_weights, edge_weights = map(int, (header[3] or b"").decode().zfill(3))
     skip = sizes + node_weights * max(int(header[4] or 1), 1)
+
+    def read_weights() -> Array:
+        blocks = first_line(path, options.encoding, ANY_COMMENT, options.above_header)[2]
+        return from_text((weight_words(path, each, ANY_COMMENT, skip) for each in blocks), origin)
+
+    origin.weights = Offer(read_weights) if edge_weights else None
     if header[3] != _MULTIGRAPH:
         return _lists(path, origin, options, header, skip, 1 + edge_weights)
     try:
@@ -57,8 +71,18 @@ def write(graph: Graph, path: Path) -> None:
             f"{path}: METIS holds only undirected graphs, but the edge {edge[0]} -> {edge[1]} has "
             "no reverse; mirror=True (--mirror) adds the reverses when a file is read"
         )
+    if (weights := graph.weights) is not None and not (
+        weights.dtype.kind == "i"
+        and weights.min() > 0
+        and (graph.transpose().weights == weights).all()
+    ):
+        raise InvalidValueError(
+            f"{path}: METIS holds only weights that are whole, positive and the same both ways; "
+            "weights=False (--weights no) leaves them out"
+        )
     with text.writing(path) as file:
-        file.write(b"%d %d\n" % (graph.num_nodes, graph.num_edges // 2))
+        file.write(b"%d %d" % (graph.num_nodes, graph.num_edges // 2))
+        file.write(b"\n" if weights is None else b" 001\n")
         write_lists(graph, file, first_id=1)
 
 

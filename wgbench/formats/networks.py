@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from wgbench.errors import InvalidTypeError, UnsupportedError
+from wgbench.formats._weights import offer_attribute
 from wgbench.formats.assembly import (
     Declared,
     EdgeSource,
@@ -23,7 +24,7 @@ from wgbench.labels import Labels, encode_label
 def from_networkx(network: Any, name: str, **given: Any) -> Graph:
     if not isinstance(network, _networkx().Graph):
         raise InvalidTypeError(f"expected a NetworkX graph, not {type(network).__name__}")
-    options = ReadOptions.parse("a NetworkX graph", given, ("ids", "mirror"))
+    options = ReadOptions.parse("a NetworkX graph", given, ("ids", "mirror", "weights"))
     origin = EdgeSource("the NetworkX graph", name, is_file=False)
     nodes, labels = _numbering(network, origin, options.ids)
     numbered = {node: node if labels is None else i for i, node in enumerate(nodes)}
@@ -31,6 +32,8 @@ def from_networkx(network: Any, name: str, **given: Any) -> Graph:
     pairs = np.fromiter(map(numbered.__getitem__, ends), np.int32).reshape(-1, 2)
     if labels is None:
         options.num_nodes = int(nodes[-1]) + 1 if nodes else 0
+    origin.place = lambda row: f"the edge {next(itertools.islice(network.edges(), row, None))}"
+    offer_attribute(lambda: (data for *_, data in network.edges(data=True)), origin, options)
     declared = Declared(undirected=not network.is_directed())
     return assemble(Ends(pairs[:, 0], pairs[:, 1], labels), origin, options, declared)
 

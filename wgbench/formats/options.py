@@ -9,6 +9,7 @@ from wgbench.errors import InvalidValueError, unknown_name
 from wgbench.graph import check_node_count
 
 IDS = ("auto", "keep", "renumber", "names")
+COUNT = "count"  # as weights, how often each edge is listed, unless a column has this title
 WHITESPACE = " "  # as a delimiter, any run of spaces and tabs
 _DELIMITERS = {"space": WHITESPACE, "tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";"}
 
@@ -28,6 +29,7 @@ class ReadOptions:
     quotes: bool | None = None
     node_file: Any = None
     variable: str | None = None
+    weights: bool | str | int | None = None
 
     @classmethod
     def parse(cls, what: str, given: Mapping[str, Any], allowed: Collection[str]) -> "ReadOptions":
@@ -45,6 +47,11 @@ class ReadOptions:
         """The number of lines that `header` says to pass over."""
         return max(int(self.header or 0) - 1, 0)
 
+    @property
+    def wants_values(self) -> bool:
+        """Whether the weights are to be the source's own numbers."""
+        return not (self.weights is None or self.weights is False or self.weights == COUNT)
+
     def __post_init__(self) -> None:
         if self.ids not in IDS:
             raise unknown_name("value of ids", str(self.ids), IDS)
@@ -61,6 +68,11 @@ class ReadOptions:
             and self.columns[0] != self.columns[1]
         ):
             raise InvalidValueError(f"columns are two names or positions, not {self.columns!r}")
+        if not isinstance(self.weights, str | int | None):
+            raise InvalidValueError(
+                "weights is True, False, 'count', or the name or position of a column, not a "
+                f"{type(self.weights).__name__}; Graph.from_edges takes an array of weights"
+            )
         if self.delimiter is not None:
             self.delimiter = _DELIMITERS.get(str(self.delimiter), str(self.delimiter))
             if len(self.delimiter.encode()) != 1 or self.delimiter in '"\r\n\0':

@@ -9,7 +9,15 @@ from typing import Any
 from wgbench._guess import Guess
 from wgbench.errors import FormatError, unknown_name
 from wgbench.formats import bvgraph, text
-from wgbench.formats.assembly import Declared, EdgeSource, Ends, Listing, first_edges_of
+from wgbench.formats.assembly import (
+    Declared,
+    EdgeSource,
+    Ends,
+    Listing,
+    Offer,
+    chosen_weights,
+    first_edges_of,
+)
 from wgbench.formats.bundles import Bundle, bundle, joined
 from wgbench.formats.catalogue import FORMATS, READERS, TABLE
 from wgbench.formats.inputs import File, Input, Parts
@@ -109,6 +117,10 @@ def _read_compressed(found: Bundle, file: File, format: str) -> Graph:
 
 
 def _labelled(graph: Graph, origin: EdgeSource, options: ReadOptions) -> Graph:
+    """A graph that came whole, with the labels and the weights that are asked for."""
+    if (stored := graph.weights) is not None:
+        origin.weights = Offer(lambda: stored)
+    weights = chosen_weights(origin, options, graph.num_edges)
     if origin.nodes is not None:
         no_edges = Ends(graph.indices[:0], graph.indices[:0])
         listing = Listing(no_edges, origin, Declared(graph.num_nodes, is_exact=True))
@@ -117,7 +129,7 @@ def _labelled(graph: Graph, origin: EdgeSource, options: ReadOptions) -> Graph:
             graph.indptr, graph.indices, labels, name=graph.name, synthetic=graph.synthetic
         )
     origin.announce()
-    return graph
+    return graph.with_weights(weights)
 
 
 def _format_of_all(found: Bundle, encoding: str | None) -> str:

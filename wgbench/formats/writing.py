@@ -17,6 +17,7 @@ def save(
     path: PathLike,
     *,
     labels: bool | None = None,
+    weights: bool | None = None,
     format: str | None = None,
     **options: Any,
 ) -> None:
@@ -29,6 +30,8 @@ def save(
             may add .gz, .bz2, .xz or .zst.
         labels: WebGraph's format and the archive keep the labels unless this is false. A list of
             edges has them in place of the numbers if it is true.
+        weights: Unless this is false, they are written to a list of edges, Matrix Market, .npz,
+            METIS, Ligra and the archive. If it is true, any other format is an error.
         format: Overrides the suffix. Besides "bvgraph", "archive", "edges", "mtx" and "npz", there
             are the inputs of other programs: "metis", "ligra", "k2-binary", "graph-txt", and
             "arcs", which is a list of edges with no comment or header.
@@ -48,8 +51,16 @@ def save(
     format = output_format(path, format)
     if labels and graph.labels is None:
         raise InvalidValueError("the graph has no labels to save")
+    if weights and graph.weights is None:
+        raise InvalidValueError("the graph has no weights to save")
+    others = f"the formats {', '.join(name for name in WRITTEN if FORMATS[name].writes_weights)}"
+    is_kept = weights is not False and FORMATS[format].writes_weights
+    if weights and not is_kept:
+        raise InvalidValueError(f"{path}: only {others} can hold weights")
     with working_on(graph.num_nodes, graph.num_edges):
-        _write(graph, path, format, labels, options)
+        _write(graph if is_kept else graph.with_weights(None), path, format, labels, options)
+    if weights is None and graph.weights is not None and not is_kept:
+        notify(f"{path}: the weights were left out; {others} keep them")
 
 
 def _write(
@@ -64,7 +75,13 @@ def _write(
     write = getattr(FORMATS[format].imported(), str(FORMATS[format].writer))
     if format in ("bvgraph", "archive"):
         if labels is False:
-            graph = Graph(graph.indptr, graph.indices, name=graph.name, synthetic=graph.synthetic)
+            graph = Graph(
+                graph.indptr,
+                graph.indices,
+                weights=graph.weights,
+                name=graph.name,
+                synthetic=graph.synthetic,
+            )
         write(graph, path, **options)
         return
     if format == "edges":

@@ -10,7 +10,7 @@ import xxhash
 
 from wgbench.errors import FormatError
 from wgbench.formats import text
-from wgbench.formats._archive import _labels, _links
+from wgbench.formats._archive import _labels, _links, _weights
 from wgbench.formats._archive._levels import DEFAULT_LEVEL, checked_level
 from wgbench.formats.assembly import EdgeSource
 from wgbench.formats.inputs import File
@@ -20,8 +20,8 @@ MAGIC = b"\x89WGZ\r\n\x1a\n"  # as PNG's, it shows whether a transfer took the f
 _VERSION = 1
 _SECTION = struct.Struct("<4sBQ")  # its name, its version and its length
 _CHECKSUM_BYTES = 8
-_LINKS, _LABELS = b"link", b"labl"
-_KNOWN = {_LINKS: _links.VERSION, _LABELS: _labels.VERSION}
+_LINKS, _LABELS, _WEIGHTS = b"link", b"labl", b"wght"
+_KNOWN = {_LINKS: _links.VERSION, _LABELS: _labels.VERSION, _WEIGHTS: _weights.VERSION}
 
 
 def write(graph: Graph, path: Path, level: int = DEFAULT_LEVEL) -> None:
@@ -42,6 +42,8 @@ def packed(graph: Graph, level: int) -> bytes:
     sections = {_LINKS: _links.encode(graph, level)}
     if graph.labels is not None:
         sections[_LABELS] = _labels.encode(graph.labels)
+    if graph.weights is not None:
+        sections[_WEIGHTS] = _weights.encode(graph.weights)
     data = MAGIC + bytes([_VERSION])
     for name, content in sections.items():
         data += _SECTION.pack(name, _KNOWN[name], len(content)) + content
@@ -61,7 +63,10 @@ def unpacked(data: bytes, name: str, notices: list[str]) -> Graph:
     if _LINKS not in found:
         raise FormatError("it has no section of links")
     labels = _labels.decode(found[_LABELS]) if _LABELS in found else None
-    return _links.decode(found[_LINKS], labels, name)
+    graph = _links.decode(found[_LINKS], labels, name)
+    if _WEIGHTS not in found:
+        return graph
+    return graph.with_weights(_weights.decode(found[_WEIGHTS], graph.num_edges))
 
 
 def _sections(data: bytes) -> dict[bytes, tuple[int, bytes]]:

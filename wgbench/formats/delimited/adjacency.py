@@ -1,6 +1,7 @@
 """Adjacency lists: each row has a node, and then the nodes that it points to."""
 
 import re
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,10 +10,11 @@ import pyarrow.compute as pc
 
 from wgbench.errors import FormatError
 from wgbench.formats import text
-from wgbench.formats.assembly import EdgeSource, Ends, Listing
+from wgbench.formats._weights import from_text
+from wgbench.formats.assembly import EdgeSource, Ends, Listing, Offer
 from wgbench.formats.columns import URL, as_integers, read_ends
 from wgbench.formats.delimited.fields import cut, matches
-from wgbench.formats.delimited.integer_lines import places_in_rows
+from wgbench.formats.delimited.integer_lines import places_in_rows, weight_words
 from wgbench.formats.delimited.lookalikes import stand_alone, title_or_data
 from wgbench.formats.guessing._lists import (
     Spelling,
@@ -73,9 +75,11 @@ def parse(opening: Opening, spelling: Spelling, origin: EdgeSource) -> Lists:
         declared, parts[0] = declared._replace(num_nodes=count), _without_first(parts[0])
     if spelling.end == b"0":
         origin.notices.append("took the 0 that ends every row for an end mark, and not for a node")
-    if spelling.skip or spelling.step > 1:
-        what = "the length that starts each list" if spelling.skip else "each successor's weight"
-        origin.notices.append(f"left out {what}")
+    if spelling.skip:
+        origin.notices.append("left out the length that starts each list")
+    if spelling.step > 1:
+        first = int(parts[0].lines[0]) if len(parts[0].lines) else int(parts[1].lines[0])
+        origin.weights = Offer(lambda: from_text(_weights(opening, first), origin))
 
     lengths = np.concatenate([np.bincount(part.rows, minlength=len(part.lines)) for part in parts])
     lines = np.concatenate([part.lines for part in parts])
@@ -190,6 +194,13 @@ def _numbers(block: text.Block, opening: Opening, spelling: Spelling) -> _Part:
     if opening.options.ids != "names":
         nodes, successors = as_integers(nodes), as_integers(successors)
     return _Part(nodes, successors, rows[is_listed], lines)
+
+
+def _weights(opening: Opening, first: int) -> Iterator[Any]:
+    """From the line `first` on, where each successor is followed by its weight."""
+    for block in opening.blocks(first - 1):
+        block = block._replace(text=without_punctuation(block.text))
+        yield weight_words(opening.path, block, opening.comment, skip=1)
 
 
 def _declared_count(parts: list[_Part]) -> int | None:

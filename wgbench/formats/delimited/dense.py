@@ -2,11 +2,13 @@
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from wgbench.errors import FormatError
 from wgbench.formats import text
-from wgbench.formats.assembly import Declared, EdgeSource, Ends, Listing
-from wgbench.formats.columns import read_ends
+from wgbench.formats._weights import from_text
+from wgbench.formats.assembly import Declared, EdgeSource, Ends, Listing, Offer
+from wgbench.formats.columns import ONE, read_ends
 from wgbench.formats.delimited.fields import cut, matches
 from wgbench.formats.delimited.integer_lines import places_in_rows
 from wgbench.formats.guessing._matrix import ENTRY, NO_EDGE, frame_of, matrix_rows
@@ -34,6 +36,7 @@ def parse(opening: Opening, origin: EdgeSource) -> Listing:
     if opening.top.notice and (opening.top.last_title or skipped):
         origin.notices.append(opening.top.notice)
     header, count, size, titles, found, shapes = None, 0, 0, [], [], []
+    values = []
     for block in opening.blocks(first.line - 1):
         fields, widths, lines, *_ = cut(block, opening.delimiter, opening.comment, opening.quotes)
         if has_header and header is None and len(widths):
@@ -49,6 +52,7 @@ def parse(opening: Opening, origin: EdgeSource) -> Listing:
             raise FormatError(f"{path}, line {lines[rows[bad[0]]]}: {word} is not a number")
         is_edge = (places >= 0) & ~matches(fields, NO_EDGE)
         found.append(np.stack([rows[is_edge] + count, places[is_edge]]).astype(np.int32))
+        values.append(pc.replace_substring_regex(fields.filter(is_edge), "(?i)^true$", "1"))
         titles.append(fields.filter(places < 0))
         shapes.append(np.stack([lines, widths - has_row_titles]))
         # Trailing separators leave empty cells beyond the last column.
@@ -62,6 +66,11 @@ def parse(opening: Opening, origin: EdgeSource) -> Listing:
     if not count or not size <= count <= widths.min():
         raise origin.error(f"it is a matrix of {count:,} by {size:,}, not square")
     size, ends = count, Ends(*np.concatenate(found, axis=1))
+    is_plain = all(matches(each, ONE).all() for each in values)
+    origin.weights = Offer(
+        lambda: from_text(values, origin), True, None if is_plain else "its weights"
+    )
+    origin.place = lambda row: f"line {np.append(lines[ends.sources], lines)[row]}"
     if header is None and not has_row_titles:
         return Listing(ends, origin, Declared(size, is_exact=True))
     columns = pa.concat_arrays(titles) if header is None else header[-size:]

@@ -9,17 +9,19 @@ from pyarrow import csv
 
 from wgbench.errors import InvalidValueError
 from wgbench.formats import text
-from wgbench.formats.assembly import EdgeSource, Listing, counted
+from wgbench.formats._weights import from_text, offer_column
+from wgbench.formats.assembly import EdgeSource, Listing, Offer, counted
 from wgbench.formats.columns import read_ends
 from wgbench.formats.delimited.fields import FileColumns
 from wgbench.formats.delimited.lookalikes import doubts, refuse_lone_top
 from wgbench.formats.delimited.oddities import oddities
-from wgbench.formats.guessing._edges import edges_layout
+from wgbench.formats.guessing._edges import Sniffed, edges_layout
 from wgbench.formats.guessing._opening import Opening
 from wgbench.formats.inputs import File
 from wgbench.formats.names import node_names
 from wgbench.formats.options import ReadOptions
 from wgbench.graph import Graph
+from wgbench.runtime import Array
 
 DELIMITERS = {".csv": ",", ".tsv": "\t", ".txt": "\t", ".edges": " ", ".edgelist": " ", ".el": " "}
 _ROWS_PER_WRITE = 1 << 20
@@ -65,7 +67,25 @@ def read_rows(opening: Opening, origin: EdgeSource) -> Edges:
         )
     listing = remarks.apply(ends, [*map(table.column, range(2, len(dialect.columns)))], origin)
     table.forget_columns()
+    if not remarks.is_dynamic:
+        _offer_weights(opening, sniffed, origin)
     return Edges(listing, table.first_line("uneven") is None)
+
+
+def _offer_weights(opening: Opening, sniffed: Sniffed, origin: EdgeSource) -> None:
+    dialect, rows = sniffed.dialect, [row.fields for row in sniffed.rows]
+    titles: Any = [title.decode() for title in sniffed.header] or range(dialect.width)
+
+    def read(column: int) -> Array:
+        alone = dialect._replace(columns=(column,), integers=False)
+        table = FileColumns(opening.path, opening.blocks(sniffed.last_skipped), alone)
+        return from_text(table.column(0), origin)
+
+    if name := opening.attribute:
+        what = f"the weights in the attribute {name!r}"
+        origin.weights = Offer(lambda: read(dialect.width - 1), name, what)
+    else:
+        offer_column(titles, dialect.columns, rows, read, origin, opening.options)
 
 
 def write(graph: Graph, path: Path, labels: bool) -> None:
@@ -78,8 +98,11 @@ def write(graph: Graph, path: Path, labels: bool) -> None:
     with text.writing(path) as file:
         if not labels and (suffix != ".csv" or _ends_isolated(graph)):
             file.write(b"# Nodes: %d Edges: %d\n" % (graph.num_nodes, graph.num_edges))
+        titles = delimiter.join(["source", "target", *["weight"] * (graph.weights is not None)])
         if labels or suffix == ".csv":
-            file.write(f"source{delimiter}target\n".encode())
+            file.write(f"{titles}\n".encode())
+        elif graph.weights is not None:
+            file.write(f"# {titles}\n".encode())
         write_rows(graph, file, delimiter, names=names)
 
 
@@ -106,8 +129,12 @@ def write_rows(
         columns = [ends[start : start + _ROWS_PER_WRITE] + first_id for ends in (sources, targets)]
         if names is not None:
             columns = [names.take(column) for column in columns]
+        if graph.weights is not None:
+            columns.append(graph.weights[start : start + _ROWS_PER_WRITE])
         rows = pa.BufferOutputStream()
-        csv.write_csv(pa.table(columns, ["source", "target"]), rows, style)
+        csv.write_csv(
+            pa.table(columns, ["source", "target", "weight"][: len(columns)]), rows, style
+        )
         file.write(rows.getvalue())
 
 

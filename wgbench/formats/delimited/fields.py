@@ -33,7 +33,7 @@ _FAILED_CELL = r"^#(?:N/A|DIV/0!|REF!|VALUE!|NAME\?|NUM!|NULL!)"
 class Dialect(NamedTuple):
     delimiter: str
     width: int  # the usual number of fields in a row
-    columns: tuple[int, ...]  # the source, the target, and any others that are wanted
+    columns: tuple[int, ...]  # the source, the target, and any others; or only the weight
     comment: str | None  # a pattern for the start of a line
     integers: bool  # whether the source and the target are expected to be
     quotes: bool = True  # whether they enclose fields
@@ -286,7 +286,7 @@ def _irregular_rows(path: File, block: Block, dialect: Dialect) -> Rows:
     if is_short.any():
         line = numbers[is_short][0]
         row = block.after(line - 1).text.partition(b"\n")[0]
-        missing = "an end of the edge" if len(columns) == 2 else "a field"
+        missing = {1: "the weight", 2: "an end of the edge"}.get(len(columns), "a field")
         raise FormatError(f"{path}, line {line}: {missing} is missing in {shown(row)}")
     for column in columns if has_quotes else ():
         if line := _first(numbers[matches(column, r"\n")]):

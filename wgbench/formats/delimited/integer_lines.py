@@ -49,9 +49,7 @@ def integers(
     """From each line, every `step`-th word after the first `skip`."""
     words, counts, numbers, _, _, comment_lines = cut(block, WHITESPACE, comment, quotes=False)
     if skip or step > 1:
-        if (odd := (counts < skip) | ((counts - skip) % step != 0)).any():
-            raise FormatError(f"{path}, line {numbers[odd][0]}: a weight is missing")
-        words = words.filter(_every(counts, skip, step))
+        words = words.filter(_every(path, counts, numbers, skip, step))
         counts = (counts - skip) // step
     is_integer = pc.and_(
         pc.ascii_is_decimal(words), pc.less_equal(pc.binary_length(words), _MOST_DIGITS)
@@ -64,6 +62,12 @@ def integers(
     kept = np.delete(np.arange(len(widths)), comment_lines - block.lines.start)
     values = as_integers(words.cast(pa.int64())).to_numpy()
     return Lines(values, widths[kept], kept + block.lines.start)
+
+
+def weight_words(path: File, block: text.Block, comment: str | None, skip: int = 0) -> Any:
+    """The second word of each pair, where pairs follow the first `skip` words of a line."""
+    words, counts, numbers, *_ = cut(block, WHITESPACE, comment, quotes=False)
+    return words.take(np.flatnonzero(_every(path, counts, numbers, skip, 2)) + 1)
 
 
 def as_lists(parts: Iterable[Lines], num_nodes: int, first_id: int, origin: EdgeSource) -> Ends:
@@ -87,9 +91,13 @@ def as_lists(parts: Iterable[Lines], num_nodes: int, first_id: int, origin: Edge
 
 
 def write_lists(graph: Graph, file: Any, first_id: int = 0) -> None:
+    """Each successor is followed by its weight, if there are any. Those must be whole."""
     for first, end in row_ranges(graph.indptr):
         starts = graph.indptr[first : end + 1]
-        write_lines(file, graph.indices[starts[0] : starts[-1]] + first_id, starts - starts[0])
+        columns = [graph.indices[starts[0] : starts[-1]] + first_id]
+        if graph.weights is not None:
+            columns.append(graph.weights[starts[0] : starts[-1]])
+        write_lines(file, np.stack(columns, axis=1).ravel(), (starts - starts[0]) * len(columns))
 
 
 def write_lines(file: Any, values: Array, starts: Array) -> None:
@@ -105,6 +113,8 @@ def places_in_rows(widths: Array) -> Array:
     return np.arange(widths.sum()) - np.repeat(np.cumsum(widths) - widths, widths)
 
 
-def _every(widths: Array, skip: int, step: int) -> Array:
+def _every(path: File, widths: Array, lines: Array, skip: int, step: int) -> Array:
+    if (odd := (widths < skip) | ((widths - skip) % step != 0)).any():
+        raise FormatError(f"{path}, line {lines[odd][0]}: a weight is missing")
     places = places_in_rows(widths) - skip
     return (places >= 0) & (places % step == 0)

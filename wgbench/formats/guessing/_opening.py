@@ -34,8 +34,9 @@ _FILLED_LINE = re.compile(
     rb'(?m)^(?!$|(?:""|[ \t,])*+$|(?:""|[ \t;])*+$|(?:""|[ \t|])*+$|[ \t\f\v]*+$).*'
 )
 
-# Each edit is a pattern and what replaces it. None changes the number of lines.
-_ATTRIBUTES = re.compile(rb"""(?m)[ \t,;|]\{(?:['"].*)?\}[ \t,;|]*$"""), b""  # NetworkX's
+# An edit replaces a pattern. None changes the number of lines.
+_ATTRIBUTES = re.compile(rb"""(?m)[ \t,;|]\{(?:['"].*)?\}[ \t,;|]*$""")  # NetworkX's
+_ATTRIBUTE = rb"""[{,] *['"]%b['"]: *(?:np\.\w+\()?([^\s,})]+)"""
 _HAS_ATTRIBUTES = re.compile(rb"""[^{]*[^\s{][ \t,;|]+[^\s{]+[ \t,;|]\{(['"].*['"]: .*)?\}\W*$""")
 _END = rb"""(?:'([^'\t\n]+)'|"([^"\t\n]+)"|(\w+))"""
 _TUPLE = re.compile(rb"(?m)^ *[(\[] *%b *, *%b *[)\]],? *$" % (_END, _END)), rb"\1\2\3\t\4\5\6"
@@ -59,8 +60,9 @@ class Opening:
         self.path, self.options, self._source = path, options, source
         self.is_clipped = False
         self.notices: list[str] = []
+        self.attribute: str | None = None  # that of NetworkX's, which is kept as a last column
         self.quotes = options.quotes is not False
-        self._edits: list[tuple[re.Pattern[bytes], bytes]] = []
+        self._edits: list[tuple[re.Pattern[bytes], Any]] = []
         self.above = options.above_header  # the line above the table, which may have a header
         self.block = self._sample(longest)
         if announced := re.match(ANNOUNCED_DELIMITER, self.block.text):
@@ -160,7 +162,7 @@ class Opening:
     def _tidy_rows(self) -> None:
         lines = [line for _, line in self.lines]
         if 2 * sum(bool(_HAS_ATTRIBUTES.match(line)) for line in lines) > len(lines):
-            self._edit(*_ATTRIBUTES)
+            self._cut_attributes()
         elif 2 * sum(bool(_TUPLE[0].match(line)) for line in lines) > len(lines):
             self._edit(*_TUPLE)
             self.options = replace(self.options, delimiter="\t")
@@ -172,7 +174,18 @@ class Opening:
         if has_remarks and self.delimiter == WHITESPACE:  # elsewhere, a name may hold " # "
             self._edit(*_REMARK_AFTER_WORDS)
 
-    def _edit(self, pattern: re.Pattern[bytes], replacement: bytes) -> None:
+    def _cut_attributes(self) -> None:
+        name = self.options.weights if isinstance(self.options.weights, str) else "weight"
+        value = re.compile(_ATTRIBUTE % re.escape(name.encode()))
+        self.attribute = name if value.search(self.block.text) else None
+
+        def kept(braces: re.Match[bytes]) -> bytes:
+            return braces[0][:1] + (found[1] if (found := value.search(braces[0])) else b"1")
+
+        is_kept = self.attribute and (self.options.weights is True or self.options.weights == name)
+        self._edit(_ATTRIBUTES, kept if is_kept else b"")
+
+    def _edit(self, pattern: re.Pattern[bytes], replacement: Any) -> None:
         self._edits.append((pattern, replacement))
         self._keep(Excerpt(pattern.sub(replacement, self.block.text), self.block.lines))
 

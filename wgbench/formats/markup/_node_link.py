@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from wgbench.errors import FormatError
+from wgbench.formats._weights import offer_attribute
 from wgbench.formats.assembly import EdgeSource
 from wgbench.formats.inputs import File
 from wgbench.formats.markup.parsing import name_of, named_graph, whole_text
@@ -29,6 +30,8 @@ def read(path: File, origin: EdgeSource, options: ReadOptions) -> Graph:
         if end not in places:
             raise origin.error(f"the node {end} is not among its nodes", row)
     pairs = np.array([[places[end] for end in pair] for pair in ends], np.int32).reshape(-1, 2)
+    keys = {key for pair in _ENDS for key in pair}
+    offer_attribute(lambda: ({k: x[k] for k in x if k not in keys} for x in links), origin, options)
     names = [name_of(node) for node in nodes]
     is_undirected = document.get("directed") is False
     return named_graph(

@@ -5,7 +5,14 @@ import re
 from wgbench.formats import text
 from wgbench.formats.assembly import EdgeSource
 from wgbench.formats.inputs import File
-from wgbench.formats.markup.parsing import check_edge_count, graph_of, pairs_of, parsed, whole_text
+from wgbench.formats.markup.parsing import (
+    check_edge_count,
+    graph_of,
+    offer_weights,
+    pairs_of,
+    parsed,
+    whole_text,
+)
 from wgbench.formats.options import ReadOptions
 from wgbench.graph import Graph
 
@@ -39,4 +46,5 @@ def read(path: File, origin: EdgeSource, options: ReadOptions) -> Graph:
     )
     if count not in (0, network.ecount()):
         raise origin.error("it mixes directed and undirected edges, which wgbench does not read")
+    offer_weights(network, not re.search(rb"(?i)>\s*nan\s*<", bare), origin, options)
     return graph_of(network, pairs_of(network), is_directed == bool(count), origin, options)

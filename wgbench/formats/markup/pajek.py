@@ -13,8 +13,9 @@ import numpy as np
 
 from wgbench.errors import FormatError
 from wgbench.formats import text
-from wgbench.formats.assembly import EdgeSource, counted
-from wgbench.formats.columns import NUMBER, ZERO
+from wgbench.formats._weights import from_objects
+from wgbench.formats.assembly import EdgeSource, Offer, counted
+from wgbench.formats.columns import NUMBER, ONE, ZERO
 from wgbench.formats.inputs import File
 from wgbench.formats.markup.parsing import named_graph, whole_text
 from wgbench.formats.options import ReadOptions
@@ -23,12 +24,15 @@ from wgbench.graph import Graph
 _COMMENT = re.compile(r"[%#]|/\*|$")
 _VERTEX = re.compile(r"""(\d{1,18})(?:\s+(?:"([^"]*)"|'([^']* [^']*)'|([^\s"]\S*))(?:\s.*)?)?""")
 _LINK = re.compile(
-    r"(?:\d+:\s*)?(\d{1,18})\s+(\d{1,18})(?:\s.*)?"
+    r"(?:\d+:\s*)?(\d{1,18})\s+(\d{1,18})(?:\s+((?i:[-+.\d]\S*|nan\b|inf\w*)))?(?:\s.*)?"
 )  # perhaps of a numbered relation
 _LIST = re.compile(r"\d{1,18}(?:\s+-?\d{1,18})*")
 _ENTRIES = re.compile(rf"{NUMBER}(?:\s+{NUMBER})*")
 _DESCRIPTIONS = ("partition", "vector", "permutation", "cluster", "hierarchy")
 _MOST_NODES = 2**27  # their labels would fill the memory for a size that a file only declares
+
+
+_Link = tuple[int, int, int, str | None]  # its line, its ends and its weight
 
 
 class _Section(NamedTuple):
@@ -46,13 +50,18 @@ def read(path: File, origin: EdgeSource, options: ReadOptions) -> Graph:
         found = list(_LINK_READERS[section.kind](section, vertices.sizes, origin))
         rows += found
         if section.kind.startswith("edges") and options.mirror is None:
-            reverses += [(line, v, u) for line, u, v in found if u != v]
+            reverses += [(line, v, u, weight) for line, u, v, weight in found if u != v]
     if reverses:
         origin.notices.append(
             f"mirrored {counted(len(reverses), 'edge')}, as *Edges are undirected"
         )
         origin.settings["mirror"] = None  # the file says it for each section
-    table = np.array(rows + reverses, np.int64).reshape(-1, 3)
+    table = np.array([row[:3] for row in rows + reverses], np.int64).reshape(-1, 3)
+    if any(weights := [row[3] for row in rows + reverses]):
+        is_plain = all(re.match(ONE, weight) for weight in filter(None, weights))
+        what = None if is_plain else "its weights"
+        origin.weights = Offer(lambda: from_objects(weights, origin), True, what)
+        origin.place = lambda row: f"line {table[row, 0]}"
     for line, *ends in table[((table[:, 1:] < 1) | (table[:, 1:] > size)).any(axis=1)][:1]:
         _check_vertices(ends, size, line, origin)
     pairs = (table[:, 1:] - 1).astype(np.int32)
@@ -107,20 +116,18 @@ def _names(vertices: _Section, origin: EdgeSource) -> list[str]:
     return [named.get(number) or str(number) for number in numbers]
 
 
-def _pairs(section: _Section, _: list[int], origin: EdgeSource) -> Iterator[tuple[int, int, int]]:
+def _pairs(section: _Section, _: list[int], origin: EdgeSource) -> Iterator[_Link]:
     for line, row in _matching(section, _LINK, "the numbers of two vertices", origin):
-        yield line, int(row[1]), int(row[2])
+        yield line, int(row[1]), int(row[2]), row[3]
 
 
-def _lists(section: _Section, _: list[int], origin: EdgeSource) -> Iterator[tuple[int, int, int]]:
+def _lists(section: _Section, _: list[int], origin: EdgeSource) -> Iterator[_Link]:
     for line, row in _matching(section, _LIST, "the numbers of vertices", origin):
         source, *targets = (abs(int(word)) for word in row[0].split())
-        yield from ((line, source, target) for target in targets)
+        yield from ((line, source, target, None) for target in targets)
 
 
-def _matrix(
-    section: _Section, sizes: list[int], origin: EdgeSource
-) -> Iterator[tuple[int, int, int]]:
+def _matrix(section: _Section, sizes: list[int], origin: EdgeSource) -> Iterator[_Link]:
     """With two sizes, its rows are the first kind of vertices, and its columns the rest."""
     shift = sizes[1] if sizes[1:] else 0
     height, width = shift or sizes[0], sizes[0] - shift
@@ -131,7 +138,7 @@ def _matrix(
         raise _fault(origin, section.line, cause)
     for place, (line, entry) in enumerate(entries):
         if not re.match(ZERO, entry):
-            yield line, 1 + place // width, 1 + shift + place % width
+            yield line, 1 + place // width, 1 + shift + place % width, entry
 
 
 def _matching(

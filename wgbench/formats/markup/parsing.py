@@ -3,13 +3,14 @@
 import re
 import tempfile
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from wgbench.errors import FormatError, UnsupportedError
 from wgbench.formats import text
+from wgbench.formats._weights import offer_attribute
 from wgbench.formats.assembly import Declared, EdgeSource, Ends, assemble
 from wgbench.formats.inputs import File
 from wgbench.formats.options import ReadOptions
@@ -17,7 +18,7 @@ from wgbench.graph import Graph
 from wgbench.labels import Labels
 from wgbench.runtime import Array
 
-_NAME_ATTRIBUTES = ("url", "label", "name", "id")
+NAME_ATTRIBUTES = ("url", "label", "name", "id")
 
 
 def whole_text(path: File, origin: EdgeSource, options: ReadOptions) -> bytes:
@@ -63,6 +64,19 @@ def graph_of(
     return named_graph(names if any(names) else [], len(names), pairs, undirected, origin, options)
 
 
+def offer_weights(network: Any, may_lack: bool, origin: EdgeSource, options: ReadOptions) -> None:
+    """igraph gives NaN for a number that an edge lacks. `may_lack` says that no NaN is written."""
+    titles = network.es.attributes()
+
+    def edges() -> Iterator[dict[str, Any]]:
+        for values in zip(*(network.es[title] for title in titles), strict=True):
+            pairs = zip(titles, values, strict=True)
+            yield {title: x for title, x in pairs if x != "" and (x == x or not may_lack)}
+
+    origin.place = lambda row: f"edge {row + 1}"
+    offer_attribute(edges, origin, options)
+
+
 def named_graph(
     names: Sequence[str],
     size: int,
@@ -84,7 +98,7 @@ def named_graph(
 def name_of(node: Mapping[str, Any]) -> str:
     """The first of the naming attributes that it has."""
     values = {title.lower(): value for title, value in node.items()}
-    return next(filter(None, (_as_name(values.get(title)) for title in _NAME_ATTRIBUTES)), "")
+    return next(filter(None, (_as_name(values.get(title)) for title in NAME_ATTRIBUTES)), "")
 
 
 def check_edge_count(listed: int, network: Any, origin: EdgeSource) -> None:

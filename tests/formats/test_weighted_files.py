@@ -1,0 +1,237 @@
+"""Weights on their way in from files and other libraries, and out again."""
+
+import json
+import warnings
+from pathlib import Path
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+import scipy.io
+from hypothesis import given
+from hypothesis import strategies as st
+from models import edges_of, load_noting
+from scipy import sparse
+
+import wgbench
+from wgbench import Graph
+
+EDGES = {(0, 1): 2.5, (0, 2): 7, (2, 0): -1}
+BOTH_WAYS = {(0, 1): 4, (1, 0): 4, (1, 2): 9, (2, 1): 9}
+BANNER = "%%MatrixMarket matrix coordinate"
+SAVED = Path(__file__).parents[1] / "saved" / "weights"
+
+
+def weights_of(graph):
+    return dict(zip(edges_of(graph), graph.weights.tolist(), strict=True))
+
+
+def check(path, expected, **options):
+    """Asked for, the weights are right. Otherwise the edges are the same, and a notice says how."""
+    graph, _ = load_noting(path, **{"weights": True} | options)
+    assert weights_of(graph) == expected
+    assert weights_of(load_noting(path, **graph.guess.options)[0]) == expected
+    bare, notices = load_noting(path, **options | {"weights": None})
+    assert bare == graph
+    assert bare.weights is None
+    assert sum("left out" in notice and "--weights" in notice for notice in notices) == 1
+    assert not any("weight" in x.rpartition(": ")[2] for x in load_noting(path, weights=False)[1])
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "expected"),
+    [
+        ("g.txt", "0 1 2.5\n0 2 7\n2 0 -1\n", EDGES),
+        ("g.txt", "# a\n0 1 2 99\n\n0 2 +7 99\n# b\n2 0 -1e0 99\n0 1 .5 99\n", EDGES),
+        ("g.csv", "time,Weight,to,from\n5,2.5,1,0\n5,7,2,0\n5,-1,0,2\n", EDGES),
+        ("g.csv", ",source,target,year,n\n0,0,1,5,2.5\n1,0,2,5,7\n2,2,0,5,-1\n", EDGES),
+        ("g.csv", 'source;target;km\r\n0;1;"2,5"\r\n0;2;7\r\n2;0;-1\r\n', EDGES),
+        ("g.txt", "0 1 {'a': 3, 'weight': 2.5}\n0 2 {'weight': 7}\n2 0 {'weight': -1}\n", EDGES),
+        ("g.txt", "0,1,{'weight': np.int64(3)}\n0,2,{}\n", {(0, 1): 3, (0, 2): 1}),
+        ("g.tsv", "from\tto\tn\na\tb\t2\nb\ta\t1\na\tb\t3\n", {("a", "b"): 5, ("b", "a"): 1}),
+        ("g.txt", "0 1 9007199254740993\n0 0 0\n", {(0, 1): 2**53 + 1, (0, 0): 0}),
+        ("out.g", "% sym posweighted\n1 2 4\n3 2 9\n", BOTH_WAYS),
+        ("g.txt", "n 0 /a\nn 1 /b\nn 2 /c\ne 0 1 3\ne 1 0 5\n", {("/a", "/b"): 3, ("/b", "/a"): 5}),
+        ("g.adj", "0 1:2.5 2:7\n1\n2 0:-1\n", EDGES),
+        ("g.graph-txt", "3\n1:2.5 2:7\n\n0:-1\n", EDGES),
+        ("g.mtx", f"{BANNER} real general\n3 3 3\n1 2 0.25D+01\n1 3 7\n3 1 -1\n", EDGES),
+        (
+            "g.mtx",
+            f"{BANNER} integer symmetric\n3 3 3\n2 1 4\n3 2 9\n3 3 5\n",
+            BOTH_WAYS | {(2, 2): 5},
+        ),
+        ("g.mtx", f"{BANNER} real skew-symmetric\n2 2 1\n2 1 4\n", {(1, 0): 4, (0, 1): -4}),
+        ("g.graph", "% a\n3 2 011\n5 2 4\n5 1 4 3 9\n5 2 9\n", BOTH_WAYS),
+        ("g.ligra", "WeightedAdjacencyGraph\n3\n3\n0 2 2\n1 2 0\n2.5\n7\n-1\n", EDGES),
+        ("g.gr", "c a\np sp 3 3\na 1 2 2.5\nc b\na 1 3 7\na 3 1 -1\n", EDGES),
+        ("g.col", "p edge 3 2\ne 1 2 4\ne 3 2 9\n", BOTH_WAYS),
+        ("g.col", "p edge 3 4\ne 1 2 4\ne 2 1 4\ne 2 3 9\ne 3 2 9\n", BOTH_WAYS),
+        ("g.net", "*Vertices 3\n*Arcs\n1 2 2.5 c Red\n1 3 7\n3 1 -1\n", EDGES),
+        ("g.net", "*Vertices 3\n*Edges\n1 2 4\n2 3 8\n3 2 c Red\n", BOTH_WAYS),
+        ("g.net", "*Vertices 3\n*Matrix\n0 2.5 7\n0 0 0\n-1 0 0\n", EDGES),
+        ("g.csv", ",a,b,c\na,0,2,\nb,0,0,0\nc,true,0,0\n", {("a", "b"): 2, ("c", "a"): 1}),
+    ],
+)
+def test_each_text_gives_its_weights(tmp_path, name, content, expected):
+    (tmp_path / name).write_text(content)
+    check(tmp_path / name, expected)
+
+
+@pytest.mark.parametrize("suffix", ["gml", "graphml", "json"])
+@pytest.mark.parametrize("kind", [nx.MultiDiGraph, nx.MultiGraph])
+def test_attributes_as_networkx_writes_them(tmp_path, suffix, kind):
+    network = kind()
+    network.add_nodes_from(range(3))
+    network.add_edges_from([(0, 1, {"weight": 0.1, "km": 3}), (1, 0, {"weight": 2.0, "km": 4})])
+    network.add_edges_from([(0, 1, {"weight": 0.5, "km": 0}), (2, 2, {"km": 6})])
+    path = tmp_path / f"g.{suffix}"
+    if suffix == "json":
+        path.write_text(json.dumps(nx.node_link_data(network, edges="links")))
+    else:
+        pytest.importorskip("igraph")
+        getattr(nx, f"write_{suffix}")(network, path)
+    for asked, name in [(True, "weight"), ("km", "km"), ("count", None)]:
+        matrix = nx.to_scipy_sparse_array(network, weight=name).todok()
+        expected = pytest.approx(dict(matrix.items()))
+        check(path, expected, weights=asked)
+        with warnings.catch_warnings(action="ignore"):
+            assert weights_of(Graph.from_networkx(network, weights=asked)) == expected
+    with pytest.raises(wgbench.Error, match=r"no attribute 'wieght' \(did you mean 'weight'"):
+        wgbench.load(path, weights="wieght")
+
+
+def test_arrays_and_frames(tmp_path):
+    (rows, columns), values = np.array(list(EDGES)).T, np.array(list(EDGES.values()))
+    matrix = sparse.coo_array((values, (rows, columns)), (3, 3))
+    frame = pd.DataFrame({"km": values, "source": rows, "target": columns})
+    sparse.save_npz(tmp_path / "sparse.npz", matrix)
+    np.save(tmp_path / "dense.npy", matrix.toarray())
+    np.savez(tmp_path / "pyg.npz", edge_index=[rows, columns], edge_weight=values, y=[1, 2, 3])
+    np.savez(tmp_path / "pairs.npz", src=rows, dst=columns, km=values)
+    scipy.io.savemat(tmp_path / "g.mat", {"A": matrix})
+    frame.to_parquet(tmp_path / "g.parquet")
+    frame.set_index("source").to_parquet(tmp_path / "indexed.parquet")
+    (tmp_path / "parts").mkdir()
+    frame[:1].to_parquet(tmp_path / "parts" / "0.parquet", index=False)
+    frame[1:].to_parquet(tmp_path / "parts" / "1.parquet", index=False)
+    for path in tmp_path.iterdir():
+        check(path, EDGES)
+    assert weights_of(Graph.from_scipy(matrix, weights=True)) == EDGES
+    for asked in (True, "km", 0):
+        for kind in (float, str, object, "category", "Float32"):
+            assert weights_of(Graph.from_pandas(frame.astype({"km": kind}), weights=asked)) == EDGES
+    with pytest.warns(wgbench.Notice, match="weights='km'"):
+        assert Graph.from_pandas(frame).weights is None
+    with pytest.raises(wgbench.Error, match="row 1: the weight is missing"):
+        Graph.from_pandas(frame.assign(km=[1, None, 2]), weights="km")
+    with pytest.raises(wgbench.Error, match=r"entry \(0, 1\): the weight inf"):
+        Graph.from_scipy(np.array([[0, np.inf], [0, 0]]), weights=True)
+
+
+def test_a_raw_list_of_links_becomes_counts(read):
+    raw, counts = "from,to\na,b\nb,a\na,b\n", {("a", "b"): 2, ("b", "a"): 1}
+    assert read(raw, notices=["weights='count' counts them"]).weights is None
+    assert weights_of(read(raw, weights="count")) == counts
+    assert weights_of(read(raw, notices=["number of its rows", "added"], weights=True)) == counts
+    assert read("from,to,km\n0,1,7\n0,1,7\n", weights="count").weights.tolist() == [2]
+    assert read("from,to,count\n0,1,7\n0,1,7\n", weights="count").weights.tolist() == [14]
+
+
+def test_mirroring_adds_up_the_two_directions_unless_all_agree(read):
+    graph = read(
+        "0 1 1\n1 0 3\n2 1 9\n",
+        notices=["both directions", "mirrored"],
+        weights=2,
+        mirror=True,
+        format="edges",
+    )
+    assert weights_of(graph) == BOTH_WAYS
+
+
+def test_a_doubtful_point_gets_a_notice(read):
+    graph = read("from;to;n\n0;1;1.250\n1;0;980\n", notices=["'1.250' (line 2)"], weights="n")
+    assert graph.weights.tolist() == [1.25, 980]
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "asked", "cause"),
+    [
+        ("g.csv", "from,to,n\n0,1,2\n\n1,0,many\n", "n", "line 4: the weight 'many' is not a"),
+        ("g.csv", "from,to,n\n0,1,2\n1,0,\n", "n", "line 3: the weight is missing"),
+        ("g.csv", "from,to,weight\n0,1,NaN\n", True, "line 2: the weight 'NaN'"),
+        ("g.csv", "from,to,n\n0,1,0x1F\n", "n", "line 2: the weight '0x1F'"),
+        ("g.csv", "from,to,n\n0,1,1e999\n", "n", "line 2: the weight inf"),
+        ("g.csv", 'from,to,n\n0,1,5\n1,0,"1,250"\n', "n", "line 3: .* between thousands"),
+        ("g.csv", "from,to,n\n0,1,.5\n1,0,9007199254740993\n", "n", "line 3: .* not exact"),
+        ("g.csv", "from,to,n\n" + f"0,1,{2**62}\n" * 2, "n", "g.csv: .* more than int64"),
+        ("g.csv", "from,to,links\n0,1,2\n", "link", "did you mean 'links'"),
+        ("g.csv", "from,to,links\n0,1,2\n", 1, "holds an end of the edges"),
+        ("g.csv", "from,to,km,toll\n0,1,2,3\n", True, "'km' or 'toll': name one"),
+        ("g.csv", "from,to\n0,1\n", [1], "Graph.from_edges takes an array"),
+        ("g.mtx", f"{BANNER} pattern general\n2 2 1\n1 2\n", True, "it has no weights"),
+        ("g.mtx", f"{BANNER} complex general\n2 2 1\n1 2 1 1\n", True, "complex"),
+        ("g.mtx", f"{BANNER} real general\n2 2 1\n1 2 3\n", "km", "set weights=True"),
+        ("g.metis", "2 1 1\n2 4\n1 x\n", True, "line 3: the weight 'x'"),
+        ("g.net", "*Vertices 2\n*Arcs\n1 2 3x\n", True, "line 3: the weight '3x'"),
+        (
+            "g.json",
+            '{"nodes": [0], "links": [{"from": 0, "to": 0, "weight": NaN}]}',
+            True,
+            "link 1",
+        ),
+    ],
+)
+def test_what_cannot_be_weights_is_named(read, name, content, asked, cause):
+    with pytest.raises(wgbench.Error, match=cause):
+        read(content, name, weights=asked)
+
+
+@pytest.mark.parametrize("suffix", ["txt", "csv", "edges.gz", "mtx", "npz", "ligra", "wgz"])
+@given(
+    edges=st.one_of(
+        st.dictionaries(st.tuples(*[st.integers(0, 3)] * 2), values, min_size=1)
+        for values in (
+            st.integers(0, 3),
+            st.integers(-(2**63), 2**63 - 1),
+            st.floats(allow_nan=False, allow_infinity=False),
+        )
+    )
+)
+def test_written_weights_come_back_exactly(tmp_path, suffix, edges):
+    graph = Graph.from_edges(*np.array(list(edges)).T, weights=list(edges.values()))
+    wgbench.save(graph, tmp_path / f"g.{suffix}")
+    again, _ = load_noting(tmp_path / f"g.{suffix}", weights=True)
+    assert (again, again.weights.dtype) == (graph, graph.weights.dtype)
+    assert weights_of(again) == edges
+
+
+def test_other_programs_read_what_is_written(tmp_path):
+    graph = Graph.from_edges(*np.array(list(EDGES)).T, labels="abc", weights=list(EDGES.values()))
+    for name in ("g.mtx", "g.txt"):
+        wgbench.save(graph, tmp_path / name, labels=False)
+    assert dict(scipy.io.mmread(tmp_path / "g.mtx").todok().items()) == EDGES
+    network = nx.read_weighted_edgelist(tmp_path / "g.txt", create_using=nx.DiGraph, nodetype=int)
+    assert nx.get_edge_attributes(network, "weight") == EDGES
+    wgbench.save(graph, tmp_path / "g.csv", labels=True)
+    assert pd.read_csv(tmp_path / "g.csv").values.tolist()[0] == ["a", "b", 2.5]
+    wgbench.save(graph, tmp_path / "g.wgz", labels=False)
+    check(tmp_path / "g.wgz", EDGES)
+
+
+def test_formats_without_room_say_so(tmp_path):
+    graph = Graph.from_edges(*np.array(list(BOTH_WAYS)).T, weights=list(BOTH_WAYS.values()))
+    wgbench.save(graph, tmp_path / "g.metis")
+    assert (tmp_path / "g.metis").read_text() == "3 2 001\n2 4\n1 4 3 9\n2 9\n"
+    with pytest.raises(wgbench.Error, match="whole, positive and the same both ways"):
+        wgbench.save(graph.with_weights([1, 2, 3, 4]), tmp_path / "g.metis")
+    for name in ("g.graph", "g.arcs", "g.graph-txt"):
+        with pytest.warns(wgbench.Notice, match="the weights were left out"):
+            wgbench.save(graph, tmp_path / name)
+        assert load_noting(tmp_path / name)[0] == graph
+        with pytest.raises(wgbench.Error, match="can hold weights"):
+            wgbench.save(graph, tmp_path / name, weights=True)
+    with pytest.raises(wgbench.Error, match="it has no weights"):
+        wgbench.load(tmp_path / "g.graph", weights=True)
+    wgbench.save(graph, tmp_path / "g.csv", weights=False)
+    assert (tmp_path / "g.csv").read_text().startswith("source,target\n0,1\n")
