@@ -13,9 +13,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from models import edges_of, load_noting
 from scipy import sparse
+from write_weighted_files import weighted_source
 
 import wgbench
 from wgbench import Graph
+from wgbench.cli import main
+from wgbench.representation import container
 
 EDGES = {(0, 1): 2.5, (0, 2): 7, (2, 0): -1}
 BOTH_WAYS = {(0, 1): 4, (1, 0): 4, (1, 2): 9, (2, 1): 9}
@@ -52,7 +55,7 @@ def check(path, expected, **options):
         ("g.tsv", "from\tto\tn\na\tb\t2\nb\ta\t1\na\tb\t3\n", {("a", "b"): 5, ("b", "a"): 1}),
         ("g.txt", "0 1 9007199254740993\n0 0 0\n", {(0, 1): 2**53 + 1, (0, 0): 0}),
         ("out.g", "% sym posweighted\n1 2 4\n3 2 9\n", BOTH_WAYS),
-        ("g.txt", "n 0 /a\nn 1 /b\nn 2 /c\ne 0 1 3\ne 1 0 5\n", {("/a", "/b"): 3, ("/b", "/a"): 5}),
+        ("g.txt", "1 /a\n2 /b\n3 /c\n1 2 3\n2 1 5\n", {("/a", "/b"): 3, ("/b", "/a"): 5}),
         ("g.adj", "0 1:2.5 2:7\n1\n2 0:-1\n", EDGES),
         ("g.graph-txt", "3\n1:2.5 2:7\n\n0:-1\n", EDGES),
         ("g.mtx", f"{BANNER} real general\n3 3 3\n1 2 0.25D+01\n1 3 7\n3 1 -1\n", EDGES),
@@ -235,3 +238,55 @@ def test_formats_without_room_say_so(tmp_path):
         wgbench.load(tmp_path / "g.graph", weights=True)
     wgbench.save(graph, tmp_path / "g.csv", weights=False)
     assert (tmp_path / "g.csv").read_text().startswith("source,target\n0,1\n")
+
+
+@pytest.mark.parametrize("name", ["int64.wgb", "float64.wgb", "int64.wgz", "float64.wgz"])
+def test_files_that_were_saved_with_weights_keep_opening(name):
+    check(SAVED / name, by_number(weighted_source(name.partition(".")[0])))
+
+
+def by_number(graph):
+    return weights_of(Graph(graph.indptr, graph.indices, weights=graph.weights))
+
+
+@pytest.mark.parametrize("spec", ["plain:both_ways=true", "plain:both_ways=true,undirected=true"])
+def test_a_saved_representation_keeps_its_weights_under_a_later_format(tmp_path, spec):
+    graph, path = Graph.from_edges([0, 1, 1], [1, 0, 1], weights=[0.5, 2, 3]), tmp_path / "g.wgb"
+    wgbench.compress(graph.with_weights(None), spec).save(path)
+    bare_format = container.read(path)[0]["format"]
+    wgbench.compress(graph, spec).save(path)
+    assert wgbench.open(path).predecessor_weights(1).tolist() == [0.5, 3]
+    description, arrays = container.read(path)
+    assert description["format"] > bare_format
+    description["weights"]["version"] += 1
+    del arrays["checksum"]
+    container.write(tmp_path / "later.wgb", description, arrays)
+    with pytest.raises(wgbench.Error, match="weights have version 2: upgrade"):
+        wgbench.open(tmp_path / "later.wgb")
+
+
+def test_the_command_line(tmp_path, monkeypatch, capsys):
+    def run(line):
+        assert main(line.split()) == 0
+        return capsys.readouterr().out
+
+    monkeypatch.chdir(tmp_path)
+    Path("g.csv").write_text("from,to,links\na,b,2\na,c,5\na,b,1\n")
+    assert "weights take" in run(
+        "compress g.csv plain:both_ways=true g.wgb --weights links --labels"
+    )
+    assert run("query g.wgb 0 a --weights") == "1:3 2:5\nb\t3\tc\t5\n"
+    assert run("query g.wgb 2 -p --weights") == "0:5\n"
+    facts = json.loads(run("info g.wgb --json"))
+    assert (facts["weights"], facts["least_weight"], facts["greatest_weight"]) == ("int64", 3, 5)
+    assert facts["weight_bytes"] == wgbench.open("g.wgb").weights.nbytes
+    assert "--weights yes" in run("info g.csv --weights yes")
+    run("convert g.csv counts.csv --weights count --labels")
+    assert Path("counts.csv").read_text() == "source,target,weight\na,b,2\na,c,1\n"
+
+
+def test_the_link_counts_of_real_manuals(fixtures):
+    graph = wgbench.load(fixtures / "other-graphs" / "manuals.tsv.gz", weights="links")
+    compressed = wgbench.compress(graph, "plain")
+    assert compressed.to_graph().weights.sum() == 2_031_413
+    assert compressed.weights.nbytes < 170_000

@@ -22,25 +22,34 @@ from wgbench.succinct._string_dictionary import DictionaryLabels
 @read_options
 def info(graph: tuple[str, ...], as_json: bool, **options: Any) -> None:
     """Describe GRAPH: a dataset's name, synthetic[:nodes=...], a file, its parts, or -."""
+    is_saved = (
+        not is_synthetic(graph[0]) and (path := locate(graph[0])).is_file() and saved.is_saved(path)
+    )
+    compressed = saved.read(path) if is_saved else None
+    if compressed and compressed.weights is not None and options.get("weights") is None:
+        options["weights"] = True  # they are part of what is described
     loaded = wgbench.load(graph[0] if len(graph) == 1 else graph, **options)
     with working_on(loaded.num_nodes, loaded.num_edges):
         facts = graph_facts(loaded)
-    if not is_synthetic(graph[0]) and (path := locate(graph[0])).is_file() and saved.is_saved(path):
-        compressed = saved.read(path)
+    if compressed:
         facts["spec"] = compressed.spec
         if compressed.num_edges:
             facts["bits_per_edge"] = compressed.bits_per_edge
         if isinstance(compressed.labels, DictionaryLabels):
             facts["label_bytes"] = compressed.labels.dictionary.nbytes
+        if compressed.weights is not None:
+            facts["weight_bytes"] = compressed.weights.nbytes
     if loaded.guess and loaded.guess.options.get("format") == "archive" and loaded.num_edges:
         with suppress(OSError):  # it came from a pipe, or from within another file
             name = "file_bits_per_edge" + "_with_labels" * (loaded.labels is not None)
+            name += "_with_weights" * (loaded.weights is not None)
             facts[name] = 8 * Path(loaded.guess.files[0]).stat().st_size / loaded.num_edges
     if as_json:
         read = {"read": loaded.guess._asdict()} if loaded.guess else {}
         click.echo(json.dumps(facts | read, indent=1))
         return
-    rows = [(name.replace("_", " "), _plain(value)) for name, value in facts.items()]
+    exact = {name: f"{value:,}" for name, value in facts.items() if name.endswith("_weight")}
+    rows = [(name.replace("_", " "), _plain(value)) for name, value in (facts | exact).items()]
     if guess := loaded.guess:
         rows += [("read from", guess.shown_files()), ("read with", guess.flags())]
         rows += [("" if i else "first edges", edge) for i, edge in enumerate(guess.shown_edges())]
@@ -68,9 +77,17 @@ def graph_facts(graph: wgbench.Graph) -> dict[str, Any]:
         "isolated_nodes": graph.num_isolated,
         "self_loops": int((sources == targets).sum()),
         "labels": graph.labels is not None,
+        **_weight_facts(graph.weights),
         "synthetic": graph.synthetic,
         "digest": graph.digest,
     }
+
+
+def _weight_facts(weights: Any) -> dict[str, Any]:
+    if weights is None or not len(weights):
+        return {}
+    extremes = {"least_weight": weights.min().item(), "greatest_weight": weights.max().item()}
+    return {"weights": str(weights.dtype), **extremes}
 
 
 def _plain(value: Any) -> str:

@@ -119,9 +119,12 @@ def compress(graph: str, spec: str, output: Path, labels: bool | None, **options
             notify(f"{output} has labels all the same, since {compressed.spec} stores them itself")
     elif labels is None and loaded.labels is not None:
         notify(f"{output}: the labels were left out; --labels stores them")
+    weights = (
+        f", of which the weights take {compressed.weights.nbytes:,}" if compressed.weights else ""
+    )
     click.echo(
         f"{output}: {compressed.spec}, {compressed.bits_per_edge:.3f} bits per edge, "
-        f"{output.stat().st_size:,} bytes"
+        f"{output.stat().st_size:,} bytes{weights}"
     )
 
 
@@ -133,6 +136,7 @@ def compress(graph: str, spec: str, output: Path, labels: bool | None, **options
 @click.option("--has-edge", metavar="TARGET", help="Print whether each node points to TARGET.")
 @click.option("--labels", is_flag=True, help="Print labels, even for a node given by number.")
 @click.option("--by-label", is_flag=True, help="Take even a number for a label.")
+@click.option("--weights", is_flag=True, help="Print each edge's weight after its node.")
 @click.option("--explain", is_flag=True, help="Show how each list is stored and found.")
 def query(
     file: Path,
@@ -143,6 +147,7 @@ def query(
     labels: bool,
     by_label: bool,
     explain: bool,
+    weights: bool = False,
 ) -> None:
     """Print the successors of NODES in a saved FILE, one line for each.
 
@@ -154,7 +159,10 @@ def query(
         raise InvalidValueError(
             "--explain shows a list of successors, and goes with no other query"
         )
+    if weights and (has_edge is not None or degree or explain):
+        raise InvalidValueError("--weights goes only with a list of successors or predecessors")
     compressed = saved.read(file)
+    weights_of = compressed.predecessor_weights if predecessors else compressed.successor_weights
 
     def number(word: str) -> int:
         if _is_number(word) and not by_label:
@@ -173,10 +181,14 @@ def query(
         found = compressed.predecessors(node) if predecessors else compressed.successors(node)
         if degree:
             click.echo(len(found))
-        elif labels or by_label or not _is_number(word):
-            click.echo(b"\t".join(map(encode_label, _labels(compressed, file).take(found))))
-        else:
-            click.echo(" ".join(map(str, found.tolist())))
+            continue
+        is_named = labels or by_label or not _is_number(word)
+        items = list(_labels(compressed, file).take(found)) if is_named else found.tolist()
+        if weights:
+            mark = "\t" if is_named else ":"
+            pairs = zip(items, weights_of(node).tolist(), strict=True)
+            items = [f"{item}{mark}{weight}" for item, weight in pairs]
+        click.echo(b"\t".join(map(encode_label, items)) if is_named else " ".join(map(str, items)))
 
 
 def _check_is_replaceable(output: Path) -> None:

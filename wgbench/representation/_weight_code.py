@@ -25,12 +25,14 @@ from wgbench.graph import place_in_list
 from wgbench.representation.row_ranges import row_ranges
 from wgbench.runtime import Array, inline_kernel, query_kernel, signed, unsigned
 
+VERSION = 1  # of all this, and of the fields of the named tuples, in saved files
+
 _END, _RUN, _SPELT = range(3)  # tokens. Word r of the table, from 1 on, is the token _SPELT + r
 # A token's context is the one before it, up to this. A list starts as if after an end.
 _LAST_TOKEN_CONTEXT = 7
 _FIRST_RUN, _LATER_RUN, _HIGH_HALF, _LOW_ALONE, _LOW_HALF, _CONTEXTS = range(8, 14)
 _BLOCK_WORK = 128  # lists and uncommon words. A query passes over fewer than this
-_ALWAYS_LISTED = 256  # a word is in the table if one in this many is that word
+_ALWAYS_LISTED = 2048  # a word is in the table if one in this many is that word
 
 
 class Spelling(NamedTuple):

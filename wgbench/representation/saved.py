@@ -15,12 +15,15 @@ from wgbench.graph import check_node_count
 from wgbench.labels import Labels
 from wgbench.representation import container
 from wgbench.representation._outlines import Arrays, as_tuples, from_outline, outline, with_arrays
+from wgbench.representation._weight_code import VERSION as WEIGHTS_VERSION
+from wgbench.representation._weights import StoredWeights
 from wgbench.representation.contract import Representation
 from wgbench.representation.registry import method_class, method_names
 from wgbench.representation.undirected import Undirected
 from wgbench.succinct import StringDictionary
 
 FORMAT = 2
+WEIGHTED_FORMAT = 3  # only for files with weights, which a reader of format 2 would lose in silence
 _COUNTS = ("num_nodes", "num_edges", "max_degree")
 
 
@@ -39,11 +42,17 @@ def read(path: PathLike) -> Representation:
 
 
 def describe(compressed: Representation, labels: bool) -> tuple[dict[str, Any], Arrays]:
-    """All that a file holds. The arrays' names start with state, transposed or labels."""
+    """All that a file holds. The arrays' names start with state, transposed, labels or weights."""
     if labels and compressed.labels is None:
         raise InvalidValueError("the graph has no labels to save")
     arrays: Arrays = {}
-    extras = {}
+    extras: dict[str, Any] = {}
+    if compressed.weights is not None:
+        state = outline(compressed.weights.state, "weights", arrays)
+        extras |= {
+            "format": WEIGHTED_FORMAT,
+            "weights": {"version": WEIGHTS_VERSION, "state": state},
+        }
     if labels and compressed.labels is not None and not state_has_labels(compressed):
         extras["labels"] = outline(
             StringDictionary.build(compressed.labels).state, "labels", arrays
@@ -75,10 +84,14 @@ def restored(description: dict[str, Any], arrays: Arrays) -> Representation:
     if labels is not None and len(labels) != description["num_nodes"]:
         raise FormatError("its labels do not match its nodes")
     stored = _restore(method, layout, description, arrays, transposed=transposed, labels=labels)
-    if (whole := description.get("undirected")) is None:
-        return stored
-    _check_counts(stored.num_nodes, **whole, least=stored.max_degree)
-    return Undirected(stored, **whole)
+    if (whole := description.get("undirected")) is not None:
+        _check_counts(stored.num_nodes, **whole, least=stored.max_degree)
+        stored = Undirected(stored, **whole)
+    if (weights := description.get("weights")) is not None:
+        if weights["version"] != WEIGHTS_VERSION:
+            raise FormatError(f"its weights have version {weights['version']}: upgrade wgbench")
+        stored.weights = StoredWeights(from_outline(weights["state"], arrays))
+    return stored
 
 
 @contextmanager
@@ -128,7 +141,7 @@ def _describe(copy: Representation, name: str, arrays: Arrays) -> dict[str, Any]
 def _method(description: dict[str, Any]) -> type[Representation]:
     if description["content"] != "representation":
         raise FormatError(f"it holds a {description['content']}, not a representation")
-    if description["format"] > FORMAT:
+    if description["format"] > WEIGHTED_FORMAT:
         raise FormatError(f"it has format version {description['format']}: upgrade wgbench")
     name = description["method"]
     try:
