@@ -68,6 +68,42 @@ def test_a_build_in_many_parts_from_a_sample_that_misses_letters(monkeypatch):
     check(StringDictionary.build(given), given)
 
 
+def test_the_layout_is_the_one_in_the_manual():
+    def fields(packed):
+        number = int.from_bytes(packed.words.tobytes(), "little")
+        return [number >> i * packed.width & (1 << packed.width) - 1 for i in range(packed.length)]
+
+    given = PATHS[:400] + CASES["every byte"] + [b"ab" * 500]
+    strings, ranks = StringDictionary.build(given).state
+    bits = "".join(f"{byte:08b}" for byte in strings.stream)
+    first_rows, symbols = fields(strings.codes.first_rows), fields(strings.codes.symbols)
+    at, found, starts = 0, [], []
+
+    def symbol(code):
+        nonlocal at
+        window, rows = int(bits[at : at + 24], 2), strings.codes.rows[first_rows[code] :].tolist()
+        row = next(row for row in rows if window < row % 2**30 >> 5)
+        at += row % 32
+        return symbols[(row >> 30) + (window >> 24 - row % 32)]
+
+    for rank in range(strings.length):
+        starts.append(at)
+        code = 3 if rank % 128 == 0 else 2 if rank % 8 == 0 else 1
+        base = b"" if code == 3 else found[rank - (rank % 128 if code == 2 else 1)]
+        interval, entry = symbol(code), 0
+        extra = max(interval // 32 - 1, 0)
+        drop = (interval - 32 * extra) * 2**extra + int("0" + bits[at : at + extra], 2)
+        name, at = base[: len(base) - drop], at + extra
+        while not entry & 1:
+            entry = symbol(0)
+            name += strings.phrase_text[entry >> 7 :][: entry % 128 >> 1].tobytes()
+        found.append(name)
+    assert [found[rank] for rank in fields(ranks.images)] == given
+    low, high, _ = strings.buckets
+    ones = np.flatnonzero(np.unpackbits(high.view(np.uint8), bitorder="little"))
+    assert ((ones - np.arange(len(ones)) << low.width) + fields(low)).tolist() == starts[::8]
+
+
 def test_threads_share_one_that_was_pickled():
     names = pickle.loads(pickle.dumps(StringDictionary.build(PATHS)))
 

@@ -12,17 +12,20 @@ from typing import NamedTuple
 from wgbench.bits.huffman import HuffmanCodes, read_extra_bits, read_symbol
 from wgbench.bits.intrinsics import load_word, low_bits, store_word
 from wgbench.bits.packed import packed_get
+from wgbench.bits.stream import bit_length
 from wgbench.runtime import Array, inline_kernel, query_kernel
 from wgbench.succinct._phrases import LENGTH_BITS
 from wgbench.succinct._string_order import compare
 from wgbench.succinct.elias_fano import EliasFano, elias_fano_get
 
+# Saved files depend on these constants, and on LENGTH_BITS.
 BUCKET = 8
 GROUP = 16 * BUCKET
 DROP_PRECISION = 5
-SLACK = 8  # bytes past a string's end that copying by words may overwrite
 # The Huffman codes. The first is for phrases, and the others are for the drops of three kinds.
 PHRASES, WITHIN_BUCKET, STARTS_BUCKET, STARTS_GROUP = range(4)
+
+SLACK = 8  # bytes past a string's end that copying by words may overwrite
 
 
 class FrontCodedStrings(NamedTuple):
@@ -90,15 +93,15 @@ def seek(
 @query_kernel
 def first_not_below(strings: FrontCodedStrings, wanted: Array, text: Array) -> tuple[int, bool]:
     """How many strings sort before `wanted`, and whether the next one equals it."""
-    low, high = 0, (strings.length + BUCKET - 1) // BUCKET
-    while high - low > 1:  # `low` stays below the wanted string, since that may repeat
-        middle = (low + high) >> 1
-        if compare(text[: seek(strings, middle * BUCKET, text, -1, 0, 0)[0]], wanted) < 0:
-            low = middle
-        else:
-            high = middle
+    # Steps of powers of two probe the starts of groups first, which are the quickest to decode.
+    low, step = 0, 1 << bit_length(strings.length)
+    while step >= BUCKET:  # `low` stays below the wanted string, since that may repeat
+        if low + step < strings.length:
+            size, _ = seek(strings, low + step, text, -1, 0, 0)
+            low += step * (compare(text[:size], wanted) < 0)
+        step >>= 1
     last, size, at = -1, 0, 0
-    for rank in range(low * BUCKET, strings.length):
+    for rank in range(low, strings.length):
         size, at = seek(strings, rank, text, last, size, at)
         difference, last = compare(text[:size], wanted), rank
         if difference >= 0:
