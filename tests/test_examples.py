@@ -114,8 +114,12 @@ def public_callables():
     ):
         module = importlib.import_module(f"wgbench.{name}")
         found |= {f"{name}.{member}": getattr(module, member) for member in module.__all__}
-    for kind in (wgbench.Graph, wgbench.Labels, wgbench.Representation):
-        members = (name for name in vars(kind) if name[0] != "_" and name not in HOOKS)
+    for kind in (wgbench.Graph, wgbench.Labels, wgbench.LinkIndex, wgbench.Representation):
+        members = (
+            name
+            for name in (dir if kind is wgbench.LinkIndex else vars)(kind)
+            if name[0] != "_" and name not in HOOKS
+        )
         found |= {f"{kind.__name__}.{name}": getattr(kind, name) for name in members}
     # A structure's class is a named tuple, and the function that builds it has its example.
     is_structure = lambda each: inspect.isclass(each) and issubclass(each, tuple)  # noqa: E731

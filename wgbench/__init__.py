@@ -3,6 +3,7 @@
 A web graph has a node for each page and an edge for each link. `load` reads one, `compress` turns
 it into a representation that answers queries without being unpacked, and `sweep` measures the
 space and the speed of many representations. `wgbench.open(path)` opens one that was saved.
+`LinkIndex` is one file that answers by name, keeps weights and takes updates.
 
 The modules `wgbench.plot`, `wgbench.algorithms` and `wgbench.jit` have the plots, the graph
 algorithms, and the queries for your own compiled code. `wgbench.rivals` has other people's
@@ -49,6 +50,7 @@ __all__ = [
     "Graph",
     "K2Matrix",
     "Labels",
+    "LinkIndex",
     "MethodParameters",
     "Notice",
     "Representation",
@@ -109,11 +111,13 @@ def open(path: PathLike, *, on_disk: bool = False) -> Representation:
 _LAZY = {
     "External": "wgbench.rivals._external",
     "K2Matrix": "wgbench.methods.k2._matrix",
+    "LinkIndex": "wgbench.link_index",
     "algorithms": "wgbench.algorithms",
     "check_method": "wgbench.verification._method_checks",
     "compare": "wgbench.experiment.comparison",
     "fetch": "wgbench.datasets.download",
     "jit": "wgbench.jit",
+    "link_index": "wgbench.link_index",
     "measure": "wgbench.timing._measure",
     "moved": "wgbench.moved",
     "papers": "wgbench.papers",
@@ -136,6 +140,7 @@ if TYPE_CHECKING:
     from wgbench.experiment._archive_sizes import smallest_known_size
     from wgbench.experiment.comparison import compare
     from wgbench.experiment.sweeps import sweep
+    from wgbench.link_index import LinkIndex
     from wgbench.methods.k2._matrix import K2Matrix
     from wgbench.report.sweep_table import table
     from wgbench.rivals._external import External

@@ -52,6 +52,10 @@ class FileAccessError(Error, OSError):
     """A file cannot be read or written."""
 
 
+class BusyError(Error, TimeoutError):
+    """Another writer holds a file."""
+
+
 class DownloadError(Error, OSError):
     """A file could not be downloaded whole."""
 

@@ -99,6 +99,16 @@ def replacing(path: Path) -> Iterator[Path]:
             temporary.unlink()
 
 
+def sync_folder(folder: Path) -> None:
+    """Make a renaming in it outlast a power cut, on the systems that have a way to."""
+    with suppress(OSError):
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
+
+
 def owner_prefix() -> str:
     """For the name of a scratch file or folder, so that it can be removed if this process dies."""
     return f"{_host()}-{os.getpid()}-"

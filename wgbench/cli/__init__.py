@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 import wgbench
-from wgbench.cli import describe, experiments, graphs, notebooks
+from wgbench.cli import _index, describe, experiments, graphs, notebooks
 from wgbench.runtime.announcements import unannounced
 
 
@@ -19,7 +19,7 @@ def commands() -> None:
     """A workbench for web-graph compression."""
 
 
-for _module in (describe, graphs, experiments, notebooks):
+for _module in (describe, graphs, _index, experiments, notebooks):
     for _command in _module.COMMANDS:
         commands.add_command(_command)
 

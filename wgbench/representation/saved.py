@@ -139,6 +139,8 @@ def _describe(copy: Representation, name: str, arrays: Arrays) -> dict[str, Any]
 
 
 def _method(description: dict[str, Any]) -> type[Representation]:
+    if description["content"] == "link index":
+        raise FormatError("it is a link index: see wgbench.LinkIndex.open, or wgbench index")
     if description["content"] != "representation":
         raise FormatError(f"it holds a {description['content']}, not a representation")
     if description["format"] > WEIGHTED_FORMAT:

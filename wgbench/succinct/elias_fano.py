@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wgbench.bits.intrinsics import popcount, select_in_word, shift_right
-from wgbench.bits.packed import PackedArray, new_words, pack, packed_get, set_bit
+from wgbench.bits.packed import MAX_WIDTH, PackedArray, new_words, pack, packed_get, set_bit
 from wgbench.runtime import Array, inline_kernel, query_kernel, unsigned
 
 _SAMPLE_SHIFT = 7
@@ -40,7 +40,7 @@ def elias_fano(values: Array) -> EliasFano:
     if len(values) > 2**31 or (values[:1] < 0).any() or (values[1:] < values[:-1]).any():
         raise ValueError("Elias-Fano takes up to 2^31 non-decreasing naturals")
     largest = int(values.max(initial=0))
-    low_width = max((largest // max(len(values), 1)).bit_length() - 1, 0)
+    low_width = min(max((largest // max(len(values), 1)).bit_length() - 1, 0), MAX_WIDTH)
     high = new_words((largest >> low_width) + len(values))
     _set_high_bits(values, low_width, high)
     samples = (values[:: 1 << _SAMPLE_SHIFT] >> low_width).astype(np.uint32)

@@ -1,0 +1,117 @@
+"""The updates that wait beside an index's file, in SQLite.
+
+A buffer is named after its file's *edition*, a random word. So renaming a new file into place
+retires the old buffer in that same step, and no kill can leave a file with the wrong updates.
+"""
+
+import glob
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
+from pathlib import Path
+from typing import NamedTuple
+
+from wgbench.errors import FileAccessError, FormatError
+from wgbench.files import replacing, sync_folder, with_ending
+
+FORMAT = 1
+
+# A row of `nodes` is a node that was added or, if it is not present, one of the file's that was
+# removed. A row of `edges` overrules the file, and its weight is NULL if the edge was removed.
+_SCHEMA = f"""
+PRAGMA journal_mode = OFF;
+PRAGMA user_version = {FORMAT};
+CREATE TABLE counts (revision, num_nodes, num_edges, next_number);
+CREATE TABLE nodes (number INTEGER PRIMARY KEY, is_present, name BLOB UNIQUE, host BLOB);
+CREATE TABLE edges (source, target, weight, PRIMARY KEY (source, target)) WITHOUT ROWID;
+CREATE INDEX by_host ON nodes (host);
+CREATE INDEX by_target ON edges (target, source, weight);
+"""
+_PATIENCE = 60  # seconds. SQLite shuts readers out only for a moment, as when it recovers
+
+
+class Counts(NamedTuple):
+    revision: int  # how many updates the buffer has taken
+    num_nodes: int
+    num_edges: int
+    next_number: int
+
+
+def beside(path: Path, edition: str, kind: str = "updates") -> Path:
+    return with_ending(path, f"-{edition}.{kind}")
+
+
+def all_beside(path: Path, edition: str) -> list[Path]:
+    return list(path.parent.glob(f"{glob.escape(path.name)}-{edition}.*"))
+
+
+def create(buffer: Path, counts: Counts, like: Path) -> None:
+    """It appears whole, with the permissions of the file `like`, and its owner may write it."""
+    with replacing(buffer) as temporary, using(buffer, "write"):
+        temporary.touch(0o600)
+        with suppress(OSError):  # some file systems have no permissions
+            temporary.chmod(like.stat().st_mode & 0o666 | 0o600)
+        with closing(sqlite3.connect(temporary, isolation_level=None)) as connection:
+            connection.executescript(_SCHEMA)
+            connection.execute("INSERT INTO counts VALUES (?, ?, ?, ?)", counts)
+            connection.execute("PRAGMA journal_mode = WAL")  # so that readers never wait
+    sync_folder(buffer.parent)
+
+
+def connect(buffer: Path, mode: str = "ro") -> sqlite3.Connection:
+    address = f"{buffer.as_uri()}?mode={mode}"
+    connection = sqlite3.connect(
+        address, _PATIENCE, isolation_level=None, check_same_thread=False, uri=True
+    )
+    try:
+        if (version := connection.execute("PRAGMA user_version").fetchone()[0]) != FORMAT:
+            problem = f"has format version {version}: upgrade wgbench" if version else "is damaged"
+            raise FormatError(f"{buffer}, which holds the index's updates, {problem}")
+    except BaseException:
+        connection.close()
+        raise
+    return connection
+
+
+@contextmanager
+def transaction(buffer: Path) -> Iterator[sqlite3.Connection]:
+    """All that the block writes is on the disk when it ends, or else none of it is."""
+    # The last connection to close removes SQLite's own two files, unless it is read-only. Readers
+    # that may not write to the folder cannot make them again, so such a one outlasts the writer.
+    with (
+        using(buffer, "write"),
+        closing(connect(buffer)),
+        closing(connect(buffer, "rw")) as connection,
+    ):
+        connection.execute("PRAGMA synchronous = FULL")
+        connection.execute("BEGIN IMMEDIATE")
+        yield connection
+        connection.execute("COMMIT")
+        with suppress(sqlite3.Error):  # the update stands, and a later one can tidy up
+            connection.execute("PRAGMA busy_timeout = 0")
+            connection.execute("PRAGMA wal_checkpoint(TRUNCATE)")
+
+
+def counts_in(connection: sqlite3.Connection) -> Counts:
+    return Counts(*connection.execute("SELECT * FROM counts").fetchone())
+
+
+def discard(path: Path, edition: str | None) -> None:
+    """Remove all that lies beside an edition which has been replaced."""
+    for dead in all_beside(path, edition) if edition else ():
+        with suppress(OSError):
+            dead.unlink()
+
+
+@contextmanager
+def using(buffer: Path, action: str) -> Iterator[None]:
+    try:
+        yield
+    except sqlite3.DatabaseError as error:
+        raise failure(buffer, action, error) from error
+
+
+def failure(buffer: Path, action: str, error: sqlite3.DatabaseError) -> Exception:
+    if isinstance(error, sqlite3.OperationalError):
+        return FileAccessError(f"cannot {action} the index's updates in {buffer}: {error}")
+    return FormatError(f"{buffer}, which holds the index's updates, is damaged: {error}")
