@@ -42,8 +42,15 @@ def main(graph: str, budgets: tuple[str, ...], spec: str) -> None:
 
 def run(graph: str, spec: str, budget: str, folder: Path) -> tuple[float, int, int, str]:
     result = folder / "result.wgb"
-    command = [sys.executable, "-m", "wgbench", "compress", graph, spec, str(result)]
-    settings = os.environ | {"WGBENCH_MEMORY": budget, "WGBENCH_CACHE": str(folder)}
+    words = ["compress", graph, spec, str(result)]
+    figures = watched(words, budget, folder, WGBENCH_CACHE=str(folder))
+    return *figures, xxhash.xxh3_64_hexdigest(result.read_bytes())
+
+
+def watched(words: list[str], budget: str, folder: Path, **more: str) -> tuple[float, int, int]:
+    """A command's seconds, its peak of memory, and the most that it took of the folder's disk."""
+    command = [sys.executable, "-m", "wgbench", *words]
+    settings = os.environ | {"WGBENCH_MEMORY": budget} | more
     free, memory, disk = shutil.disk_usage(folder).free, 0, 0
     start = time.perf_counter()
     process = psutil.Popen(command, env=settings, stdout=subprocess.DEVNULL)
@@ -56,7 +63,7 @@ def run(graph: str, spec: str, budget: str, folder: Path) -> tuple[float, int, i
     seconds = time.perf_counter() - start
     if process.returncode:
         raise click.ClickException(f"it failed under a budget of {budget}")
-    return seconds, memory, disk, xxhash.xxh3_64_hexdigest(result.read_bytes())
+    return seconds, memory, disk
 
 
 if __name__ == "__main__":

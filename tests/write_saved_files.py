@@ -18,7 +18,8 @@ LABEL_ORDERS = ("url", "bfs")
 MORE = {
     "deflate_lists": ["deflate_lists:window=7"],
     "repair_gmr": ["repair_gmr:swapped=true"],
-    "stripes": [f"stripes:both_ways=true,reverse={kind}" for kind in ("copy", "mutual")],
+    "stripes": [f"stripes:both_ways=true,reverse={kind}" for kind in ("copy", "mutual", "once")]
+    + ["stripes:references=3"],
     "suel_yuan": ["suel_yuan:directories=true,domains=true,relative=true"],
 }
 

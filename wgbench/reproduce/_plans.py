@@ -162,4 +162,5 @@ PLANS: dict[str, Plan] = {
     "14-scorecard": _scorecard,
     "15-history": _history,
     "16-archive": _no_sweeps,
+    "17-link-index": _no_sweeps,
 }
