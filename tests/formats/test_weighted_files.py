@@ -163,6 +163,7 @@ def test_a_doubtful_point_gets_a_notice(read):
         ("g.csv", "from,to,n\n0,1,2\n\n1,0,many\n", "n", "line 4: the weight 'many' is not a"),
         ("g.csv", "from,to,n\n0,1,2\n1,0,\n", "n", "line 3: the weight is missing"),
         ("g.csv", "from,to,weight\n0,1,NaN\n", True, "line 2: the weight 'NaN'"),
+        ("g.csv", "from,to,n\n0,1,2,\n1,1,3\n1,0,2,500\n0,0,1\n", "n", "line 4: .* cut in two"),
         ("g.csv", "from,to,n\n0,1,0x1F\n", "n", "line 2: the weight '0x1F'"),
         ("g.csv", "from,to,n\n0,1,1e999\n", "n", "line 2: the weight inf"),
         ("g.csv", 'from,to,n\n0,1,5\n1,0,"1,250"\n', "n", "line 3: .* between thousands"),
@@ -280,7 +281,7 @@ def test_the_command_line(tmp_path, monkeypatch, capsys):
     facts = json.loads(run("info g.wgb --json"))
     assert (facts["weights"], facts["least_weight"], facts["greatest_weight"]) == ("int64", 3, 5)
     assert facts["weight_bytes"] == wgbench.open("g.wgb").weights.nbytes
-    assert "--weights yes" in run("info g.csv --weights yes")
+    assert "--weights links" in run("info g.csv --weights yes")
     run("convert g.csv counts.csv --weights count --labels")
     assert Path("counts.csv").read_text() == "source,target,weight\na,b,2\na,c,1\n"
 

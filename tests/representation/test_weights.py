@@ -207,3 +207,13 @@ def test_a_sweep_neither_builds_nor_counts_weights(crawl, monkeypatch):
     monkeypatch.setattr("wgbench.representation._weights.encode", None)
     frame = wgbench.sweep(crawl, "plain", timed=False, isolate=False, progress=False)
     assert frame["bits_per_edge"].tolist() == [expected]
+
+
+@pytest.mark.parametrize("num_nodes", [0, 3])
+def test_a_graph_without_edges_keeps_its_empty_weights(tmp_path, num_nodes):
+    graph = from_dict({}, num_nodes)
+    wgbench.compress(graph, "plain").save(tmp_path / "g.wgb")
+    check_queries(wgbench.open(tmp_path / "g.wgb"), graph, range(num_nodes))
+    for name in ("g.txt", "g.mtx", "g.npz", "g.ligra", "g.wgz"):
+        wgbench.save(graph, tmp_path / name)
+        assert wgbench.load(tmp_path / name, weights=True).weights.tolist() == []

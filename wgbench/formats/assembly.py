@@ -138,6 +138,7 @@ def chosen_weights(origin: EdgeSource, options: ReadOptions, count: int) -> Arra
     if asked is None or asked is False:
         return None
     if own and (asked is True or (asked == own.key and own.key is not True)):
+        origin.settings["weights"] = own.key
         return own.read()
     if asked is True and origin.counts_rows:
         origin.notices.append("no column has weights, so each edge's is the number of its rows")

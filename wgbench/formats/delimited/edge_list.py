@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv
 
-from wgbench.errors import InvalidValueError
+from wgbench.errors import FormatError, InvalidValueError
 from wgbench.formats import text
 from wgbench.formats._weights import from_text, offer_column
 from wgbench.formats.assembly import EdgeSource, Listing, Offer, counted
@@ -79,6 +79,9 @@ def _offer_weights(opening: Opening, sniffed: Sniffed, origin: EdgeSource) -> No
     def read(column: int) -> Array:
         alone = dialect._replace(columns=(column,), integers=False)
         table = FileColumns(opening.path, opening.blocks(sniffed.last_skipped), alone)
+        if column == len(sniffed.header) - 1 and (line := table.first_line("uneven")):
+            cause = "more fields than the header, so its weight may have been cut in two"
+            raise FormatError(f"{origin.title}, line {line}: {cause}")
         return from_text(table.column(0), origin)
 
     if name := opening.attribute:
