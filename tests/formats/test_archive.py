@@ -177,10 +177,10 @@ def test_a_wrong_file_with_a_right_checksum_never_gives_a_graph(path, at, change
 
 
 def test_a_section_of_a_later_release_is_left_out_with_a_notice(path, small_crawl):
-    path.write_bytes(sealed(path.read_bytes()[:-8] + struct.pack("<4sBQ", b"wght", 1, 2) + b"ab"))
+    path.write_bytes(sealed(path.read_bytes()[:-8] + struct.pack("<4sBQ", b"time", 1, 2) + b"ab"))
     graph, (notice,) = load_noting(path)
     assert graph == small_crawl
-    assert "left out version 1 of the section 'wght'" in notice
+    assert "left out version 1 of the section 'time'" in notice
 
 
 def test_it_is_known_by_its_first_bytes_and_can_do_without_labels(path, small_crawl):

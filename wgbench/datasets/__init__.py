@@ -54,10 +54,13 @@ def load(source: PathLike | Graph | Sequence[PathLike] | IO[Any], **options: Any
 
 
 def load_each(sources: Sequence[str], options: Mapping[str, Any]) -> Iterator[Graph]:
-    """The options are for the user's own files, and not for the crawls that run beside them."""
+    """The options are for the user's own files, and not for the crawls that run beside them.
+
+    A study measures links alone, so weights are dropped.
+    """
     is_own = [not is_synthetic(x) and locate(x).name not in CATALOGUE for x in sources]
     for source, applies in zip(sources, is_own, strict=True):
-        yield load(source, **(options if applies or not any(is_own) else {}))
+        yield load(source, **(options if applies or not any(is_own) else {})).with_weights(None)
 
 
 def load_with_urls(sources: Sequence[str]) -> list[Graph]:
