@@ -301,6 +301,20 @@ def test_a_shuffled_graph_is_reordered_where_that_pays_for_the_permutation(tmp_p
     assert LinkIndex.build(crawl, tmp_path / "a.wgi").info()["ordering"] == "original"
 
 
+@pytest.mark.parametrize("ordering", [None, "random"])
+def test_a_few_new_names_cost_no_permutation_of_all(small_crawl, tmp_path, ordering):
+    crawl = wgbench.reorder(small_crawl, "url")
+    index = LinkIndex.build(crawl, tmp_path / "a.wgi", ordering=ordering)
+    before, old, new = index.info()["parts"]["names"], crawl.labels[7], ["http://z/", "http://a/"]
+    index.update(add=[(name, old) for name in new])
+    backlinks = index.predecessors(old)
+    index.compact()
+    assert index.predecessors(old) == backlinks and backlinks[-2:] == new
+    assert index.pages() == sorted([*crawl.labels, *new])
+    assert list(index.to_graph().labels) == [*crawl.labels, *new]
+    assert index.info()["parts"]["names"] < before + crawl.num_nodes // 2
+
+
 def test_the_sizes_of_a_real_crawl_with_names_and_counts(fixtures, tmp_path):
     source = fixtures / "other-graphs" / "manuals.tsv.gz"
     graph, rows = wgbench.load(source, weights="links"), pd.read_csv(source, sep="\t")

@@ -217,3 +217,9 @@ def test_a_graph_without_edges_keeps_its_empty_weights(tmp_path, num_nodes):
     for name in ("g.txt", "g.mtx", "g.npz", "g.ligra", "g.wgz"):
         wgbench.save(graph, tmp_path / name)
         assert wgbench.load(tmp_path / name, weights=True).weights.tolist() == []
+
+
+def test_verify_compares_the_weights():
+    graph = wgbench.Graph.from_edges([0, 1], [1, 0], weights=[1, 2])
+    with pytest.raises(wgbench.Error, match="the weights differ"):
+        wgbench.verify(wgbench.compress(graph, "plain"), graph.with_weights([1, 3]))

@@ -5,19 +5,18 @@ from functools import cache
 
 import numpy as np
 
-from wgbench.errors import InvalidValueError, VerificationError
+from wgbench.errors import VerificationError
 from wgbench.graph import Graph, working_on
-from wgbench.labels import Labels
 from wgbench.link_index._file import Facts, IndexFile, Wishes
+from wgbench.link_index._names import MOSTLY, Names, sorted_count
 from wgbench.link_index._numbering import numbering
 from wgbench.link_index._urls import unusual_origins
 from wgbench.orderings.registry import ORIGINAL, ordering
 from wgbench.orderings.renumbering import inverse
 from wgbench.representation.registry import Configuration, configuration
-from wgbench.runtime import Array, query_kernel
+from wgbench.runtime import Array
 from wgbench.runtime.budget import memory_budget
 from wgbench.succinct import StringDictionary
-from wgbench.succinct._string_order import compare, is_sorted, sorted_numbers
 from wgbench.verification._verify import verify
 
 EXACT_AS_FLOAT = 2**53
@@ -28,6 +27,7 @@ _SMALL = ("stripes:speed=0", "stripes:speed=0,reverse=once", "stripes:speed=0,re
 _LITTLE_SHARED = 5  # bits for each edge, both ways
 _TRIFLE = 1 << 16  # bytes, which no search is worth
 _PERMUTATIONS = 3  # links that take less than so many will hardly save one by being reordered
+_SORTED = 0.97  # of the names: so few strays will not pay for a permutation
 _LLP_BYTES = 24, 100  # of memory, for each edge and each node
 
 
@@ -38,10 +38,10 @@ def packed(graph: Graph, numbers: Array, wishes: Wishes, next_number: int) -> In
     first, *others = map(method_for, specs)
 
     @cache
-    def names_by_rank() -> StringDictionary:
+    def names_by_rank() -> Names:
         assert names is not None
         is_ranked = (numbers[1:] > numbers[:-1]).all()
-        return StringDictionary.build(names if is_ranked else names.take(np.argsort(numbers)))
+        return Names.of(names if is_ranked else names.take(np.argsort(numbers)))
 
     def in_order(spec: str) -> tuple[IndexFile, Graph]:
         chosen = ordering(spec)
@@ -49,8 +49,8 @@ def packed(graph: Graph, numbers: Array, wishes: Wishes, next_number: int) -> In
         own = numbers if ordered is graph else numbers[inverse(chosen.permutation(graph))]
         dictionary, by_place = None, False
         if (labels := ordered.labels) is not None:
-            by_place = bool(is_sorted(labels.data, labels.offsets))
-            dictionary = StringDictionary.build(labels) if by_place else names_by_rank()
+            by_place = sorted_count(labels) >= MOSTLY * len(labels)
+            dictionary = Names.of(labels) if by_place else names_by_rank()
         facts = Facts(chosen.spec, next_number, by_place, _has_huge_weights(graph))
         file = IndexFile(first.build(ordered), numbering(own), dictionary, origins, wishes, facts)
         return file, ordered
@@ -75,16 +75,8 @@ def method_for(spec: str) -> Configuration:
     return configuration(chosen.spec, urls=False) if hasattr(chosen.params, "urls") else chosen
 
 
-def check_distinct(names: Labels) -> None:
-    if (node := _first_repeat(names.data, names.offsets, sorted_numbers(names))) >= 0:
-        raise InvalidValueError(
-            f"an index finds nodes by name, but nodes {names.index(names[node])} and {node} are "
-            f"both called {names[node]!r}"
-        )
-
-
 def _sorting_may_pay(graph: Graph, best: IndexFile) -> bool:
-    return graph.labels is not None and not best.facts.names_by_place
+    return graph.labels is not None and sorted_count(graph.labels) < _SORTED * graph.num_nodes
 
 
 def _clustering_may_pay(graph: Graph, best: IndexFile) -> bool:
@@ -111,26 +103,6 @@ def _has_huge_weights(graph: Graph) -> bool:
 def _prove(file: IndexFile, graph: Graph) -> None:
     """The file may become the only copy of its graph, so all of it is read back first."""
     verify(file.links, graph)
-    weights, labels = file.links.weights, graph.labels
-    if weights is not None and not np.array_equal(weights.of_all(graph.indptr), graph.weights):
-        raise VerificationError(f"the stored weights of {graph.name} are not its own")
-    if (
-        file.names is not None
-        and file.names.take(file.entries(np.arange(graph.num_nodes))) != labels
-    ):
+    entries = file.entries(np.arange(graph.num_nodes))
+    if file.names is not None and file.names.labels(entries) != graph.labels:
         raise VerificationError(f"the stored names of {graph.name} are not its own")
-
-
-@query_kernel
-def _first_repeat(data: Array, offsets: Array, order: Array) -> int:
-    """A node whose name the one before it in sorted order has too, or -1."""
-    for i in range(1, len(order)):
-        one, other = order[i - 1], order[i]
-        if (
-            compare(
-                data[offsets[one] : offsets[one + 1]], data[offsets[other] : offsets[other + 1]]
-            )
-            == 0
-        ):
-            return other
-    return -1

@@ -12,6 +12,7 @@ from wgbench.errors import FormatError
 from wgbench.files import reading, sync_folder
 from wgbench.labels import encode_label
 from wgbench.link_index import _numbering
+from wgbench.link_index._names import Names
 from wgbench.link_index._numbering import ABSENT, Numbering
 from wgbench.link_index._urls import origin_key, usual_origins
 from wgbench.representation import container, saved
@@ -64,7 +65,7 @@ class Facts:
 class IndexFile:
     links: Representation
     numbering: Numbering
-    names: StringDictionary | None  # None where nodes are known by their numbers
+    names: Names | None  # None where nodes are known by their numbers
     origins: StringDictionary | None  # the keys of the unusual ones
     wishes: Wishes
     facts: Facts
@@ -82,16 +83,14 @@ class IndexFile:
                 raise FormatError(f"it holds a {description['content']}, not a {CONTENT}")
             if description["format"] > FORMAT:
                 raise FormatError(f"it has format version {description['format']}: upgrade wgbench")
-            names, origins = (
-                StringDictionary(from_outline(description[part], arrays))
-                if part in description
-                else None
-                for part in ("names", "origins")
-            )
+            names = origins = None
+            if "names" in description:
+                *parts, origins = map(StringDictionary, from_outline(description["names"], arrays))
+                names = Names(*parts)
             links = saved.restored(description["links"], arrays)
             numbering = frozen(from_outline(description["numbering"], arrays))
             wishes, facts = Wishes(**description["wishes"]), Facts(**description["facts"])
-            if not links.num_nodes == numbering.size == len(names or range(links.num_nodes)):
+            if not links.num_nodes == numbering.size == (names or numbering).size:
                 raise FormatError("its parts disagree on the number of nodes")
             if not all(map(_EDITION.fullmatch, (facts.edition, facts.replaces or facts.edition))):
                 raise FormatError("its edition is malformed")
@@ -109,9 +108,8 @@ class IndexFile:
             "links": links,
             "numbering": outline(self.numbering, "numbering", arrays),
         }
-        for part, dictionary in (("names", self.names), ("origins", self.origins)):
-            if dictionary is not None:
-                description[part] = outline(dictionary.state, part, arrays)
+        if states := tuple(each.state for each in self._dictionaries()):
+            description["names"] = outline(states, "names", arrays)
         container.write(path, description, arrays)
         sync_folder(path.parent)
 
@@ -121,7 +119,7 @@ class IndexFile:
             "links": size_in_bits(self.links.state, getattr(self.links.transposed, "state", ()))
             // 8,
             "weights": 0 if self.links.weights is None else self.links.weights.nbytes,
-            "names": sum(each.nbytes for each in (self.names, self.origins) if each is not None),
+            "names": sum(each.nbytes for each in self._dictionaries()),
             "numbers": size_in_bits(self.numbering) // 8,
         }
 
@@ -146,7 +144,7 @@ class IndexFile:
     def keys(self, places: Array) -> list[Key]:
         if self.names is None:
             return self.numbers(places).tolist()
-        return self.names.names(self.entries(places))
+        return self.names.strings(self.entries(places))
 
     def entries(self, places: Array) -> Array:
         """Where the dictionary has these nodes' names."""
@@ -164,13 +162,16 @@ class IndexFile:
         assert self.names is not None
         entries = self.names.with_prefix(prefix)
         numbers = self._look_up(entries, self.facts.names_by_place)[1]
-        return list(zip(numbers.tolist(), self.names.names(entries), strict=True))
+        return list(zip(numbers.tolist(), self.names.strings(entries), strict=True))
 
     def origins_of(self, host: bytes) -> list[bytes]:
         assert self.origins is not None
         keys = self.origins.names(self.origins.with_prefix(origin_key(host)))
         unusual = [encode_label(key).removeprefix(origin_key(host)) for key in keys]
         return usual_origins(host) + unusual
+
+    def _dictionaries(self) -> tuple[Any, ...]:
+        return () if self.names is None else (*self.names, self.origins)
 
     def _look_up(self, items: Any, are_places: bool) -> Array:
         found = np.empty((2, len(items)), np.int64)

@@ -11,10 +11,11 @@ from wgbench.errors import FormatError, InvalidValueError, notify
 from wgbench.files import PathLike, as_path
 from wgbench.graph import Graph, checked_graph, working_on
 from wgbench.link_index._analysis import Analysis
-from wgbench.link_index._building import check_distinct, method_for, packed
+from wgbench.link_index._building import method_for, packed
 from wgbench.link_index._file import Key, Wishes, new_edition
 from wgbench.link_index._ids import numbered
 from wgbench.link_index._merging import Pending
+from wgbench.link_index._names import check_distinct
 from wgbench.link_index._snapshot import Snapshot
 from wgbench.link_index._store import Store
 from wgbench.link_index._updates import Changes, Update, edges_in, nodes_in

@@ -9,6 +9,7 @@ import numpy as np
 from wgbench.graph import Graph, place_in_list, working_on
 from wgbench.labels import Labels, decode_label
 from wgbench.link_index._file import IndexFile, Key
+from wgbench.link_index._names import joined
 from wgbench.link_index._numbering import ABSENT
 from wgbench.link_index._snapshot import Snapshot
 from wgbench.runtime import Array, query_kernel
@@ -62,8 +63,8 @@ class Pending(NamedTuple):
             is_kept[places[[not is_present for _, is_present, _ in self.nodes]]] = False
             names = None
             if file.names is not None:
-                kept = file.names.take(file.entries(np.flatnonzero(is_kept[: links.num_nodes])))
-                names = _joined(kept, Labels.from_strings(name for _, _, name in new))
+                kept = file.names.labels(file.entries(np.flatnonzero(is_kept[: links.num_nodes])))
+                names = joined(kept, Labels.from_strings(name for _, _, name in new))
             graph = links.to_graph()
             if self.nodes or self.edges:
                 graph = self._changed(graph, numbers, is_kept)
@@ -94,13 +95,6 @@ class Pending(NamedTuple):
                 [graph.weights[stands], np.array(given) if given else np.empty(0, int)]
             )
         return Graph.from_edges(sources, targets, int(is_kept.sum()), weights=weights)
-
-
-def _joined(first: Labels, second: Labels) -> Labels:
-    if not len(second):
-        return first
-    offsets = np.append(first.offsets, second.offsets[1:] + len(first.data))
-    return Labels(np.append(first.data, second.data), offsets)
 
 
 @query_kernel

@@ -19,7 +19,7 @@ _SAMPLE = 32  # steps to find a rank's place. The shortcuts add 1/32 to the perm
 
 class Numbering(NamedTuple):
     size: int
-    used: EliasFano  # the numbers by rank; empty if each is its own rank
+    skipped: EliasFano  # by rank: the unused numbers before it. Empty if there are none
     ranks: SampledPermutation  # by place; empty if each is its own place
 
 
@@ -27,25 +27,25 @@ def numbering(numbers: Array) -> Numbering:
     """From the distinct number of each place."""
     count, nothing = len(numbers), np.empty(0, np.int32)
     ranks = nothing if (numbers[1:] > numbers[:-1]).all() else inverse(np.argsort(numbers))
-    used = nothing if numbers.max(initial=-1) < count else np.sort(numbers)
+    skipped = nothing if numbers.max(initial=-1) < count else np.sort(numbers) - np.arange(count)
     permutation = sampled_permutation(pack(ranks), INT32_LIMIT, _SAMPLE)
-    return frozen(Numbering(count, elias_fano(used), permutation))
+    return frozen(Numbering(count, elias_fano(skipped), permutation))
 
 
 @inline_kernel
 def number_of_rank(numbering: Numbering, rank: int) -> int:
-    return elias_fano_get(numbering.used, rank) if numbering.used.low.length else rank
+    return rank + (elias_fano_get(numbering.skipped, rank) if numbering.skipped.low.length else 0)
 
 
 @query_kernel
 def rank_from(numbering: Numbering, number: int) -> int:
     """That of the first number which is at least this one."""
-    if numbering.used.low.length == 0:
+    if numbering.skipped.low.length == 0:
         return min(number, numbering.size)
     low, high = 0, numbering.size
     while low < high:
         middle = (low + high) >> 1
-        if elias_fano_get(numbering.used, middle) < number:
+        if number_of_rank(numbering, middle) < number:
             low = middle + 1
         else:
             high = middle

@@ -23,7 +23,7 @@ _URL_MEMBERS = ("has_text", "bytes_per_url", "url", "urls", "index", "find", "la
 
 
 @inline_kernel
-def _neighbours(closures: tuple[Array, Array], later: Array, node: int, out: Array) -> int:
+def neighbours(closures: tuple[Array, Array], later: Array, node: int, out: Array) -> int:
     count = call(closures[0], node, out)
     count -= count > 0 and out[count - 1] == node  # a self-loop comes from both sides
     return count + deliver(later, 0, call(closures[1], node, later), out[count:])
@@ -105,7 +105,7 @@ class Undirected(Representation):
     def _closure(self, query: str) -> Array:
         sides = ("backward scan", "scan") if "scan" in query else ("predecessors", "successors")
         closures = tuple(map(self.half._closure, sides))
-        return bind(_neighbours, closures, np.empty(self.max_degree, np.int32))
+        return bind(neighbours, closures, np.empty(self.max_degree, np.int32))
 
 
 def _upper_triangle(graph: Graph) -> Graph:

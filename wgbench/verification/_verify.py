@@ -22,7 +22,8 @@ def verify(
 ) -> None:
     """Check a representation against its graph, and raise a `wgbench.Error` if they differ.
 
-    A full scan is compared, and random queries in each direction that it answers.
+    A full scan is compared, and random queries in each direction that it answers. So are the
+    weights, if both have them.
 
     Args:
         compressed: The representation.
@@ -46,6 +47,12 @@ def verify(
     with working_on(*counts):
         nodes = np.random.default_rng(seed).choice(graph.num_nodes, count, replace=False)
         _check(compressed, graph, nodes)
+        if (
+            compressed.weights is not None
+            and graph.weights is not None
+            and not np.array_equal(compressed.weights.of_all(graph.indptr), graph.weights)
+        ):
+            raise VerificationError(f"{compressed.spec} on {graph.name}: the weights differ")
 
 
 def prove(compressed: Representation, graph: Graph, seed: int) -> None:

@@ -17,7 +17,7 @@ from wgbench.methods.stripes.decode import StripesState, bound
 from wgbench.methods.stripes.explain import explain
 from wgbench.representation.contract import Representation
 from wgbench.representation.cursors import run_closure
-from wgbench.representation.undirected import _neighbours
+from wgbench.representation.undirected import neighbours
 from wgbench.runtime import Array, inline_kernel, query_kernel
 from wgbench.runtime.closures import bind, call
 
@@ -49,7 +49,7 @@ class OnceStripes(NamedTuple):
     def closure(self, query: str, longest: int, second_copy: Callable[[], Array]) -> Array:
         earlier = bound(self.triangle, "scan" if "scan" in query else "successors", longest)
         later = bound(self.triangle, "predecessors", longest)
-        mutual = bind(_neighbours, (earlier, later), np.empty(longest, np.int32))
+        mutual = bind(neighbours, (earlier, later), np.empty(longest, np.int32))
         others = bound(self.others, query, longest)
         return bind(_merged, (mutual, others), np.empty(longest, np.int32))
 
