@@ -2,6 +2,7 @@
 
 import json
 import warnings
+from contextlib import nullcontext
 from pathlib import Path
 
 import networkx as nx
@@ -51,6 +52,10 @@ def check(path, expected, **options):
         ("g.csv", ",source,target,year,n\n0,0,1,5,2.5\n1,0,2,5,7\n2,2,0,5,-1\n", EDGES),
         ("g.csv", 'source;target;km\r\n0;1;"2,5"\r\n0;2;7\r\n2;0;-1\r\n', EDGES),
         ("g.txt", "0 1 {'a': 3, 'weight': 2.5}\n0 2 {'weight': 7}\n2 0 {'weight': -1}\n", EDGES),
+        ("g.txt", "0 1 2.500000e+000\n0 2 7.000000e+000\n2 0 -1.000000e+000\n", EDGES),
+        ("g.txt", "0 1 {'meta': {'weight': 9}, 'weight': 3}\n", {(0, 1): 3}),
+        ("g.txt", """0 1 {'a': "}, 'weight': 9", 'b': <B>, 'weight': 3}\n""", {(0, 1): 3}),
+        ("g.txt", "0 1 {'cost': 2}\n", {(0, 1): 2}),
         ("g.txt", "0,1,{'weight': np.int64(3)}\n0,2,{}\n", {(0, 1): 3, (0, 2): 1}),
         ("g.tsv", "from\tto\tn\na\tb\t2\nb\ta\t1\na\tb\t3\n", {("a", "b"): 5, ("b", "a"): 1}),
         ("g.txt", "0 1 9007199254740993\n0 0 0\n", {(0, 1): 2**53 + 1, (0, 0): 0}),
@@ -123,7 +128,13 @@ def test_arrays_and_frames(tmp_path):
     assert weights_of(Graph.from_scipy(matrix, weights=True)) == EDGES
     for asked in (True, "km", 0):
         for kind in (float, str, object, "category", "Float32"):
-            assert weights_of(Graph.from_pandas(frame.astype({"km": kind}), weights=asked)) == EDGES
+            with (
+                pytest.warns(wgbench.Notice, match="took the column 'km'")
+                if asked is True
+                else nullcontext()
+            ):
+                graph = Graph.from_pandas(frame.astype({"km": kind}), weights=asked)
+            assert weights_of(graph) == EDGES
     with pytest.warns(wgbench.Notice, match="weights='km'"):
         assert Graph.from_pandas(frame).weights is None
     with pytest.raises(wgbench.Error, match="row 1: the weight is missing"):
@@ -137,8 +148,72 @@ def test_a_raw_list_of_links_becomes_counts(read):
     assert read(raw, notices=["weights='count' counts them"]).weights is None
     assert weights_of(read(raw, weights="count")) == counts
     assert weights_of(read(raw, notices=["number of its rows", "added"], weights=True)) == counts
-    assert read("from,to,km\n0,1,7\n0,1,7\n", weights="count").weights.tolist() == [2]
-    assert read("from,to,count\n0,1,7\n0,1,7\n", weights="count").weights.tolist() == [14]
+    for title, notices, total in [("n", ["left out"], 2), ("count", [], 14), ("Count", [], 14)]:
+        graph = read(f"from,to,{title}\n0,1,7\n0,1,7\n", notices=notices, weights="count")
+        assert graph.weights.tolist() == [total]
+
+
+@pytest.mark.parametrize(
+    ("content", "notices", "expected"),
+    [
+        ("0 1 2.500000e+000 1700000000\n", ["took the column 2"], 2.5),
+        ("source,target,value,rank\n0,1,1e-180,3\n", ["took the column 'value'"], 1e-180),
+        ("source,target,Edge Weight,rank\n0,1,5,3\n", [], 5),
+        ("source,target,createdAt,edgeId,EdgeID,time_ms,km\n0,1,2,3,4,5,6\n", ["'km'"], 6),
+        ("source,target,paid\n0,1,6\n", ["'paid'"], 6),
+        ("source,target,created_at\n0,1,6\n", ["no column has weights"], 1),
+        ("0,1,\n", ["no column has weights"], 1),
+        ("0 1 {'cost': 2, 'color': 'red'}\n", ["took the attribute 'cost'"], 2),
+    ],
+)
+def test_a_guess_is_named(read, content, notices, expected):
+    assert read(content, notices=notices, weights=True).weights.tolist() == [expected]
+
+
+def test_attributes_in_braces(read):
+    rows = "0 1 {'cost': 2}\n\n# a\n1 2 {'weight': 4}\n"
+    assert read(rows, notices=["1 to 1 edge"], weights="cost").weights.tolist() == [2, 1]
+    rows = "0 1 {'weight': 3}\n1 2 {'weight': 4}\n"
+    assert read(rows, weights="weight").weights.tolist() == [3, 4]
+    rows = "0 1 {}\n" * 300 + "1 2 {'weight': 4}\n"
+    assert read(rows, notices=["300 edges", "merged"], weights=True).weights.tolist() == [300, 4]
+
+
+def test_graphml_whose_attributes_have_several_types(tmp_path):
+    pytest.importorskip("igraph")
+    network = nx.DiGraph([(u, v, {"weight": weight}) for (u, v), weight in EDGES.items()])
+    nx.set_node_attributes(network, {0: 1, 1: "a", 2: 0.5}, "weight")
+    for is_named in (False, True):
+        nx.write_graphml(network, tmp_path / "g.graphml", named_key_ids=is_named)
+        check(tmp_path / "g.graphml", EDGES)
+
+
+def test_an_edge_and_its_reverse_add_up_where_each_edge_is_listed_once(tmp_path):
+    links = [{"source": u, "target": 1 - u, "weight": 2} for u in (0, 1)]
+    for is_multigraph in (True, False):
+        document = {"directed": False, "multigraph": is_multigraph}
+        document |= {"nodes": [{"id": 0}, {"id": 1}], "links": links}
+        (tmp_path / "g.json").write_text(json.dumps(document))
+        matrix = nx.to_scipy_sparse_array(nx.node_link_graph(document, edges="links"))
+        check(tmp_path / "g.json", dict(matrix.todok().items()))
+    (tmp_path / "g.mtx").write_text(f"{BANNER} real symmetric\n2 2 2\n2 1 1.5\n1 2 1.5\n")
+    check(tmp_path / "g.mtx", dict(scipy.io.mmread(tmp_path / "g.mtx").todok().items()))
+    (tmp_path / "g.net").write_text("*Vertices 2\n*Edges\n1 2 2\n2 1 2\n")
+    check(tmp_path / "g.net", {(0, 1): 4, (1, 0): 4}, mirror=True)
+
+
+def test_an_array_of_three_columns_is_refused_by_its_shape(tmp_path):
+    np.save(tmp_path / "g.npy", np.ones((4, 3)))
+    with pytest.raises(wgbench.Error, match=r"shape \(4, 3\).*Graph.from_edges"):
+        wgbench.load(tmp_path / "g.npy")
+
+
+def test_an_archive_has_its_weights_described(capsys):
+    assert main(["info", str(SAVED / "int64.wgz"), "--json"]) == 0
+    out, err = capsys.readouterr()
+    assert json.loads(out)["greatest_weight"] == weighted_source("int64").weights.max()
+    assert "left out" not in err
+    assert "left out its weights" in load_noting(SAVED / "int64.wgz", weights="count")[1][0]
 
 
 def test_mirroring_adds_up_the_two_directions_unless_all_agree(read):
@@ -162,6 +237,11 @@ def test_a_doubtful_point_gets_a_notice(read):
     [
         ("g.csv", "from,to,n\n0,1,2\n\n1,0,many\n", "n", "line 4: the weight 'many' is not a"),
         ("g.csv", "from,to,n\n0,1,2\n1,0,\n", "n", "line 3: the weight is missing"),
+        ("g.txt", "0 1 NA 170\n1 2 NA 171\n2 3 4 172\n", True, "line 1: the weight 'NA'"),
+        ("g.txt", "0 1 NA 170\n" * 300 + "2 3 4 172\n", True, "line 1: the weight 'NA'"),
+        ("g.txt", "0 1\n1 2\n2 3 7\n", True, "line 1: the weight is missing"),
+        ("g.csv", "from,to,links\na,b,\nb,c,\nc,d,7\n", True, "line 2: the weight is missing"),
+        ("g.txt", "0 1 {}\n0 2 {}\n1 2 {'weight': 1", True, "line 3: .* no closing brace"),
         ("g.csv", "from,to,weight\n0,1,NaN\n", True, "line 2: the weight 'NaN'"),
         ("g.csv", "from,to,n\n0,1,2,\n1,1,3\n1,0,2,500\n0,0,1\n", "n", "line 4: .* cut in two"),
         ("g.csv", "from,to,n\n0,1,0x1F\n", "n", "line 2: the weight '0x1F'"),

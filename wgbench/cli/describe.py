@@ -22,11 +22,9 @@ from wgbench.succinct._string_dictionary import DictionaryLabels
 @read_options
 def info(graph: tuple[str, ...], as_json: bool, **options: Any) -> None:
     """Describe GRAPH: a dataset's name, synthetic[:nodes=...], a file, its parts, or -."""
-    is_saved = (
-        not is_synthetic(graph[0]) and (path := locate(graph[0])).is_file() and saved.is_saved(path)
-    )
-    compressed = saved.read(path) if is_saved else None
-    if compressed and compressed.weights is not None and options.get("weights") is None:
+    is_file = not is_synthetic(graph[0]) and (path := locate(graph[0])).is_file()
+    compressed = saved.read(path) if is_file and saved.is_saved(path) else None
+    if is_file and options.get("weights") is None and _stores_weights(path, compressed):
         options["weights"] = True  # they are part of what is described
     loaded = wgbench.load(graph[0] if len(graph) == 1 else graph, **options)
     with working_on(loaded.num_nodes, loaded.num_edges):
@@ -81,6 +79,14 @@ def graph_facts(graph: wgbench.Graph) -> dict[str, Any]:
         "synthetic": graph.synthetic,
         "digest": graph.digest,
     }
+
+
+def _stores_weights(path: Path, compressed: Any) -> bool:
+    if compressed:
+        return compressed.weights is not None
+    from wgbench.formats._archive import has_weights
+
+    return has_weights(path)
 
 
 def _weight_facts(weights: Any) -> dict[str, Any]:

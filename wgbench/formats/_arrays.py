@@ -88,6 +88,12 @@ def _candidates(arrays: Mapping[str, Any], asked: str | None) -> dict[str, _Read
 
 
 def _the_graph(names: list[str], arrays: Mapping[str, Any], origin: EdgeSource) -> str:
+    if not names and [*arrays] == [""]:
+        raise origin.error(
+            f"its array, of the shape {np.shape(arrays[''])}, is no square matrix of numbers, "
+            "nor two rows or two columns of them; if its columns are source, target and weight, "
+            "use Graph.from_edges(a[:, 0], a[:, 1], weights=a[:, 2])"
+        )
     if not names:
         raise origin.error(
             f"it has no square matrix and no edges among {', '.join(arrays) or 'no variables'}; "

@@ -15,7 +15,7 @@ import pyarrow.compute as pc
 
 from wgbench.errors import suggestion
 from wgbench.formats.assembly import EdgeSource, Offer, counted
-from wgbench.formats.columns import ROW_NUMBERS, column_position, columns_of_kind, kinds_of
+from wgbench.formats.columns import MOST_COLUMNS, NUMBER, ROW_NUMBERS, column_position
 from wgbench.formats.options import COUNT, ReadOptions
 from wgbench.formats.text import shown
 from wgbench.runtime import Array
@@ -26,12 +26,18 @@ _LIKELY = (
     re.compile(r"(?i)(edge.?)?weights?"),
     re.compile(r"(?i).*weight.*|w|wt|val(ue)?s?|counts?|links|freq(uency)?|data|edge_attr"),
 )
-_UNLIKELY = re.compile(
-    r"(?i)(.*[\W_])?(id|index|key|no|nr|time|timestamp|ts|date|year|depth|status|code|type|x|y)\d?"
+_UNLIKELY = re.compile(  # for a title's words, in lower case
+    r"(.* )?((edge|link|row|node|user)?id|index|idx|key|no|nr|depth|status|code|type|x|y)"
+    r"|(.* )?(ts|at|year)"
+    r"|(.* )?((date|unix)?time|timestamp|date|created|updated|modified)( .*)?"
 )
+_WORD = re.compile(r"[A-Z]+(?![a-z])|[^\W\d_][^\W\d_A-Z]*")  # of edge_id, edgeId or EdgeID
+_MISSING = re.compile(rb"(?i)|[-?.]+|#?n/?a|<na>|nan|null|none|nil|\\N")
 _WHOLE = r"^[+-]?[0-9]+$"
 _REAL = r"^[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eEdD][+-]?[0-9]+)?$"
 _THOUSANDS = r"^[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}$"
+# Wider than a number among ids, where 1e234 is more likely a hash.
+_MEANT_AS_NUMBER = re.compile(rf"{_REAL}|{NUMBER}|(?i:[+-]?inf(inity)?)".encode())
 
 
 def offer_column(
@@ -43,7 +49,8 @@ def offer_column(
     options: ReadOptions,
 ) -> None:
     """For a table, of which `rows` are the first. `read` takes the position of a column."""
-    asked, titles = options.weights, list(titles)
+    titles = list(titles)
+    asked = _asked_among(titles, options)
     origin.counts_rows = True
     if not isinstance(asked, bool | None) and (asked != COUNT or asked in titles):
 
@@ -55,10 +62,20 @@ def offer_column(
                 )
             return read(column)
 
-        origin.weights = Offer(read_chosen, asked)
+        origin.weights = Offer(read_chosen, options.weights)
         return
     others = [i for i in range(len(titles)) if i not in ends]
-    numeric = [i for i in columns_of_kind(kinds_of(rows), "number") if i in others]
+    width = max(map(len, rows), default=0)
+
+    def could_be_weights(column: int) -> bool:
+        cells = (row[column] for row in rows if column < len(row))
+        if filled := [cell for cell in cells if not _MISSING.fullmatch(cell)]:
+            return 2 * len([*filter(_MEANT_AS_NUMBER.fullmatch, filled)]) >= len(filled)
+        # Its numbers may come further down, unless it is only a mark between or after the fields.
+        is_titled = isinstance(titles[column], str) and titles[column] != ""
+        return asked is True and bool(rows) and (is_titled or max(ends) < column < width)
+
+    numeric = [*filter(could_be_weights, others[:MOST_COLUMNS])]
     if all(isinstance(title, int) for title in titles):  # as in KONECT's files, times may follow
         found = [i for i in numeric if i > min(ends)][:1]
     else:
@@ -78,11 +95,11 @@ def offer_named(
     is_numeric: Callable[[Any], bool],
 ) -> None:
     """For a source whose edges have attributes or arrays with these names."""
-    asked = options.weights
+    asked = _asked_among(names, options)
     if isinstance(asked, bool | None) or (asked == COUNT and asked not in names):
         _offer_one_of(_likely(names, is_numeric), noun, read, origin)
     elif asked in names:
-        origin.weights = Offer(lambda: read(asked), asked)
+        origin.weights = Offer(lambda: read(asked), options.weights)
     else:
         known = [*map(str, names)]
         others = f"they have {', '.join(known)}" if known else "they have none"
@@ -94,15 +111,16 @@ def offer_attribute(
     edges: Callable[[], Iterable[Mapping[Any, Any]]], origin: EdgeSource, options: ReadOptions
 ) -> None:
     """`edges()` gives the attributes of each edge. One without a weight has 1, as in NetworkX."""
-    examples = {name: x for edge in edges() for name, x in edge.items() if x is not None}
+    has_numbers: dict[Any, bool] = {}
+    for edge in edges():
+        for name, x in edge.items():
+            if x is not None and not has_numbers.get(name):
+                has_numbers[name] = isinstance(x, numbers.Real) and not isinstance(x, bool)
 
     def read(name: Any) -> Array:
         return from_objects([edge.get(name) for edge in edges()], origin)
 
-    def is_numeric(name: Any) -> bool:
-        return isinstance(examples[name], numbers.Real) and not isinstance(examples[name], bool)
-
-    offer_named([*examples], "attribute", read, origin, options, is_numeric)
+    offer_named([*has_numbers], "attribute", read, origin, options, has_numbers.__getitem__)
 
 
 def from_objects(values: Sequence[Any], origin: EdgeSource) -> Array:
@@ -193,13 +211,21 @@ def _spelling(value: Any) -> str:
     return f"{float(value):.17e}" if isinstance(value, float | np.floating) else str(value)
 
 
+def _asked_among(names: Sequence[Any], options: ReadOptions) -> Any:
+    """What the user asks for, where "count" also names a column such as Count."""
+    if options.weights == COUNT and COUNT not in names:
+        return next((name for name in names if str(name).lower() == COUNT), COUNT)
+    return options.weights
+
+
 def _likely(names: Sequence[Any], is_numeric: Callable[[Any], bool]) -> list[Any]:
     """The names that could be those of the weights."""
     titled = ([name for name in names if title.fullmatch(str(name))] for title in _LIKELY)
     plain = [
         name
         for name in filter(is_numeric, names)
-        if name not in ROW_NUMBERS and not _UNLIKELY.fullmatch(str(name))
+        if name not in ROW_NUMBERS
+        and not _UNLIKELY.fullmatch(" ".join(_WORD.findall(str(name))).lower())
     ]
     return next(titled) or [*filter(is_numeric, next(titled))] or plain
 
@@ -215,4 +241,6 @@ def _offer_one_of(
         return read(keys[0])
 
     if keys:
-        origin.weights = Offer(read_the_one, keys[0], f"any weights in the {noun} {listed}")
+        place = f"the {noun} {listed}" + " (counting from 0)" * isinstance(keys[0], int)
+        guess = None if _LIKELY[0].fullmatch(str(keys[0])) else place
+        origin.weights = Offer(read_the_one, keys[0], f"any weights in {place}", guess)

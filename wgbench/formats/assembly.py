@@ -33,6 +33,7 @@ class Offer(NamedTuple):
     read: Callable[[], Array]  # gives one for each row
     key: Any = True  # the value of the option `weights` that asks for them
     what: str | None = "its weights"  # None if they are all 1, so that nothing is lost
+    guess: str | None = None  # where they are, unless the source plainly calls them weights
 
 
 @dataclass
@@ -81,6 +82,7 @@ class Declared(NamedTuple):
     is_exact: bool = False  # the format numbers the nodes itself, and has a list for each
     placeholders: int = 0  # rows at the end that are no edges, and only say that a node exists
     is_skew: bool = False  # the reverse of an edge has the opposite weight
+    lists_once: bool = False  # an edge and its reverse are two undirected edges, and never one
 
 
 class Listing(NamedTuple):
@@ -114,7 +116,7 @@ def assemble(ends: Ends, origin: EdgeSource, options: ReadOptions, declared: Dec
             remark = f"; weights={COUNT!r} counts them"
         origin.notices.append(f"merged {counted(repeats, 'duplicate edge')}{remark}")
     if mirror := declared.undirected if options.mirror is None else options.mirror:
-        graph = _mirrored(graph, origin, declared.is_skew)
+        graph = _mirrored(graph, origin, declared)
     is_unasked = graph.labels is None and options.ids == "auto" and options.num_nodes is None
     if is_unasked and (note := unused_note(graph.num_nodes, graph.num_isolated)):
         origin.notices.append(note)
@@ -130,16 +132,20 @@ def assemble(ends: Ends, origin: EdgeSource, options: ReadOptions, declared: Dec
 def chosen_weights(origin: EdgeSource, options: ReadOptions, count: int) -> Array:
     """A weight for each of the `count` rows, or None if the user has not asked for any."""
     asked, own = options.weights, origin.weights
-    if asked is None and own and own.what:
+    if asked is False:
+        return None
+    if own and (asked is True or (own.key is not True and asked == own.key)):
+        origin.settings["weights"] = own.key
+        if own.guess:
+            origin.notices.append(f"took {own.guess} for the weights; weights= chooses others")
+        return own.read()
+    if asked in (None, COUNT) and own and own.what:
         flag = "yes" if own.key is True else own.key
         origin.notices.append(
             f"left out {own.what}; weights={own.key!r} (--weights {flag}) reads them"
         )
-    if asked is None or asked is False:
+    if asked is None:
         return None
-    if own and (asked is True or (asked == own.key and own.key is not True)):
-        origin.settings["weights"] = own.key
-        return own.read()
     if asked is True and origin.counts_rows:
         origin.notices.append("no column has weights, so each edge's is the number of its rows")
     elif own and asked != COUNT:
@@ -261,12 +267,12 @@ def _graph_of(ends: Ends, num_nodes: int | None, weights: Array, origin: EdgeSou
         raise origin.error(str(error)) from None
 
 
-def _mirrored(graph: Graph, origin: EdgeSource, is_skew: bool) -> Graph:
-    """Both directions of an edge get the sum of their weights, unless all are the same already."""
+def _mirrored(graph: Graph, origin: EdgeSource, declared: Declared) -> Graph:
+    """Both directions of an edge get the sum of their weights, unless it lists all both ways."""
     (sources, targets), weights = graph.edges(), graph.weights
     if weights is not None:
-        back = graph.transpose()
-        if back == graph and np.array_equal(back.weights, weights):
+        back, is_skew = graph.transpose(), declared.is_skew
+        if not declared.lists_once and back == graph and np.array_equal(back.weights, weights):
             return graph
         if is_skew and weights.min() == np.iinfo(np.int64).min:
             raise origin.error(f"the opposite of the weight {weights.min()} is too large")

@@ -40,7 +40,7 @@ _TARGET_WORD = re.compile("target|destin|dst|^to(url|page|$)|links?to$|ziel|cibl
 _FIRST = re.compile(r"((?:node|vertex|id|url|page|user|name)[a-z]*)1")
 _ROW_ID = re.compile("(?:edge|link|row|record|rel)(?:id|index|no|number)?|no|nr")
 _NO_END = re.compile("weight|count|time|date|year|depth|level|type|kind|score|value|cost|rank|size")
-_MOST_COLUMNS = 100  # that are looked at
+MOST_COLUMNS = 100  # that are looked at
 ROW_NUMBERS = ("", "Unnamed: 0")  # what pandas and R call the column of their index
 
 
@@ -79,7 +79,7 @@ def kinds_of(rows: Sequence[Sequence[bytes]]) -> list[str | None]:
         return next(found, None)
 
     columns = itertools.zip_longest(*rows, fillvalue=b"")
-    return list(map(kind, itertools.islice(columns, _MOST_COLUMNS)))
+    return list(map(kind, itertools.islice(columns, MOST_COLUMNS)))
 
 
 def columns_of_kind(kinds: Sequence[str | None], kind: str = "URL") -> list[int]:

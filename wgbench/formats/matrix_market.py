@@ -81,6 +81,7 @@ def read(path: File, origin: EdgeSource, options: ReadOptions) -> Graph:
         1,
         symmetry != "general",
         is_skew=symmetry == "skew-symmetric" and options.wants_values,
+        lists_once=symmetry != "general",
     )
     return assemble(ends, origin, options, declared)
 

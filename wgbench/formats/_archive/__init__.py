@@ -38,6 +38,17 @@ def read(path: File, origin: EdgeSource) -> Graph:
         raise origin.error(str(error)) from None
 
 
+def has_weights(path: Path) -> bool:
+    """Whether it is an archive with weights that we can read. Nothing is decoded."""
+    if not text.binary_head(path).startswith(MAGIC):
+        return False
+    try:
+        version, _ = _sections(b"".join(text.binary(path)))[_WEIGHTS]
+    except (KeyError, FormatError):  # reading it will name any damage
+        return False
+    return version == _KNOWN[_WEIGHTS]
+
+
 def packed(graph: Graph, level: int) -> bytes:
     sections = {_LINKS: _links.encode(graph, level)}
     if graph.labels is not None:

@@ -1,5 +1,6 @@
 """Edge lists in text: one edge per row."""
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -9,9 +10,10 @@ from pyarrow import csv
 
 from wgbench.errors import FormatError, InvalidValueError
 from wgbench.formats import text
-from wgbench.formats._weights import from_text, offer_column
-from wgbench.formats.assembly import EdgeSource, Listing, Offer, counted
+from wgbench.formats._weights import from_text, offer_attribute, offer_column
+from wgbench.formats.assembly import EdgeSource, Listing, counted
 from wgbench.formats.columns import read_ends
+from wgbench.formats.delimited._attributes import attributes_in
 from wgbench.formats.delimited.fields import FileColumns
 from wgbench.formats.delimited.lookalikes import doubts, refuse_lone_top
 from wgbench.formats.delimited.oddities import oddities
@@ -68,13 +70,20 @@ def read_rows(opening: Opening, origin: EdgeSource) -> Edges:
     listing = remarks.apply(ends, [*map(table.column, range(2, len(dialect.columns)))], origin)
     table.forget_columns()
     if not remarks.is_dynamic:
-        _offer_weights(opening, sniffed, origin)
+        _offer_weights(opening, sniffed, table, origin)
     return Edges(listing, table.first_line("uneven") is None)
 
 
-def _offer_weights(opening: Opening, sniffed: Sniffed, origin: EdgeSource) -> None:
+def _offer_weights(
+    opening: Opening, sniffed: Sniffed, edges: FileColumns, origin: EdgeSource
+) -> None:
     dialect, rows = sniffed.dialect, [row.fields for row in sniffed.rows]
-    titles: Any = [title.decode() for title in sniffed.header] or range(dialect.width)
+    options, asked = opening.options, opening.options.weights
+    widest = max(map(len, rows), default=dialect.width)
+    width = max(dialect.width, widest) if asked is True else dialect.width  # most may lack a weight
+    titles: Any = [title.decode() for title in sniffed.header] or range(width)
+    if opening.has_attributes:  # which may have a title, but are no column
+        titles = titles[:widest]
 
     def read(column: int) -> Array:
         alone = dialect._replace(columns=(column,), integers=False)
@@ -84,11 +93,15 @@ def _offer_weights(opening: Opening, sniffed: Sniffed, origin: EdgeSource) -> No
             raise FormatError(f"{origin.title}, line {line}: {cause}")
         return from_text(table.column(0), origin)
 
-    if name := opening.attribute:
-        what = f"the weights in the attribute {name!r}"
-        origin.weights = Offer(lambda: read(dialect.width - 1), name, what)
-    else:
-        offer_column(titles, dialect.columns, rows, read, origin, opening.options)
+    def attributes() -> Iterator[dict[str, Any]]:
+        lines = edges.lines() if asked else (row.line for row in sniffed.rows)
+        return map(attributes_in, opening.braces(lines))
+
+    offer_column(titles, dialect.columns, rows, read, origin, options)
+    is_settled = origin.weights and not origin.weights.guess
+    is_unknown = isinstance(asked, str) and asked not in titles
+    if opening.has_attributes and (is_unknown or not is_settled):
+        offer_attribute(attributes, origin, options)
 
 
 def write(graph: Graph, path: Path, labels: bool) -> None:

@@ -95,6 +95,9 @@ class FileColumns:
     def first_line(self, oddity: str) -> int | None:
         return next(filter(None, (getattr(part, oddity) for part in self.parts)), None)
 
+    def lines(self) -> Iterator[int]:
+        return (int(line) for part in self.parts for line in part.lines)
+
     def place(self, row: int) -> str:
         for part in self.parts:
             if row < len(part.lines):

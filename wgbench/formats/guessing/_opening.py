@@ -4,6 +4,7 @@ Empty rows, titles, trailing separators and remarks at the end of a row are deal
 guess sees only the table. A reader gets the whole file, tidied in the same way, from `blocks`.
 """
 
+import itertools
 import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
@@ -34,9 +35,9 @@ _FILLED_LINE = re.compile(
     rb'(?m)^(?!$|(?:""|[ \t,])*+$|(?:""|[ \t;])*+$|(?:""|[ \t|])*+$|[ \t\f\v]*+$).*'
 )
 
-# An edit replaces a pattern. None changes the number of lines.
+# Each edit is a pattern and what replaces it. None changes the number of lines.
 _ATTRIBUTES = re.compile(rb"""(?m)[ \t,;|]\{(?:['"].*)?\}[ \t,;|]*$""")  # NetworkX's
-_ATTRIBUTE = rb"""[{,] *['"]%b['"]: *(?:np\.\w+\()?([^\s,})]+)"""
+_OPEN_BRACE = re.compile(rb"""[ \t,;|]\{['"].*""")
 _HAS_ATTRIBUTES = re.compile(rb"""[^{]*[^\s{][ \t,;|]+[^\s{]+[ \t,;|]\{(['"].*['"]: .*)?\}\W*$""")
 _END = rb"""(?:'([^'\t\n]+)'|"([^"\t\n]+)"|(\w+))"""
 _TUPLE = re.compile(rb"(?m)^ *[(\[] *%b *, *%b *[)\]],? *$" % (_END, _END)), rb"\1\2\3\t\4\5\6"
@@ -60,9 +61,9 @@ class Opening:
         self.path, self.options, self._source = path, options, source
         self.is_clipped = False
         self.notices: list[str] = []
-        self.attribute: str | None = None  # that of NetworkX's, which is kept as a last column
+        self.has_attributes = False  # whether some rows end in NetworkX's braces
         self.quotes = options.quotes is not False
-        self._edits: list[tuple[re.Pattern[bytes], Any]] = []
+        self._edits: list[tuple[re.Pattern[bytes], bytes]] = []
         self.above = options.above_header  # the line above the table, which may have a header
         self.block = self._sample(longest)
         if announced := re.match(ANNOUNCED_DELIMITER, self.block.text):
@@ -85,6 +86,14 @@ class Opening:
                 for pattern, replacement in self._edits:
                     block = block._replace(text=pattern.sub(replacement, block.text))
                 yield block
+
+    def braces(self, lines: Iterable[int]) -> Iterator[bytes]:
+        """Each of these lines, whose numbers rise, from where its attributes start."""
+        blocks = (zip(x.lines, x.text.split(b"\n"), strict=False) for x in self._raw_blocks())
+        numbered = itertools.chain.from_iterable(blocks)
+        for wanted in lines:
+            found = _OPEN_BRACE.search(next(line for number, line in numbered if number == wanted))
+            yield found[0] if found else b""
 
     def in_full_width(self) -> "Opening":
         """For a table whose rows are long because of what their other columns hold."""
@@ -161,8 +170,10 @@ class Opening:
 
     def _tidy_rows(self) -> None:
         lines = [line for _, line in self.lines]
-        if 2 * sum(bool(_HAS_ATTRIBUTES.match(line)) for line in lines) > len(lines):
-            self._cut_attributes()
+        braced = sum(bool(_HAS_ATTRIBUTES.match(line)) for line in lines)
+        self.has_attributes = braced > 0
+        if 2 * braced > len(lines):
+            self._edit(_ATTRIBUTES, b"")
         elif 2 * sum(bool(_TUPLE[0].match(line)) for line in lines) > len(lines):
             self._edit(*_TUPLE)
             self.options = replace(self.options, delimiter="\t")
@@ -174,18 +185,7 @@ class Opening:
         if has_remarks and self.delimiter == WHITESPACE:  # elsewhere, a name may hold " # "
             self._edit(*_REMARK_AFTER_WORDS)
 
-    def _cut_attributes(self) -> None:
-        name = self.options.weights if isinstance(self.options.weights, str) else "weight"
-        value = re.compile(_ATTRIBUTE % re.escape(name.encode()))
-        self.attribute = name if value.search(self.block.text) else None
-
-        def kept(braces: re.Match[bytes]) -> bytes:
-            return braces[0][:1] + (found[1] if (found := value.search(braces[0])) else b"1")
-
-        is_kept = self.attribute and (self.options.weights is True or self.options.weights == name)
-        self._edit(_ATTRIBUTES, kept if is_kept else b"")
-
-    def _edit(self, pattern: re.Pattern[bytes], replacement: Any) -> None:
+    def _edit(self, pattern: re.Pattern[bytes], replacement: bytes) -> None:
         self._edits.append((pattern, replacement))
         self._keep(Excerpt(pattern.sub(replacement, self.block.text), self.block.lines))
 

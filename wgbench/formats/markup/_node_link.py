@@ -7,7 +7,7 @@ import numpy as np
 
 from wgbench.errors import FormatError
 from wgbench.formats._weights import offer_attribute
-from wgbench.formats.assembly import EdgeSource
+from wgbench.formats.assembly import Declared, EdgeSource
 from wgbench.formats.inputs import File
 from wgbench.formats.markup.parsing import name_of, named_graph, whole_text
 from wgbench.formats.options import ReadOptions
@@ -34,9 +34,11 @@ def read(path: File, origin: EdgeSource, options: ReadOptions) -> Graph:
     offer_attribute(lambda: ({k: x[k] for k in x if k not in keys} for x in links), origin, options)
     names = [name_of(node) for node in nodes]
     is_undirected = document.get("directed") is False
-    return named_graph(
-        names if any(names) else [], len(nodes), pairs, is_undirected, origin, options
+    is_multigraph = document.get("multigraph") is not False  # as NetworkX takes it
+    declared = Declared(
+        len(nodes), undirected=is_undirected, lists_once=is_undirected and is_multigraph
     )
+    return named_graph(names if any(names) else [], pairs, declared, origin, options)
 
 
 def _lists(document: Any, origin: EdgeSource) -> tuple[list[Any], list[Any]]:

@@ -22,6 +22,9 @@ _UNREAD = {
     "hyperedges": rb"<hyperedge[\s>]",
 }
 _DECLARATION = re.compile(rb"""\A\s*<\?xml[^>]*?(?:encoding=["']([\w.-]+)[^>]*)?>""")
+_REMARK = rb"<!--.*?-->|<!\[CDATA\[.*?]]>"
+_KEY = re.compile(rb"""(?s)%b|<key\s((?:"[^"]*"|'[^']*'|[^"'>])*?)(?:/>|>.*?</key>)""" % _REMARK)
+_NUMERIC = {b"int", b"long", b"float", b"double"}
 
 
 def read(path: File, origin: EdgeSource, options: ReadOptions) -> Graph:
@@ -32,8 +35,8 @@ def read(path: File, origin: EdgeSource, options: ReadOptions) -> Graph:
     for what, pattern in _UNREAD.items():
         if re.search(pattern, data):
             raise origin.error(f"it has {what}, which wgbench does not read")
-    network = parsed(path, data, "GraphML")
-    bare = re.sub(rb"(?s)<!--.*?-->|<!\[CDATA\[.*?]]>", b"", data)
+    network = parsed(path, _with_one_key_each(data), "GraphML")
+    bare = re.sub(rb"(?s)%b" % _REMARK, b"", data)
     check_edge_count(len(re.findall(rb"<(?:\w+:)?edge\s", bare)), network, origin)
     if "id" in network.vs.attributes():  # its XML parser leaves this one entity in attributes
         network.vs["id"] = [name.replace("&#38;", "&") for name in network.vs["id"]]
@@ -48,3 +51,25 @@ def read(path: File, origin: EdgeSource, options: ReadOptions) -> Graph:
         raise origin.error("it mixes directed and undirected edges, which wgbench does not read")
     offer_weights(network, not re.search(rb"(?i)>\s*nan\s*<", bare), origin, options)
     return graph_of(network, pairs_of(network), is_directed == bool(count), origin, options)
+
+
+def _with_one_key_each(data: bytes) -> bytes:
+    """NetworkX gives an attribute a key for each type among its values, and igraph allows one."""
+    groups: dict[tuple[bytes | None, bytes], list[tuple[bytes, dict[bytes, bytes]]]] = {}
+    for key in _KEY.finditer(data):
+        found = re.findall(rb"""([\w.]+)\s*=\s*(["'])(.*?)\2""", key[1] or b"")
+        fields = {name: value for name, _, value in found}
+        if b"id" in fields and b"attr.name" in fields:
+            groups.setdefault((fields.get(b"for"), fields[b"attr.name"]), []).append(
+                (key[0], fields)
+            )
+    for (first, kept), *others in (keys for keys in groups.values() if len(keys) > 1):
+        kinds = {kept.get(b"attr.type"), *(fields.get(b"attr.type") for _, fields in others)}
+        for element, fields in others:
+            data = data.replace(element, b"", 1)
+            for quote in (b'"', b"'"):
+                old, new = (b"key=" + quote + each[b"id"] + quote for each in (fields, kept))
+                data = data.replace(old, new)
+        kind = b"double" if kinds <= _NUMERIC else b"string"
+        data = data.replace(first, re.sub(rb"""(attr\.type\s*=\s*["'])\w+""", rb"\1" + kind, first))
+    return data

@@ -14,7 +14,7 @@ import numpy as np
 from wgbench.errors import FormatError
 from wgbench.formats import text
 from wgbench.formats._weights import from_objects
-from wgbench.formats.assembly import EdgeSource, Offer, counted
+from wgbench.formats.assembly import Declared, EdgeSource, Offer, counted
 from wgbench.formats.columns import NUMBER, ONE, ZERO
 from wgbench.formats.inputs import File
 from wgbench.formats.markup.parsing import named_graph, whole_text
@@ -65,7 +65,10 @@ def read(path: File, origin: EdgeSource, options: ReadOptions) -> Graph:
     for line, *ends in table[((table[:, 1:] < 1) | (table[:, 1:] > size)).any(axis=1)][:1]:
         _check_vertices(ends, size, line, origin)
     pairs = (table[:, 1:] - 1).astype(np.int32)
-    return named_graph(_names(vertices, origin), size, pairs, False, origin, options)
+    declared = Declared(
+        size, lists_once=all(each.kind.startswith("edges") for each in links if each.rows)
+    )
+    return named_graph(_names(vertices, origin), pairs, declared, origin, options)
 
 
 def _sections(data: str) -> Iterator[_Section]:

@@ -61,7 +61,8 @@ def graph_of(
     network: Any, pairs: Array, undirected: bool, origin: EdgeSource, options: ReadOptions
 ) -> Graph:
     names = [name_of(node.attributes()) for node in network.vs]
-    return named_graph(names if any(names) else [], len(names), pairs, undirected, origin, options)
+    declared = Declared(len(names), undirected=undirected, lists_once=undirected)
+    return named_graph(names if any(names) else [], pairs, declared, origin, options)
 
 
 def offer_weights(network: Any, may_lack: bool, origin: EdgeSource, options: ReadOptions) -> None:
@@ -78,20 +79,15 @@ def offer_weights(network: Any, may_lack: bool, origin: EdgeSource, options: Rea
 
 
 def named_graph(
-    names: Sequence[str],
-    size: int,
-    pairs: Array,
-    undirected: bool,
-    origin: EdgeSource,
-    options: ReadOptions,
+    names: Sequence[str], pairs: Array, declared: Declared, origin: EdgeSource, options: ReadOptions
 ) -> Graph:
     """Nodes are numbered in the file's order, unless their names are the numbers from 0."""
     labels = None
-    if names and set(names) == {str(node) for node in range(size)}:
+    if names and set(names) == {str(node) for node in range(len(names))}:
         pairs = np.array(names, np.int32)[pairs]
     elif names:
         labels = Labels.from_strings(names)
-    declared = Declared(size, undirected=undirected, is_exact=True)
+    declared = declared._replace(is_exact=True)
     return assemble(Ends(pairs[:, 0], pairs[:, 1], labels), origin, options, declared)
 
 
