@@ -5,6 +5,7 @@ import os
 import platform
 import re
 import shutil
+import stat
 import sys
 import tempfile
 import time
@@ -77,7 +78,7 @@ def reading(path: object) -> Iterator[None]:
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a temporary path that takes the place of `path` only if the block succeeds.
 
-    A file that is replaced keeps its permissions.
+    A file that is replaced keeps its permissions, and its owner if this user may give it one.
     """
     temporary = path.parent / f".{owner_prefix()}{uuid.uuid4().hex}.part"
     try:
@@ -87,8 +88,7 @@ def replacing(path: Path) -> Iterator[Path]:
             temporary.touch(0o600)  # the file may be private
         yield temporary
         if is_there:
-            with suppress(OSError):  # some file systems have no permissions
-                shutil.copymode(path, temporary)
+            copy_access(path, temporary)
         temporary.replace(path)
     except Error:
         raise
@@ -97,6 +97,16 @@ def replacing(path: Path) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             temporary.unlink()
+
+
+def copy_access(model: Path, path: Path, also: int = 0) -> None:
+    """As far as the file system and this user's rights allow. `also` has further permissions."""
+    with suppress(OSError):
+        status = model.stat()
+        path.chmod(stat.S_IMODE(status.st_mode) | also)
+        if hasattr(os, "chown"):
+            os.chown(path, -1, status.st_gid)
+            os.chown(path, status.st_uid, -1)
 
 
 def sync_folder(folder: Path) -> None:

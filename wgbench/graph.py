@@ -43,6 +43,7 @@ class Graph:
         weights: None, or a read-only array that lines up with `indices`. It is int64 if all the
             weights are whole numbers, and otherwise float64. An edge may have the weight 0.
         guess: How `wgbench.load` read it, as a `wgbench.formats.Guess`; or None if no file gave it.
+        first_id: The id that node 0 had in that file: 1 for formats that count from 1.
 
     Example:
         >>> graph = wgbench.Graph([0, 2, 3, 3], [1, 2, 0])
@@ -51,6 +52,7 @@ class Graph:
     """
 
     guess: Guess | None = None
+    first_id: int = 0
     weights: Array = None
 
     def __init__(

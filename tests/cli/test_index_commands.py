@@ -2,6 +2,7 @@ import json
 
 import pytest
 
+import wgbench
 from wgbench.cli import main
 
 pytestmark = pytest.mark.xdist_group("stripes")
@@ -26,13 +27,15 @@ def test_a_crawl_from_its_build_to_its_compaction(run, tmp_path):
     assert run("build links.csv a.wgi --weights links --json")["edges"] == 2
     assert run(f"query a.wgi {b} -p -w") == f"{a}\t{b}\t5\n{c}\t{b}\t1\n"
     done = run(f"update a.wgi --add-from week.csv --weights links --set {a} {b} 0.5")
-    assert done == "a.wgi: 1 edge added, 1 weight changed\n"
+    assert done == "edges added: 1\nweights changed: 1\n"
     assert run(f"update a.wgi --remove-node {c} --add {b} new --json")["edges_removed"] == 2
     assert run("query a.wgi --json")["pending"] > 0 == run("compact a.wgi --json")["pending"]
     assert run(f"query a.wgi {a} {b} -w --json") == {a: {b: 0.5}, b: {"new": 1}}
     assert run("query a.wgi --host a.org") == f"{a}\n{b}\n"
     assert run("query a.wgi --prefix http -p --json") == {a: [], b: [a]}
     assert f"the nearest are '{b}'" in run("query a.wgi http://a.org/bb", status=1)
+    assert "needs --weights" in run("update a.wgi --add-from week.csv", status=2)
+    assert run(f"update a.wgi --remove-node {c} --missing-ok") == "nothing has changed\n"
     assert "nothing to change" in run("update a.wgi", status=2)
 
 
@@ -43,3 +46,14 @@ def test_ids_stay_the_file_s_own(run, tmp_path):
     run("build links.txt a.wgi --ids renumber")
     run("update a.wgi --add-from more.txt --remove-from less.txt")
     assert run("query a.wgi 17 9000 --json") == {"17": [70000000000], "9000": [17]}
+
+
+def test_files_that_count_from_one_do_so_throughout(run, tmp_path):
+    for name, entry in {"a": "1 2", "b": "2 3", "c": "3 1"}.items():
+        text = f"%%MatrixMarket matrix coordinate pattern general\n4 4 1\n{entry}\n"
+        (tmp_path / f"{name}.mtx").write_text(text)
+    run("build a.mtx a.wgi")
+    run("update a.wgi --add-from a.mtx --add-from b.mtx --add-from c.mtx")
+    assert run("query a.wgi 1 2 3 4 --json") == {"1": [2], "2": [3], "3": [1], "4": []}
+    with pytest.warns(wgbench.Notice, match="its file counts from 1"):
+        assert wgbench.LinkIndex.build(wgbench.load("a.mtx"), "b.wgi").successors(0) == [1]

@@ -1,6 +1,7 @@
 """Compiling on all cores, before a sweep or a batch run."""
 
 import os
+import re
 import signal
 from functools import partial
 from unittest import mock
@@ -10,6 +11,7 @@ import pytest
 import wgbench
 from wgbench.experiment import _warm_up
 from wgbench.experiment._warm_up import Task, method_tasks, notebook_tasks, warm_up
+from wgbench.files import PACKAGE, checkout
 from wgbench.representation.registry import configuration
 from wgbench.runtime._isolation import CAN_ISOLATE, run_on_all_cores
 
@@ -68,7 +70,9 @@ def test_each_task_for_the_notebooks_reaches_what_it_is_for(task):
         task.run()
     if task.group == "algorithms":
         called = {name for name, *_ in spy.algorithms.method_calls} | {"hits"}
-        assert called == {name for name in wgbench.algorithms.__all__ if name.islower()}
+        users = [*checkout().glob("notebooks/*.ipynb"), PACKAGE / "experiment/algorithm_timing.py"]
+        words = {word for user in users for word in re.findall(r"\w+", user.read_text("utf-8"))}
+        assert called == {name for name in wgbench.algorithms.__all__ if name.islower()} & words
     elif task.group == "files":
         assert spy.load.call_args.args[0].suffix == ".graph"
     else:

@@ -9,6 +9,7 @@ import signal
 import sqlite3
 import sys
 import time
+from pathlib import Path
 
 import pytest
 
@@ -103,6 +104,9 @@ def test_a_kill_at_each_step_leaves_the_old_state_or_the_new(index, action):
         work = index.compact if action == "compact" else lambda: advance(index, before + 1)  # noqa: B023
         child = started(with_signal_at, call, signal.SIGKILL, work)
         child.join()
+        # A reader may be unable to make these two. A compaction may leave dead ones in any state.
+        for buffer in index.path.parent.glob("*.updates") if action == "update" else ():
+            assert Path(f"{buffer}-wal").exists() and Path(f"{buffer}-shm").exists()
         after = check_whole(LinkIndex.open(index.path))
         assert after == check_whole(index) and after - before in (0, action == "update")
         if child.exitcode == 0:
@@ -169,3 +173,15 @@ def test_writers_in_worker_processes_lose_nothing(index):
         child.join()
         assert index.successors(f"/{worker}") == [f"/{worker}/{number}" for number in range(12)]
     assert sorted(map(index.number, index)) == list(range(len(index)))
+
+
+def test_all_the_files_are_for_the_same_people(index):
+    owner = (4321, 8765) if os.geteuid() == 0 else (os.getuid(), os.getgid())
+    index.path.chmod(0o664)
+    os.chown(index.path, *owner)
+    for work in (lambda: advance(index, 2), index.compact):
+        work()
+        found = map(Path.stat, index.path.parent.iterdir())
+        assert {(each.st_uid, each.st_gid, each.st_mode & 0o777) for each in found} == {
+            (*owner, 0o664)
+        }

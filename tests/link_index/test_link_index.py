@@ -3,6 +3,8 @@
 import pickle
 import random
 from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
+from fractions import Fraction
 from urllib.parse import urlsplit
 
 import networkx
@@ -162,8 +164,10 @@ def test_an_index_may_start_and_end_with_nothing(tmp_path):
 
 
 def test_an_update_takes_a_table_or_a_graph(site):
-    site.update(add=pd.DataFrame({"from": ["x"], "to": ["y"], "links": [2]}))
-    site.update(add=Graph.from_edges([1], [0], labels=["x", "y"], weights=[6]))
+    site.update(add=pd.DataFrame({"links": [2], "To": ["y"], "From": ["x"]}))
+    site.update(add=Graph.from_edges([1], [0], labels=["x", "y", "alone"], weights=[6]))
+    site.update(remove=[("x", "gone")], remove_nodes=["gone"], missing_ok=True)
+    assert "alone" in site
     assert (site.weight("x", "y"), site.weight("y", "x")) == (2, 6)
 
 
@@ -175,6 +179,8 @@ def test_an_update_takes_a_table_or_a_graph(site):
         ({"add": [("x", "y", "3")]}, "must be a number"),
         ({"add": [("x", None)]}, "a name or an integer id, not None"),
         ({"add": ("xy", "z")}, "takes a list of edges"),
+        ({"add": [("x", "y", Fraction(1, 3))]}, "cannot hold it exactly"),
+        ({"add": Graph.from_edges([0], [1])}, "needs labels"),
         ({"add_nodes": "xy"}, "must be a list"),
         ({"remove": [("https://a.org/", "y")]}, "no node has the name 'y'"),
         ({"timeout": -1}, "number of seconds"),
@@ -197,9 +203,28 @@ def test_nothing_is_dropped_or_rounded_without_a_word(tmp_path):
     with pytest.raises(ValueError, match="only 64-bit integers"):
         huge.update(add=[(1, 0, 0.5)])
     huge.update(add=[(1, 0, 2**60 + 3)])
-    with pytest.warns(wgbench.Notice, match="no longer has the updates"):
+    with pytest.warns(wgbench.Notice, match="no longer has any updates"):
         LinkIndex.build(huge.to_graph(), huge.path)
     assert (huge.weight(0, 1), huge.weight(1, 0)) == (2**60 + 1, 2**60 + 3)
+
+
+def test_digits_can_stay_names(tmp_path):
+    novels = Graph.from_edges([0], [1], labels=["1984", "2001"])
+    index = LinkIndex.build(novels, tmp_path / "a.wgi", ids="names")
+    index.update(add=[(1984, "Orwell")])
+    assert index.successors("1984") == ["2001", "Orwell"]
+
+
+def test_threads_read_while_one_writes(site):
+    def work(step):
+        if step % 10:
+            return set(site.successors("https://a.org/", weights=True).values())
+        site.update(add=[("https://a.org/", page, step) for page in site.pages("https")])
+        return site.compact() if step % 50 == 0 else None
+
+    work(0)
+    with ThreadPoolExecutor(4) as threads:
+        assert {len(found) for found in threads.map(work, range(200)) if found} == {1}
 
 
 def test_a_build_refuses_what_would_lose_something(tmp_path):
@@ -238,6 +263,8 @@ def test_a_damaged_file_or_buffer_is_refused(site):
     (folder / "cut.wgi").write_bytes(site.path.read_bytes()[:-9])
     with pytest.raises(ValueError, match="holds the index's updates, is damaged"):
         len(LinkIndex.open(folder / "site.wgi"))
+    with pytest.warns(wgbench.Notice, match="built anew"):
+        assert LinkIndex.build(site.to_graph(), folder / "site.wgi").has_edge("x", "y")
     with pytest.raises(ValueError, match="damaged or cut short"):
         LinkIndex.open(folder / "cut.wgi")
     with pytest.raises(ValueError, match=r"LinkIndex\.open"):

@@ -23,7 +23,7 @@ _ALL = -1
 class NeighborSample(NamedTuple):
     """What `sample_neighbors` gives. The fields are those of a batch in PyTorch Geometric.
 
-    Attributes:
+    Args:
         n_id: The sample's nodes, as int64: first the seeds, and then those that each hop added.
         edge_index: Two int64 rows of places in `n_id`, with a column for each edge, hop by hop.
             The first row has the neighbour, and the second the node that it was drawn for.

@@ -44,6 +44,9 @@ def build(graph: tuple[str, ...], file: Path, as_json: bool, **options: Any) -> 
     """Index GRAPH, which may be several parts or - for standard input, as FILE."""
     wishes = {name: options.pop(name) for name in ("spec", "ordering", "smallest", "timeout")}
     loaded = wgbench.load(graph[0] if len(graph) == 1 else graph, **options)
+    if loaded.first_id:  # whoever has only the file knows only its ids
+        ids = range(loaded.first_id, loaded.first_id + loaded.num_nodes)
+        loaded = wgbench.Graph(loaded.indptr, loaded.indices, ids, weights=loaded.weights)
     _describe(wgbench.LinkIndex.build(loaded, file, **wishes), file, as_json)
 
 
@@ -109,18 +112,21 @@ def query(
     nargs=3,
     multiple=True,
     metavar="SOURCE TARGET WEIGHT",
-    help="With a weight.",
+    help="An edge to add, or to give this weight.",
 )
 @click.option("--remove", nargs=2, multiple=True, metavar="SOURCE TARGET", help="One to remove.")
 @click.option("--add-node", multiple=True, metavar="NODE", help="A node with no edges yet.")
 @click.option("--remove-node", multiple=True, metavar="NODE", help="It goes with its edges.")
-@click.option("--add-from", metavar="GRAPH", help="A file of edges to add, or -.")
-@click.option("--remove-from", metavar="GRAPH", help="A file of edges to remove, or -.")
+@click.option("--add-from", multiple=True, metavar="GRAPH", help="A file of edges to add, or -.")
+@click.option(
+    "--remove-from", multiple=True, metavar="GRAPH", help="A file of edges to remove, or -."
+)
+@click.option("--missing-ok", is_flag=True, help="Let a removal name a node that is not there.")
 @_timeout
 @_json
 @read_options
-def update(file: Path, timeout: float, as_json: bool, **options: Any) -> None:
-    """Change the index FILE: all at once, or not at all. The options for one item may repeat."""
+def update(file: Path, missing_ok: bool, timeout: float, as_json: bool, **options: Any) -> None:
+    """Change the index FILE: all at once, or not at all. Each kind of change may be repeated."""
     names = ("add", "weighted", "remove", "add_node", "remove_node", "add_from", "remove_from")
     given = {name: options.pop(name) for name in names}
     if not any(given.values()):
@@ -129,8 +135,15 @@ def update(file: Path, timeout: float, as_json: bool, **options: Any) -> None:
     if options["ids"] is None:  # far-apart ids need no node for each id between
         options["ids"] = "names" if opened.info()["names"] else "renumber"
 
-    def edges_from(source: str | None, **more: Any) -> list[Any]:
-        return [] if source is None else edges_in(wgbench.load(source, **options | more), source)
+    if given["add_from"] and opened.has_weights and options["weights"] is None:
+        raise click.UsageError(
+            "this index has weights, so --add-from needs --weights: a column, yes or count; or no, "
+            "to give new edges 1 and leave the others as they are"
+        )
+
+    def edges_from(sources: tuple[str, ...], **more: Any) -> list[Any]:
+        graphs = (wgbench.load(source, **options | more) for source in sources)
+        return [edge for graph in graphs for edge in edges_in(graph, graph.name)]
 
     weighted = [(source, target, _number(weight)) for source, target, weight in given["weighted"]]
     changes = opened.update(
@@ -138,16 +151,13 @@ def update(file: Path, timeout: float, as_json: bool, **options: Any) -> None:
         remove=[*edges_from(given["remove_from"], weights=False), *given["remove"]],
         add_nodes=given["add_node"],
         remove_nodes=given["remove_node"],
+        missing_ok=missing_ok,
         timeout=timeout,
     )._asdict()
     if as_json:
         return _print(changes)
-    done = [
-        f"{plural(count, name.split('s_')[0])} {name.split('_')[1]}"
-        for name, count in changes.items()
-        if count
-    ]
-    return click.echo(f"{file}: {', '.join(done) or 'nothing has changed'}")
+    done = [f"{name.replace('_', ' ')}: {count:,}" for name, count in changes.items() if count]
+    return click.echo("\n".join(done) or "nothing has changed")
 
 
 @index.command()

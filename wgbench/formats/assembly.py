@@ -125,6 +125,7 @@ def assemble(ends: Ends, origin: EdgeSource, options: ReadOptions, declared: Dec
         usual = {"ids": ids, "mirror": bool(mirror)}
         settings = origin.settings | {k: v for k, v in usual.items() if k not in origin.settings}
         graph.guess = Guess(settings, first_edges=listed)
+        graph.first_id = declared.first_id if graph.labels is None else 0
     origin.announce()
     return graph
 

@@ -14,7 +14,7 @@ from wgbench.link_index import _hosts
 from wgbench.link_index._building import packed
 from wgbench.link_index._file import IndexFile, Key, Wishes
 from wgbench.link_index._merging import Pending
-from wgbench.link_index._queries import Queries
+from wgbench.link_index._queries import Queries, with_weights
 from wgbench.link_index._snapshot import Snapshot
 from wgbench.link_index._suggestions import number_of
 from wgbench.link_index._updates import nodes_in
@@ -86,6 +86,8 @@ class Analysis(Queries):
             >>> wgbench.LinkIndex.build(graph, "tiny.wgi").pagerank().idxmax()
             'c'
         """
+        if settings.get("weighted"):
+            self._store.read(with_weights)
         whole = self._whole()
         for name in _BY_NODE:
             if (given := settings.get(name)) is not None:

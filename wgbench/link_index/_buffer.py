@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from wgbench.errors import FileAccessError, FormatError
-from wgbench.files import replacing, sync_folder, with_ending
+from wgbench.files import copy_access, replacing, sync_folder, with_ending
 
 FORMAT = 1
 
@@ -27,6 +27,8 @@ CREATE TABLE edges (source, target, weight, PRIMARY KEY (source, target)) WITHOU
 CREATE INDEX by_host ON nodes (host);
 CREATE INDEX by_target ON edges (target, source, weight);
 """
+_REMEDY = "move it away to go on without them"
+_SHARED_BYTES = 1 << 15  # what SQLite's first page of shared memory takes
 _PATIENCE = 60  # seconds. SQLite shuts readers out only for a moment, as when it recovers
 
 
@@ -45,12 +47,23 @@ def all_beside(path: Path, edition: str) -> list[Path]:
     return list(path.parent.glob(f"{glob.escape(path.name)}-{edition}.*"))
 
 
+def touch(path: Path, like: Path) -> None:
+    """Make a file if it is missing, for the same people as the index's file `like`."""
+    with suppress(FileExistsError):
+        path.touch(0o600, exist_ok=False)
+        copy_access(like, path, also=0o600)
+
+
 def create(buffer: Path, counts: Counts, like: Path) -> None:
-    """It appears whole, with the permissions of the file `like`, and its owner may write it."""
+    """It appears whole, and only after the two files without which nobody can read it.
+
+    A reader could not make those if it may not write, or if the disk has filled up.
+    """
     with replacing(buffer) as temporary, using(buffer, "write"):
-        temporary.touch(0o600)
-        with suppress(OSError):  # some file systems have no permissions
-            temporary.chmod(like.stat().st_mode & 0o666 | 0o600)
+        log, shared_memory = with_ending(buffer, "-wal"), with_ending(buffer, "-shm")
+        for path in (temporary, log, shared_memory):
+            touch(path, like)
+        shared_memory.write_bytes(bytes(_SHARED_BYTES))
         with closing(sqlite3.connect(temporary, isolation_level=None)) as connection:
             connection.executescript(_SCHEMA)
             connection.execute("INSERT INTO counts VALUES (?, ?, ?, ?)", counts)
@@ -114,4 +127,6 @@ def using(buffer: Path, action: str) -> Iterator[None]:
 def failure(buffer: Path, action: str, error: sqlite3.DatabaseError) -> Exception:
     if isinstance(error, sqlite3.OperationalError):
         return FileAccessError(f"cannot {action} the index's updates in {buffer}: {error}")
-    return FormatError(f"{buffer}, which holds the index's updates, is damaged: {error}")
+    return FormatError(
+        f"{buffer}, which holds the index's updates, is damaged: {error}; " + _REMEDY
+    )

@@ -34,6 +34,11 @@ def new_edition() -> str:
     return secrets.token_hex(6)
 
 
+class _Found(NamedTuple):
+    ranks: Array
+    numbers: Array
+
+
 class Stamp(NamedTuple):
     """It changes when a file is replaced."""
 
@@ -132,14 +137,15 @@ class IndexFile:
         return places
 
     def numbers(self, places: Array) -> Array:
-        return self._look_up(places, True)[1]
+        return self._of_places(places).numbers
 
     def all_numbers(self) -> Array:
         """By place."""
         return self.numbers(np.arange(self.links.num_nodes))
 
     def numbers_of_ranks(self, first: int, end: int) -> Array:
-        return self._look_up(np.arange(max(first, 0), min(end, self.links.num_nodes)), False)[1]
+        ranks = np.arange(max(first, 0), min(end, self.links.num_nodes))
+        return self._look_up(ranks, are_places=False).numbers
 
     def keys(self, places: Array) -> list[Key]:
         if self.names is None:
@@ -148,20 +154,20 @@ class IndexFile:
 
     def entries(self, places: Array) -> Array:
         """Where the dictionary has these nodes' names."""
-        return places if self.facts.names_by_place else self._look_up(places, True)[0]
+        return places if self.facts.names_by_place else self._of_places(places).ranks
 
     def find(self, key: Key) -> int:
         """A node's number, or ABSENT."""
         if self.names is None:
             return ABSENT if self.place(key) == ABSENT else key
         entry = self.names.find(key)
-        return ABSENT if entry < 0 else self._look_up([entry], self.facts.names_by_place).item(1, 0)
+        return ABSENT if entry < 0 else self._of_entries([entry]).numbers.item()
 
     def with_prefix(self, prefix: bytes) -> list[tuple[int, str]]:
         """The number and the name of each such node."""
         assert self.names is not None
         entries = self.names.with_prefix(prefix)
-        numbers = self._look_up(entries, self.facts.names_by_place)[1]
+        numbers = self._of_entries(entries).numbers
         return list(zip(numbers.tolist(), self.names.strings(entries), strict=True))
 
     def origins_of(self, host: bytes) -> list[bytes]:
@@ -173,10 +179,16 @@ class IndexFile:
     def _dictionaries(self) -> tuple[Any, ...]:
         return () if self.names is None else (*self.names, self.origins)
 
-    def _look_up(self, items: Any, are_places: bool) -> Array:
+    def _of_places(self, places: Array) -> _Found:
+        return self._look_up(places, are_places=True)
+
+    def _of_entries(self, entries: Any) -> _Found:
+        return self._look_up(entries, are_places=self.facts.names_by_place)
+
+    def _look_up(self, items: Any, are_places: bool) -> _Found:
         found = np.empty((2, len(items)), np.int64)
         _numbering.find_numbers(self.numbering, np.array(items, np.int64), are_places, found)
-        return found
+        return _Found(found[0], found[1])
 
 
 def stamp_of(path: Path) -> Stamp:

@@ -4,10 +4,10 @@ import os
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 from wgbench.display import card, plural
-from wgbench.errors import FormatError, InvalidValueError, notify
+from wgbench.errors import FormatError, InvalidValueError, notify, unknown_name
 from wgbench.files import PathLike, as_path
 from wgbench.graph import Graph, checked_graph, working_on
 from wgbench.link_index._analysis import Analysis
@@ -71,18 +71,21 @@ class LinkIndex(Analysis):
         spec: str | None = None,
         ordering: str | None = None,
         smallest: bool = False,
+        ids: Literal["auto", "names"] = "auto",
         timeout: float | None = TIMEOUT,
     ) -> Self:
         """Compress a graph with its names and weights, check the result, and write it.
 
         Args:
-            graph: Its labels must be distinct. If all are integers from 0, they are taken for ids.
+            graph: Its labels, if it has any, must be distinct.
             path: The file, whose usual suffix is .wgi. An index that is there is replaced.
             spec: The method, such as "k2". It is made to answer both ways. By default a setting
                 of `stripes` is chosen.
             ordering: The order of the nodes within the file, such as "llp". By default a few are
                 tried, and the smallest file is kept. No answer depends on it.
             smallest: Whether to choose for size alone, though queries take longer.
+            ids: With "auto", labels that are all integers from 0 are taken for ids, unless they
+                were just read as names. With "names" they stay text.
             timeout: As for `update`.
 
         Returns:
@@ -96,6 +99,8 @@ class LinkIndex(Analysis):
         path, graph = _real(path), checked_graph(graph)
         if spec is not None and smallest:
             raise InvalidValueError("smallest chooses the method, so it does not go with a spec")
+        if ids not in ("auto", "names"):
+            raise unknown_name("value of ids", str(ids), ("auto", "names"))
         wishes = Wishes(
             None if spec is None else method_for(spec).spec,
             None if ordering is None else registry.ordering(ordering).spec,
@@ -105,16 +110,16 @@ class LinkIndex(Analysis):
         with working_on(graph.num_nodes, graph.num_edges):
             if graph.labels is not None:
                 check_distinct(graph.labels)
-            graph, numbers = numbered(graph)
+            graph, numbers = numbered(graph, ids == "names")
         file = packed(graph, numbers, wishes, int(numbers.max(initial=-1)) + 1)
         if (old := _replaceable(path)) is None:
             file.write(path)
         else:
+            had_updates = not old.is_alone()
             with old.writing(timeout) as replaced:
-                had_updates = old.read(lambda now: now.counts.revision)
                 old.replace(replaced, file)
             if had_updates:
-                notify(f"{path} was built anew, and no longer has the updates of the old index")
+                notify(f"{path} was built anew, and no longer has any updates of the old index")
         return cls(path)
 
     @property
@@ -160,6 +165,7 @@ class LinkIndex(Analysis):
         *,
         add_nodes: Iterable[Key] = (),
         remove_nodes: Iterable[Key] = (),
+        missing_ok: bool = False,
         timeout: float | None = TIMEOUT,
     ) -> Changes:
         """Change the graph, in time that depends on the change and not on the graph.
@@ -171,9 +177,10 @@ class LinkIndex(Analysis):
             add: Edges, each (source, target) or (source, target, weight); or a table of such rows,
                 or a `Graph`. Unknown ends become new nodes. An edge that exists is given the
                 weight, or keeps its own if none is given. A new one has the weight 1 by default.
-            remove: Edges, in the same forms. Their ends must be known, but the edges need not be.
+            remove: Edges, in the same forms. One that is not there is passed over.
             add_nodes: Names or ids, for nodes that have no edges yet.
             remove_nodes: Names or ids. Their edges go with them.
+            missing_ok: Whether a removal may name a node that the index does not have.
             timeout: How many seconds to wait for another writer, or None for no limit. After
                 that, the error is a TimeoutError.
 
@@ -190,8 +197,12 @@ class LinkIndex(Analysis):
         """
         added, removed = edges_in(add, "add"), edges_in(remove, "remove")
         born, dead = nodes_in(add_nodes, "add_nodes"), nodes_in(remove_nodes, "remove_nodes")
+        if isinstance(add, Graph) and add.labels is not None:
+            born += add.labels  # some may have no edges
         with self._store.updating(timeout) as now:
-            update = Update(now)
+            if now.file.names is not None and any(map(_lacks_names, (add, remove))):
+                raise InvalidValueError("this index has names, so a graph of edges needs labels")
+            update = Update(now, missing_ok)
             for edge in removed:
                 update.remove_edge(*edge)
             update.remove_nodes(dead)
@@ -246,6 +257,10 @@ class LinkIndex(Analysis):
             facts.append(f"The buffer beside it has {plural(info['pending'], 'change')}.")
         bits = {part: 8 * size for part, size in info["parts"].items()}
         return card(f"LinkIndex: {self.path.name}", facts, bits, info["edges"])
+
+
+def _lacks_names(edges: Any) -> bool:
+    return isinstance(edges, Graph) and edges.labels is None and edges.num_edges > 0
 
 
 def _real(path: PathLike) -> Path:

@@ -68,10 +68,8 @@ class Pending(NamedTuple):
             graph = links.to_graph()
             if self.nodes or self.edges:
                 graph = self._changed(graph, numbers, is_kept)
-            lists = graph.indptr, graph.indices
-            return Graph(*lists, names, weights=graph.weights, name=links.source[0]), numbers[
-                is_kept
-            ]
+            lists, name = (graph.indptr, graph.indices), links.source[0]
+            return Graph(*lists, names, weights=graph.weights, name=name), numbers[is_kept]
 
     def _changed(self, graph: Graph, numbers: Array, is_kept: Array) -> Graph:
         ends = np.array([edge[:2] for edge in self.edges], np.int64).reshape(-1)

@@ -138,7 +138,7 @@ class Queries:
             >>> index.weight("b", "c")
             7
         """
-        weight = self._store.read(lambda now: _weight(source, target, _with_weights(now)))
+        weight = self._store.read(lambda now: _weight(source, target, with_weights(now)))
         if weight is None:
             raise InvalidValueError(f"there is no edge {source!r} -> {target!r}, and so no weight")
         return weight
@@ -233,7 +233,7 @@ class Queries:
         """
 
         def look_up(now: Snapshot) -> dict[str, Any]:
-            pages = _pages(prefix, host, _with_weights(now) if weights else now)
+            pages = _pages(prefix, host, with_weights(now) if weights else now)
             inside = {name for _, name in pages} if external else ()
             found: dict[str, Any] = {}
             for number, name in pages:
@@ -261,7 +261,7 @@ class Queries:
         return self._store.read(Pending.of_nodes).keys()
 
 
-def _with_weights(now: Snapshot) -> Snapshot:
+def with_weights(now: Snapshot) -> Snapshot:
     if now.file.links.weights is None:
         raise UnsupportedError(
             "this index has no weights: build it from a graph that has them, such as one from "
@@ -273,7 +273,7 @@ def _with_weights(now: Snapshot) -> Snapshot:
 def _linked(node: Key, backward: bool, weights: bool, now: Snapshot) -> Any:
     if not weights:
         return now.neighbours(number_of(now, node), backward).keys
-    found = _with_weights(now).neighbours(number_of(now, node), backward, weighted=True)
+    found = with_weights(now).neighbours(number_of(now, node), backward, weighted=True)
     return dict(zip(found.keys, found.weights, strict=True))
 
 

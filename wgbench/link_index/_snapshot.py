@@ -21,7 +21,7 @@ LARGEST_ID = 2**63 - 2  # so that the next number fits SQLite too
 
 _ID = re.compile("0|[1-9][0-9]{0,18}")
 _EDGES = "SELECT {1}, weight, name FROM edges LEFT JOIN nodes ON number = {1} WHERE {0} = ?"
-_CHANGED = _EDGES.format("source", "target"), _EDGES.format("target", "source")
+_CHANGES_FROM, _CHANGES_TO = _EDGES.format("source", "target"), _EDGES.format("target", "source")
 
 
 class Neighbours(NamedTuple):
@@ -110,7 +110,7 @@ class Snapshot:
             if weighted:
                 read = links.predecessor_weights if backward else links.successor_weights
                 found.weights.extend(read(place)[order].tolist())
-        changes = self.rows(_CHANGED[backward], number)
+        changes = self.rows(_CHANGES_TO if backward else _CHANGES_FROM, number)
         return self._changed(found, changes) if changes else found
 
     def _changed(self, found: Neighbours, changes: list[Any]) -> Neighbours:
@@ -133,7 +133,7 @@ class Snapshot:
         return Neighbours(*columns)
 
     def degree(self, number: int, backward: bool) -> int:
-        if self.rows(_CHANGED[backward] + " LIMIT 1", number):
+        if self.rows((_CHANGES_TO if backward else _CHANGES_FROM) + " LIMIT 1", number):
             return len(self.neighbours(number, backward).numbers)
         links, place = self.file.links, self.file.place(number)
         return 0 if place == ABSENT else (links.indegree if backward else links.outdegree)(place)

@@ -2,16 +2,13 @@
 
 import os
 import sqlite3
-import threading
 import weakref
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from numbers import Real
 from pathlib import Path
 from typing import TypeVar
-
-import filelock
 
 from wgbench.errors import BusyError, FileAccessError, InvalidValueError
 from wgbench.link_index import _buffer
@@ -20,36 +17,34 @@ from wgbench.link_index._snapshot import Snapshot
 
 Result = TypeVar("Result")
 
-# One lock for all stores, since a fork must hold them all. Queries hold Python's own lock anyway.
-_lock = threading.RLock()
 _stores: "weakref.WeakSet[Store]" = weakref.WeakSet()
 
 
 class Store:
     def __init__(self, path: Path) -> None:
         self.path = path
-        self._connection: sqlite3.Connection | None = None
+        self._idle: list[tuple[IndexFile, sqlite3.Connection]] = []  # each query borrows one
         self._load()
-        with _lock:
-            _stores.add(self)
+        _stores.add(self)
 
     def read(self, query: Callable[[Snapshot], Result]) -> Result:
         """Run a query on the latest state, which no writer can change under it."""
-        with _lock:
-            while True:
-                try:
-                    # The buffer comes first. If the file is still ours after that, they match.
-                    snapshot = Snapshot(self._file, self._begin())
-                    if self._is_current():
-                        return query(snapshot)
-                except sqlite3.DatabaseError as error:
-                    self.disconnect()
-                    if self._is_current():
-                        raise _buffer.failure(self._buffer, "read", error) from error
-                finally:
-                    if self._connection is not None:
-                        self._connection.rollback()
-                self._load()
+        while True:
+            (file, buffer), connection = self._loaded, None
+            try:
+                # The buffer comes first. If the file is still ours after that, they match.
+                connection = self._begin(file, buffer)
+                snapshot = Snapshot(file, connection)
+                if self._is_current(file):
+                    return query(snapshot)
+            except sqlite3.DatabaseError as error:
+                if self._is_current(file):
+                    raise _buffer.failure(buffer, "read", error) from error
+            finally:
+                if connection is not None:
+                    connection.rollback()
+                    self._idle.append((file, connection))
+            self._latest()
 
     @contextmanager
     def writing(self, timeout: float | None) -> Iterator[IndexFile]:
@@ -59,7 +54,7 @@ class Store:
         while True:
             file = self._latest()
             with self._locked(file, timeout):
-                if stamp_of(self.path) == file.stamp:
+                if self._is_current(file):
                     _buffer.discard(self.path, file.facts.replaces)  # a killed writer may not have
                     yield file
                     return
@@ -89,41 +84,46 @@ class Store:
         return not _buffer.all_beside(self.path, facts.edition)
 
     def disconnect(self) -> None:
-        with _lock:
-            if self._connection is not None:
-                self._connection.close()
-            self._connection = None
+        with suppress(IndexError):  # another thread may take the last one first
+            while True:
+                self._idle.pop()[1].close()
 
-    def __del__(self) -> None:
-        if self._connection is not None:
-            self._connection.close()
+    __del__ = disconnect
 
     def _latest(self) -> IndexFile:
-        with _lock:
-            if not self._is_current():
-                self._load()
-            return self._file
+        if not self._is_current(self._loaded[0]):
+            self._load()
+        return self._loaded[0]
 
     def _load(self) -> None:
         self.disconnect()
-        self._file = IndexFile.read(self.path)
-        self._buffer = _buffer.beside(self.path, self._file.facts.edition)
+        file = IndexFile.read(self.path)
+        self._loaded = file, _buffer.beside(self.path, file.facts.edition)
 
-    def _is_current(self) -> bool:
-        return stamp_of(self.path) == self._file.stamp
+    def _is_current(self, file: IndexFile) -> bool:
+        return stamp_of(self.path) == file.stamp
 
-    def _begin(self) -> sqlite3.Connection | None:
-        if self._connection is None and self._buffer.exists():
-            self._connection = _buffer.connect(self._buffer)
-        if self._connection is not None:
-            self._connection.execute("BEGIN")
-        return self._connection
+    def _begin(self, file: IndexFile, buffer: Path) -> sqlite3.Connection | None:
+        try:
+            owner, connection = self._idle.pop()
+        except IndexError:
+            if not buffer.exists():
+                return None
+            owner, connection = file, _buffer.connect(buffer)
+        if owner is not file:
+            connection.close()
+            return self._begin(file, buffer)
+        connection.execute("BEGIN")
+        return connection
 
     @contextmanager
     def _locked(self, file: IndexFile, timeout: float | None) -> Iterator[None]:
-        lock = filelock.FileLock(_buffer.beside(self.path, file.facts.edition, "lock"))
+        import filelock  # no reader needs it
+
+        lock = _buffer.beside(self.path, file.facts.edition, "lock")
         try:
-            held = lock.acquire(-1 if timeout is None else timeout)
+            _buffer.touch(lock, like=self.path)
+            held = filelock.FileLock(lock).acquire(-1 if timeout is None else timeout)
         except filelock.Timeout:
             raise BusyError(
                 f"another writer is changing {self.path}, and was not done within {timeout} s: "
@@ -137,12 +137,9 @@ class Store:
 
 def _before_fork() -> None:
     """SQLite loses track of its locks if a child inherits a connection."""
-    _lock.acquire()
     for store in list(_stores):
         store.disconnect()
 
 
 if hasattr(os, "register_at_fork"):
-    os.register_at_fork(
-        before=_before_fork, after_in_parent=_lock.release, after_in_child=_lock.release
-    )
+    os.register_at_fork(before=_before_fork)

@@ -3,6 +3,7 @@
 import sys
 from collections import Counter
 from collections.abc import Iterable, Mapping
+from functools import partial
 from numbers import Integral, Real
 from typing import Any, NamedTuple
 
@@ -15,6 +16,9 @@ from wgbench.link_index._numbering import ABSENT
 from wgbench.link_index._snapshot import Snapshot, Weight
 from wgbench.link_index._suggestions import number_of
 from wgbench.link_index._urls import host_of
+
+_INEXACT = "it is not finite, or a float cannot hold it exactly"
+_ROLES = {"source": 0, "from": 0, "src": 0, "target": 1, "to": 1, "dst": 1}
 
 
 class Changes(NamedTuple):
@@ -39,6 +43,10 @@ def edges_in(given: Any, argument: str) -> list[tuple[Any, ...]]:
         ends = (end if given.labels is None else given.labels.take(end) for end in given.edges())
         given = zip(*ends, *([] if given.weights is None else [given.weights]), strict=True)
     elif hasattr(given, "itertuples"):
+        # The ends go by their titles if those tell, and otherwise by their places.
+        roles = [_ROLES.get(str(title).lower(), 2) for title in given.columns]
+        if roles.count(0) == roles.count(1) == 1:
+            given = given.iloc[:, np.argsort(roles, kind="stable")]
         given = given.itertuples(index=False, name=None)
     edges = []
     for edge in nodes_in(given, argument):
@@ -59,24 +67,26 @@ def nodes_in(given: Any, argument: str) -> list[Any]:
 
 
 class Update:
-    def __init__(self, snapshot: Snapshot) -> None:
+    def __init__(self, snapshot: Snapshot, missing_ok: bool) -> None:
         self._snapshot, self._next_number = snapshot, snapshot.counts.next_number
+        self._find = snapshot.find if missing_ok else partial(number_of, snapshot)
         self._done = Counter[str]()
         self._numbers: dict[Any, int] = {}  # of the nodes that additions have named
 
     def remove_edge(self, source: Any, target: Any, *_: Any) -> None:
-        self._set(number_of(self._snapshot, source), number_of(self._snapshot, target), None)
+        if ABSENT not in (ends := (self._find(source), self._find(target))):
+            self._set(*ends, None)
 
     def remove_nodes(self, nodes: list[Any]) -> None:
         snapshot = self._snapshot
-        for number in dict.fromkeys([number_of(snapshot, node) for node in nodes]):
+        for number in set(map(self._find, nodes)) - {ABSENT}:
             for target in snapshot.neighbours(number, backward=False).numbers:
                 self._set(number, target, None)
             for source in snapshot.neighbours(number, backward=True).numbers:
                 self._set(source, number, None)
-            snapshot.rows("DELETE FROM nodes WHERE number = ?", number)
+            self._write("DELETE FROM nodes WHERE number = ?", number)
             if snapshot.file.place(number) != ABSENT:
-                snapshot.rows("INSERT INTO nodes VALUES (?, 0, NULL, NULL)", number)
+                self._write("INSERT INTO nodes VALUES (?, 0, NULL, NULL)", number)
             self._done["nodes_removed"] += 1
 
     def add_node(self, node: Any) -> int:
@@ -86,23 +96,18 @@ class Update:
             raise InvalidValueError(f"cannot add the node {node!r}: this index takes only {kind}")
         if key not in self._numbers:
             if (number := snapshot.find(key)) == ABSENT:
-                row = (
-                    (key, None, None)
-                    if isinstance(key, int)
-                    else (self._next_number, key, host_of(key))
-                )
-                snapshot.rows("REPLACE INTO nodes VALUES (?, 1, ?, ?)", *row)
-                number, self._next_number = row[0], max(self._next_number, row[0] + 1)
+                number = key if isinstance(key, int) else self._next_number
+                name = (None, None) if isinstance(key, int) else (key, host_of(key))
+                self._write("REPLACE INTO nodes VALUES (?, 1, ?, ?)", number, *name)
+                self._next_number = max(self._next_number, number + 1)
                 self._done["nodes_added"] += 1
             self._numbers[key] = number
         return self._numbers[key]
 
-    def add_edge(self, source: Any, target: Any, *weight: Any) -> None:
+    def add_edge(self, source: Any, target: Any, *given: Any) -> None:
         ends = self.add_node(source), self.add_node(target)
-        if weight:
-            self._set(*ends, self._storable(weight[0], f"{source!r} -> {target!r}"))
-        elif self._snapshot.weight(*ends) is None:
-            self._set(*ends, self._storable(1, ""))
+        if given or self._snapshot.weight(*ends) is None:
+            self._set(*ends, self._storable(given[0] if given else 1, f"{source!r} -> {target!r}"))
 
     def finish(self) -> Changes:
         changes, counts = Changes(**self._done), self._snapshot.counts
@@ -111,8 +116,12 @@ class Update:
             raise InvalidValueError("an index has at most 2^31 - 1 nodes")
         num_edges = counts.num_edges + changes.edges_added - changes.edges_removed
         row = counts.revision + any(changes), num_nodes, num_edges, self._next_number
-        self._snapshot.rows(f"UPDATE counts SET ({', '.join(counts._fields)}) = (?, ?, ?, ?)", *row)
+        self._write(f"UPDATE counts SET ({', '.join(counts._fields)}) = (?, ?, ?, ?)", *row)
         return changes
+
+    def _write(self, statement: str, *values: Any) -> None:
+        assert self._snapshot.buffer is not None
+        self._snapshot.buffer.execute(statement, values)
 
     def _set(self, source: int, target: int, weight: Weight | None) -> None:
         """A weight of None removes the edge. The buffer keeps only what differs from the file."""
@@ -122,9 +131,9 @@ class Update:
         if weight == before:
             return
         if weight == stored:
-            snapshot.rows(f"DELETE {where}", source, target)
+            self._write(f"DELETE {where}", source, target)
         else:
-            snapshot.rows("REPLACE INTO edges VALUES (?, ?, ?)", source, target, weight)
+            self._write("REPLACE INTO edges VALUES (?, ?, ?)", source, target, weight)
         kind = "edges_added" if before is None else "weights_changed"
         self._done["edges_removed" if weight is None else kind] += 1
 
@@ -136,7 +145,9 @@ class Update:
         weight = int(given) if isinstance(given, Integral) else float(given)
         if isinstance(weight, float) and weight.is_integer():
             weight = int(weight)
-        if file.links.weights is None:
+        if weight != given:
+            problem = _INEXACT
+        elif file.links.weights is None:
             if weight == 1:
                 return 1
             problem = "this index has no weights: build it from a graph that has them"
@@ -149,5 +160,5 @@ class Update:
         elif abs(weight) <= sys.float_info.max and float(weight) == weight:
             return float(weight)
         else:
-            problem = "it is not finite, or a float cannot hold it exactly"
+            problem = _INEXACT
         raise InvalidValueError(f"cannot give {edge} the weight {given!r}: {problem}")

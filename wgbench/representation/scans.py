@@ -20,8 +20,10 @@ WHOLE = 2.0**62  # in fixed point, the largest that a sum can be
 
 def node_count(compressed: Representation) -> int:
     if not isinstance(compressed, Representation):
+        kind = type(compressed).__name__
+        hint = ", which has the algorithms as its own methods" * hasattr(compressed, "pagerank")
         raise InvalidTypeError(
-            f"an algorithm takes the result of wgbench.compress, not {type(compressed).__name__}"
+            f"an algorithm takes the result of wgbench.compress, not {kind}{hint}"
         )
     return compressed.num_nodes
 
