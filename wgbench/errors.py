@@ -26,6 +26,10 @@ class InvalidValueError(Error, ValueError):
     """An argument is out of range, or a name is unknown."""
 
 
+class InapplicableOptionError(InvalidValueError):
+    """An option means nothing for the format that is being read."""
+
+
 class InvalidTypeError(Error, TypeError):
     """An argument is of the wrong kind."""
 

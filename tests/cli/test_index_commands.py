@@ -55,5 +55,8 @@ def test_files_that_count_from_one_do_so_throughout(run, tmp_path):
     run("build a.mtx a.wgi")
     run("update a.wgi --add-from a.mtx --add-from b.mtx --add-from c.mtx")
     assert run("query a.wgi 1 2 3 4 --json") == {"1": [2], "2": [3], "3": [1], "4": []}
+    (tmp_path / "d.net").write_text('*Vertices 2\n1 "4"\n2 "9"\n*Arcs\n1 2\n')
+    run("update a.wgi --add-from d.net")
+    assert run("query a.wgi 4") == "4\t9\n"
     with pytest.warns(wgbench.Notice, match="its file counts from 1"):
         assert wgbench.LinkIndex.build(wgbench.load("a.mtx"), "b.wgi").successors(0) == [1]

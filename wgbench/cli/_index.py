@@ -1,7 +1,7 @@
 """`wgbench index build`, `query`, `update` and `compact`."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -11,6 +11,7 @@ import click
 import wgbench
 from wgbench.cli.read_options import read_options
 from wgbench.display import plural
+from wgbench.errors import InapplicableOptionError
 from wgbench.labels import encode_label
 from wgbench.link_index._index import TIMEOUT
 from wgbench.link_index._updates import edges_in
@@ -44,10 +45,7 @@ def build(graph: tuple[str, ...], file: Path, as_json: bool, **options: Any) -> 
     """Index GRAPH, which may be several parts or - for standard input, as FILE."""
     wishes = {name: options.pop(name) for name in ("spec", "ordering", "smallest", "timeout")}
     loaded = wgbench.load(graph[0] if len(graph) == 1 else graph, **options)
-    if loaded.first_id:  # whoever has only the file knows only its ids
-        ids = range(loaded.first_id, loaded.first_id + loaded.num_nodes)
-        loaded = wgbench.Graph(loaded.indptr, loaded.indices, ids, weights=loaded.weights)
-    _describe(wgbench.LinkIndex.build(loaded, file, **wishes), file, as_json)
+    _describe(wgbench.LinkIndex.build(_with_own_ids(loaded), file, **wishes), file, as_json)
 
 
 @index.command()
@@ -132,18 +130,22 @@ def update(file: Path, missing_ok: bool, timeout: float, as_json: bool, **option
     if not any(given.values()):
         raise click.UsageError("there is nothing to change: see --help")
     opened = wgbench.LinkIndex.open(file)
-    if options["ids"] is None:  # far-apart ids need no node for each id between
-        options["ids"] = "names" if opened.info()["names"] else "renumber"
-
     if given["add_from"] and opened.has_weights and options["weights"] is None:
         raise click.UsageError(
             "this index has weights, so --add-from needs --weights: a column, yes or count; or no, "
             "to give new edges 1 and leave the others as they are"
         )
 
-    def edges_from(sources: tuple[str, ...], **more: Any) -> list[Any]:
-        graphs = (wgbench.load(source, **options | more) for source in sources)
-        return [edge for graph in graphs for edge in edges_in(graph, graph.name)]
+    # Far-apart ids need no node for each id between, and a name of digits keeps its zeros.
+    ids = options["ids"] or ("names" if opened.info()["names"] else "renumber")
+
+    def edges_from(sources: tuple[str, ...], **more: Any) -> Iterator[Any]:
+        for source in sources:
+            try:
+                graph = wgbench.load(source, **options | more | {"ids": ids})
+            except InapplicableOptionError:  # a format that numbers its nodes itself
+                graph = wgbench.load(source, **options | more)
+            yield from edges_in(_with_own_ids(graph), source)
 
     weighted = [(source, target, _number(weight)) for source, target, weight in given["weighted"]]
     changes = opened.update(
@@ -169,6 +171,14 @@ def compact(file: Path, timeout: float, as_json: bool) -> None:
     opened = wgbench.LinkIndex.open(file)
     opened.compact(timeout=timeout)
     _describe(opened, file, as_json)
+
+
+def _with_own_ids(graph: wgbench.Graph) -> wgbench.Graph:
+    """Whoever has only the file knows only its ids, which may count from 1."""
+    if not graph.first_id:
+        return graph
+    ids = range(graph.first_id, graph.first_id + graph.num_nodes)
+    return wgbench.Graph(graph.indptr, graph.indices, ids, weights=graph.weights)
 
 
 def _number(word: str) -> int | float:

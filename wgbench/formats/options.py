@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Any
 
-from wgbench.errors import InvalidValueError, unknown_name
+from wgbench.errors import InapplicableOptionError, InvalidValueError, unknown_name
 from wgbench.graph import check_node_count
 
 IDS = ("auto", "keep", "renumber", "names")
@@ -39,7 +39,7 @@ class ReadOptions:
             if name not in known:
                 raise unknown_name("option", name, known)
             if name not in allowed and value is not None:
-                raise InvalidValueError(f"the option {name} does not apply to {what}")
+                raise InapplicableOptionError(f"the option {name} does not apply to {what}")
         return cls(**{name: value for name, value in given.items() if value is not None})
 
     @property
