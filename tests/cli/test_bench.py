@@ -67,6 +67,24 @@ def test_advice_says_what_the_intervals_leave_open(needs, doubt):
     assert doubt in text if doubt else "told apart" not in text
 
 
+@pytest.mark.parametrize("needs", [Needs(both_ways=True), Needs(max_ns=5000)])
+def test_no_fortyfold_slowdown_is_accepted_for_a_hundredth_of_the_size(needs):
+    times = [4000, 100, 20, 2]
+    rows = POINTS[:4].assign(
+        spec=["boxes", "stripes", "copy", "arrays"],
+        bits_per_edge=[2.97, 3, 4.2, 64],
+        successors_ns=times,
+        predecessors_ns=times,
+    )
+    lines = advise(rows, needs).text.splitlines()
+    assert [line.split(" (")[0] for line in lines] == [
+        "Smallest: boxes",
+        "Fastest: arrays",
+        "Best balance: copy",
+        "Recommended: copy" if needs.both_ways else "Recommended: stripes",
+    ]
+
+
 def test_advice_refuses_to_compare_cpus_or_graphs():
     for column in ("cpu", "dataset"):
         with pytest.raises(wgbench.Error, match=f"by the {column} column"):

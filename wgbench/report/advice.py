@@ -11,6 +11,9 @@ from wgbench.errors import InvalidValueError
 from wgbench.records._intervals import Time, ends
 from wgbench.report.frontier import frontier, point_names
 
+# How much more space a row may take for half the time: as a balance, and where size comes first.
+_BALANCED, _THRIFTY = 1.2, 1.03
+
 
 @dataclass(frozen=True)
 class Needs:
@@ -33,8 +36,9 @@ class Advice(NamedTuple):
 def advise(frame: pd.DataFrame, needs: Needs) -> Advice:
     """Advice from a sweep of one graph, in any number of orderings.
 
-    Given only a limit on space, the fastest that fits is recommended. Given any other needs, it
-    is the smallest.
+    It names the smallest, the fastest and the best balance among the rows that meet the needs.
+    Given only a limit on space, the fastest is recommended. Given a limit on time, it is the
+    smallest, unless one that is hardly larger is much faster. Otherwise it is the best balance.
     """
     if frame["dataset"].nunique() > 1:
         raise InvalidValueError("advice is for one graph: select it by the dataset column")
@@ -56,17 +60,32 @@ def advise(frame: pd.DataFrame, needs: Needs) -> Advice:
         return Advice(fitting, None, ". ".join([text, *_near_the_limit(points, needs, None)]))
 
     rows = frame.loc[fitting.index].assign(tied_with=fitting["tied_with"])
+    smallest, fastest, balanced = fitting.iloc[0], fitting.iloc[-1], _best(fitting, _BALANCED)
+    small_enough = points[points["bits_per_edge"] <= (needs.max_bpe or math.inf)]
+    lines = [
+        f"Smallest: {_describe(smallest)}",
+        ". ".join([f"Fastest: {_describe(fastest)}", *_ties(fastest, small_enough)]),
+        f"Best balance: {_describe(balanced)}, if half the time is worth "
+        f"{_BALANCED - 1:.0%} more space",
+    ]
     if needs == Needs():
-        fastest = ". ".join([_describe(best.iloc[-1]), *_ties(best.iloc[-1], points)])
-        return Advice(rows, None, f"Smallest: {_describe(best.iloc[0])}.\nFastest: {fastest}.")
-    wants_speed = needs.max_bpe is not None and needs.max_ns is None
-    chosen = fitting.iloc[-1 if wants_speed else 0]
-    reason = f"the {'fastest' if wants_speed else 'smallest'} that meets the needs"
-    doubts = _near_the_limit(points, needs, chosen)
-    if wants_speed:
-        doubts = _ties(chosen, points[points["bits_per_edge"] <= needs.max_bpe])
-    text = ". ".join([f"Recommended: {_describe(chosen)}, {reason}", *doubts])
-    return Advice(rows, chosen.name, f"{text}.")
+        return Advice(rows, None, ".\n".join(lines) + ".")
+    if needs.max_ns is not None:
+        chosen = _best(fitting, _THRIFTY)
+        is_smallest = chosen.name == smallest.name
+        reason = "the smallest" if is_smallest else "nearly the smallest, and faster"
+    elif needs.max_bpe is not None:
+        chosen, reason = fastest, "the fastest"
+    else:
+        chosen, reason = balanced, "the best balance"
+    verdict = f"Recommended: {_describe(chosen)}. Of those that meet the needs, it is {reason}"
+    lines.append(". ".join([verdict, *_near_the_limit(points, needs, chosen)]))
+    return Advice(rows, chosen.name, ".\n".join(lines) + ".")
+
+
+def _best(rows: pd.DataFrame, worth: float) -> pd.Series:
+    """If half the time is worth `worth` times the space."""
+    return rows.iloc[(rows["bits_per_edge"] * rows["successors_ns"] ** math.log2(worth)).argmin()]
 
 
 def _ties(chosen: pd.Series, rivals: pd.DataFrame) -> list[str]:
