@@ -44,6 +44,7 @@ def short_set(graph: Graph, params: StripesParameters) -> StripesState:
 
     Any of them is quickly decoded as far as a column, and so none needs checkpoints.
     """
+    params = replace(params, speed=max(params.speed, _TRIED_TOO[0]))  # a lower one is no smaller
     tops = np.zeros(graph.num_nodes + 1, np.int64)
     most = _SHORT_EDGES / max(params.speed, _THRIFTY)
     tops = tops[: _cut_by_edges(graph.indptr, most, tops) + 1]

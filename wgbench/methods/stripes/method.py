@@ -12,6 +12,7 @@ from wgbench.methods.stripes._mutual import SplitStripes, once_stripes, split
 from wgbench.methods.stripes._parameters import StripesParameters
 from wgbench.methods.stripes._references import referring_stripes
 from wgbench.methods.stripes._sets import tall_set
+from wgbench.methods.stripes.build import SPEED as SPEED
 from wgbench.methods.stripes.decode import StripesState
 from wgbench.methods.stripes.explain import explain
 from wgbench.methods.stripes.migration import from_one_height
