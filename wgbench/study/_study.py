@@ -2,7 +2,6 @@
 
 import html
 import os
-import textwrap
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
@@ -13,14 +12,13 @@ from IPython.display import display
 from matplotlib import pyplot as plt
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.text import Text
 
 from wgbench.datasets import default_dataset, load_each, load_with_urls
 from wgbench.datasets.authenticity import Nature, nature
 from wgbench.display import PLAIN_TEXT, printable
 from wgbench.experiment._cases import Request, Source
 from wgbench.experiment.sweeps import sweep_records
-from wgbench.files import PathLike, replacing
+from wgbench.files import PathLike
 from wgbench.formats.assembly import unused_note
 from wgbench.graph import Graph
 from wgbench.orderings.registry import ORIGINAL, ordering
@@ -28,13 +26,12 @@ from wgbench.records._fields import Record, failure_line, to_frame
 from wgbench.records._intervals import flags
 from wgbench.records._origin import has_known_source, is_importable
 from wgbench.records._store import RecordStore
-from wgbench.report.bars import WARNING_COLOR
-from wgbench.report.hover import save_with_spots
-from wgbench.report.style import small_size, styled
+from wgbench.report.style import styled
 from wgbench.report.tables import ENDINGS, Table
 from wgbench.representation.registry import method_class, method_names
 from wgbench.rivals import _shipped
 from wgbench.rivals._external import External
+from wgbench.study._figures import graph_notes, save_figure, set_footnotes, whole_figure
 from wgbench.study._journal import Journal
 from wgbench.study._plan import Plan, PlannedGraph, PlannedSweep, Scope
 from wgbench.study._times import Pair, StudyTimes, pairs
@@ -43,10 +40,6 @@ from wgbench.timing._rounds import Protocol
 # Variables of the environment. Each stands in for an argument of `Study` that was not given.
 SCHEDULER, JOURNAL, TIMES = "WGBENCH_SCHEDULER", "WGBENCH_JOURNAL", "WGBENCH_TIMES"
 TIME_BUDGET = "WGBENCH_TIME_BUDGET"  # in place of the default
-
-_TICK_LABEL = r"\mathdefault"  # in the labels that Matplotlib itself writes as mathematics
-_NOTES = "study notes"
-_NO_DATE = {"CreationDate": None}
 
 
 class Study:
@@ -283,7 +276,7 @@ class Study:
         return table
 
     @styled()
-    def figure(self, drawn: Figure | Axes, name: str) -> None:
+    def figure(self, drawn: Figure | Axes, name: str, *, footnotes: bool = True) -> None:
         """Show a figure, and save it as PDF and PNG in the folder `figures/`.
 
         It stays in `figures[name]`. To restyle it, change it there and pass it here again.
@@ -291,33 +284,17 @@ class Study:
         Args:
             drawn: The figure, or one of its Axes. Its titles should name its graphs.
             name: The name of the files.
+            footnotes: Whether to write warnings about the graphs and times below the figure.
 
         Example:
             >>> study = Study("synthetic:nodes=1000", "results")
             >>> study.figure(wgbench.plot.matrix(study.graphs[0]), "matrix")
             Figure(...)
         """
-        figure = drawn if isinstance(drawn, Figure) else drawn.get_figure(root=True)
-        assert figure is not None
+        figure = whole_figure(drawn)
         notes = [self._mixed_cpus()] if len(self._cpus) > 1 else []
-        for graph in self._loaded():
-            if note := unused_note(graph.num_nodes, graph.num_isolated):
-                notes.append(textwrap.fill(f"In {graph.name}, {note}.", 110))
-        for earlier in [text for text in figure.texts if text.get_gid() == _NOTES]:
-            earlier.remove()
-        if notes:
-            style: Any = {"size": small_size(), "color": WARNING_COLOR, "va": "top", "gid": _NOTES}
-            figure.text(0, 0, "\n".join(notes), **style)
-        for text in figure.findobj(Text):
-            text.set_text("\n".join(map(printable, text.get_text().split("\n"))))
-            if "$" in text.get_text():  # a name with dollar signs stays plain text
-                text.set_parse_math(text.get_text().startswith(f"${_TICK_LABEL}"))
-        margins = "tight" if notes else None  # the notes lie below the figure
-        files = [f"figures/{name}.pdf", f"figures/{name}.png"]
-        with replacing(self.output / files[0]) as temporary:
-            figure.savefig(temporary, format="pdf", metadata=_NO_DATE, bbox_inches=margins)
-        with replacing(self.output / files[1]) as temporary:
-            spots = save_with_spots(figure, temporary, bbox_inches=margins)
+        set_footnotes(figure, notes + graph_notes(self._loaded()) if footnotes else [])
+        files, spots = save_figure(figure, self.output, name)
         self._journal.note(figure=name, files=files, spots=[spot[:4] for spot in spots])
         self.figures[name] = figure
         display(figure)
