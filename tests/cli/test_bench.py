@@ -72,6 +72,8 @@ def test_no_fortyfold_slowdown_is_accepted_for_a_hundredth_of_the_size(needs):
     times = [4000, 100, 20, 2]
     rows = POINTS[:4].assign(
         spec=["boxes", "stripes", "copy", "arrays"],
+        graph="g original",
+        ordering="original",
         bits_per_edge=[2.97, 3, 4.2, 64],
         successors_ns=times,
         predecessors_ns=times,
