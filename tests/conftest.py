@@ -7,6 +7,8 @@ from hypothesis import HealthCheck, settings
 from models import SHORT_TURN_NS, load_noting
 
 import wgbench
+from wgbench.orderings import registry as orderings
+from wgbench.representation import _plugin_files, registry
 from wgbench.timing import _turns
 
 settings.register_profile(
@@ -36,6 +38,16 @@ def short_turns(request, monkeypatch):
     """Only the tests of the timer itself and of its programs look at what a turn has measured."""
     if request.path.parent.name not in ("timing", "rivals"):
         monkeypatch.setattr(_turns, "RUN_NS", SHORT_TURN_NS)
+
+
+@pytest.fixture
+def own_registries(monkeypatch):
+    """The methods, orderings and plug-in files that a test adds are forgotten after it."""
+    wgbench.method_names()
+    monkeypatch.setattr(registry, "_methods", dict(registry._methods))
+    monkeypatch.setattr(orderings, "_KINDS", dict(orderings._KINDS))
+    for name in ("_by_module", "_by_path"):
+        monkeypatch.setattr(_plugin_files, name, {})
 
 
 def folder_from(variable):

@@ -37,11 +37,9 @@ HOOKS |= {"explain_list", "parts", "product_kernels", "states_read", "statistics
 
 
 @pytest.fixture(autouse=True)
-def playground(tmp_path, monkeypatch):
+def playground(tmp_path, monkeypatch, own_registries):
     """An empty folder. Methods that an example registers or restyles are forgotten after it."""
     monkeypatch.chdir(tmp_path)
-    wgbench.method_names()
-    monkeypatch.setattr(registry, "_methods", dict(registry._methods))
     for name in ("_LOOKS", "_NAMES"):
         monkeypatch.setattr(style, name, dict(getattr(style, name)))
     yield

@@ -31,6 +31,7 @@ from wgbench.orderings import reorder
 from wgbench.parameters import parameter
 from wgbench.representation import _on_disk
 from wgbench.representation import saved as _saved
+from wgbench.representation._plugin_files import load_plugin
 from wgbench.representation.contract import MethodParameters, Representation
 from wgbench.representation.registry import (
     compress,
@@ -64,6 +65,7 @@ __all__ = [
     "jit",
     "kernel",
     "load",
+    "load_plugin",
     "measure",
     "method_help",
     "method_names",

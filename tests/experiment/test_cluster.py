@@ -12,6 +12,7 @@ import nbformat
 import probes
 import pytest
 from probes import notes, python_environment, wait_until
+from probes.plugin import METHOD
 from probes.program import DRIVER
 
 import wgbench
@@ -99,6 +100,16 @@ def log(cluster):
     (cluster.folder / "log").write_text("")
     (cluster.folder / "go").unlink(missing_ok=True)
     return cluster.folder / "log"
+
+
+def test_a_plugin_file_travels_as_its_source(cluster, tmp_path, own_registries):
+    file = tmp_path / "mine.py"
+    for edition in (1, 2, 1):
+        file.write_text(METHOD.replace(": 1", f": {edition}"))
+        wgbench.load_plugin(file)
+        file.unlink()
+        row = cluster.sweep("mine").iloc[0]
+        assert row["statistics"] == {"edition": edition} and row["successors_ns"] > 0
 
 
 def test_an_external_program_runs_on_the_workers(cluster):

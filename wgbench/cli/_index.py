@@ -9,6 +9,7 @@ from typing import Any
 import click
 
 import wgbench
+from wgbench.cli._plugins import plugin_option
 from wgbench.cli.read_options import read_options
 from wgbench.display import plural
 from wgbench.errors import InapplicableOptionError
@@ -40,6 +41,7 @@ def index() -> None:
 @click.option("--smallest", is_flag=True, help="Choose for size alone.")
 @_timeout
 @_json
+@plugin_option
 @read_options
 def build(graph: tuple[str, ...], file: Path, as_json: bool, **options: Any) -> None:
     """Index GRAPH, which may be several parts or - for standard input, as FILE."""
@@ -57,6 +59,7 @@ def build(graph: tuple[str, ...], file: Path, as_json: bool, **options: Any) -> 
 @click.option("--host", help="In place of NODES: the pages on this host.")
 @click.option("--external", is_flag=True, help="With -p: only links from other pages than those.")
 @_json
+@plugin_option
 def query(
     file: Path,
     nodes: tuple[str, ...],
@@ -122,6 +125,7 @@ def query(
 @click.option("--missing-ok", is_flag=True, help="Let a removal name a node that is not there.")
 @_timeout
 @_json
+@plugin_option
 @read_options
 def update(file: Path, missing_ok: bool, timeout: float, as_json: bool, **options: Any) -> None:
     """Change the index FILE: all at once, or not at all. Each kind of change may be repeated."""
@@ -166,6 +170,7 @@ def update(file: Path, missing_ok: bool, timeout: float, as_json: bool, **option
 @_file
 @_timeout
 @_json
+@plugin_option
 def compact(file: Path, timeout: float, as_json: bool) -> None:
     """Merge the updates of the index FILE into it."""
     opened = wgbench.LinkIndex.open(file)

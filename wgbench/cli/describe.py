@@ -9,6 +9,7 @@ import click
 from tabulate import tabulate
 
 import wgbench
+from wgbench.cli._plugins import plugin_option
 from wgbench.cli.read_options import read_options
 from wgbench.datasets import is_synthetic, locate
 from wgbench.graph import working_on
@@ -19,6 +20,7 @@ from wgbench.succinct._string_dictionary import DictionaryLabels
 @click.command()
 @click.argument("graph", nargs=-1, required=True)
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+@plugin_option
 @read_options
 def info(graph: tuple[str, ...], as_json: bool, **options: Any) -> None:
     """Describe GRAPH: a dataset's name, synthetic[:nodes=...], a file, its parts, or -."""
@@ -56,6 +58,7 @@ def info(graph: tuple[str, ...], as_json: bool, **options: Any) -> None:
 
 @click.command()
 @click.argument("names", nargs=-1)
+@plugin_option
 def methods(names: tuple[str, ...]) -> None:
     """List the methods (all, or NAMES) with their parameters and defaults."""
     click.echo(wgbench.method_help(*names))

@@ -8,6 +8,7 @@ from typing import Any
 import click
 
 import wgbench
+from wgbench.cli._plugins import plugin_option
 from wgbench.cli.read_options import read_options, split_off
 from wgbench.datasets import is_synthetic, locate
 from wgbench.errors import InvalidValueError
@@ -82,6 +83,7 @@ _SHOWN = {
 @click.option("--budget", default=0.5, show_default=True, help="Timed seconds per spec and query.")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on the workers of this Dask scheduler.")
 @click.option("--json", "as_json", is_flag=True, help="Print the records as a JSON list.")
+@plugin_option
 @read_options
 def bench(
     graph: str,

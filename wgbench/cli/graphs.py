@@ -10,6 +10,7 @@ import click
 from tabulate import tabulate
 
 import wgbench
+from wgbench.cli._plugins import plugin_option
 from wgbench.cli.read_options import read_options
 from wgbench.datasets import available, is_synthetic, locate
 from wgbench.datasets.catalogue import CATALOGUE
@@ -65,6 +66,7 @@ def fetch(names: tuple[str, ...], **options: Any) -> None:
     default=None,
     help="Write an edge list of labels, or a .graph or .wgz without them.",
 )
+@plugin_option
 @read_options
 def convert(
     graph: tuple[str, ...],
@@ -102,6 +104,7 @@ def convert(
 @click.argument("spec")
 @click.argument("output", type=_FILE)
 @click.option("--labels/--no-labels", default=None, help="Store the labels too, for queries.")
+@plugin_option
 @read_options
 def compress(graph: str, spec: str, output: Path, labels: bool | None, **options: Any) -> None:
     """Compress GRAPH by SPEC (such as k2 or bv:window=7), check it, and save it as OUTPUT."""
@@ -138,6 +141,7 @@ def compress(graph: str, spec: str, output: Path, labels: bool | None, **options
 @click.option("--by-label", is_flag=True, help="Take even a number for a label.")
 @click.option("--weights", is_flag=True, help="Print each edge's weight after its node.")
 @click.option("--explain", is_flag=True, help="Show how each list is stored and found.")
+@plugin_option
 def query(
     file: Path,
     nodes: tuple[str, ...],

@@ -38,7 +38,10 @@ except ImportError as error:
 
 _ATTEMPTS = 3  # at a group's rounds, whose worker may die
 _LOST, _DIED = "the connection to the scheduler was lost", "every worker that took it died"
-_UNIMPORTABLE = "workers cannot import a method that is not part of a package"
+_UNIMPORTABLE = (
+    "workers cannot import a method that is not part of a package, "
+    "or of a plug-in file that imports only installed libraries"
+)
 
 
 @contextmanager

@@ -19,11 +19,13 @@ from wgbench.errors import MissingFileError, RunError
 from wgbench.experiment._building import build_each
 from wgbench.experiment._cases import Case
 from wgbench.experiment._timing import time_cases
+from wgbench.files import replacing
 from wgbench.graph import Graph
 from wgbench.labels import Labels
 from wgbench.orderings.registry import Ordering, ordering
 from wgbench.records import _origin as origin
 from wgbench.records._fields import Record
+from wgbench.representation._plugin_files import load_plugin, plugin_of
 from wgbench.representation.registry import configuration
 from wgbench.rivals._external import External, MethodOrProgram
 from wgbench.runtime import sources
@@ -44,6 +46,7 @@ class Item(NamedTuple):
     module: str
     code: str
     external: External | None = None
+    plugin: tuple[str, bytes] | None = None  # the name and source of the method's file
 
     @classmethod
     def of(cls, order: Ordering, chosen: MethodOrProgram) -> "Item":
@@ -51,10 +54,19 @@ class Item(NamedTuple):
             return cls(order.spec, order.version, chosen.spec, "", chosen.code_version(), chosen)
         method = chosen.method
         code = origin.code_version(method) + sources.source_digest([__name__])
-        return cls(order.spec, order.version, chosen.spec, method.__module__, code)
+        file = plugin_of(method)
+        plugin = None if file is None else (file.path.name, file.source)
+        return cls(order.spec, order.version, chosen.spec, method.__module__, code, None, plugin)
 
     def parse(self) -> tuple[Ordering, MethodOrProgram]:
-        if self.external is None:
+        if self.plugin is not None:
+            name, source = self.plugin
+            path = Path(distributed.get_worker().local_directory, self.module, name)
+            if not path.exists():
+                with replacing(path) as temporary:
+                    temporary.write_bytes(source)
+            load_plugin(path)
+        elif self.external is None:
             importlib.import_module(self.module)
         order, chosen = ordering(self.ordering), self.external or configuration(self.spec)
         if Item.of(order, chosen).code != self.code:

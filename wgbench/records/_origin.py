@@ -14,6 +14,7 @@ from typing import Any
 import numba
 
 from wgbench.files import PACKAGE
+from wgbench.representation._plugin_files import plugin_of
 from wgbench.representation.contract import Representation
 from wgbench.runtime import packages, sources
 from wgbench.runtime._settings import code_generation
@@ -44,6 +45,8 @@ def code_version(method: type[Representation]) -> str:
     digest.update(_BUILDING_SETUP.encode())
     if not sources.is_ours(method.__module__):
         digest.update("".join(map(packages.package_digest, packages.homes(method))).encode())
+        for plugin in filter(None, map(plugin_of, method.__mro__)):
+            digest.update(plugin.source)
         if not has_known_source(method):
             digest.update(_token(method))
     return digest.hexdigest()[:16]
@@ -65,7 +68,9 @@ def has_known_source(method: type[Representation]) -> bool:
 
 
 def is_importable(method: type[Representation]) -> bool:
-    """Whether a method is part of a package, so that another machine can have the same code."""
+    """Whether a method is in a package or a plug-in file, so that another machine can have it."""
+    if plugins := list(filter(None, map(plugin_of, method.__mro__))):
+        return plugin_of(method) is not None and all(each.stands_alone for each in plugins)
     package = sys.modules.get(method.__module__.partition(".")[0])
     return hasattr(package, "__path__") and "<locals>" not in method.__qualname__
 
