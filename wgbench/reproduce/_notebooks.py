@@ -25,7 +25,7 @@ from wgbench.reproduce import pages
 from wgbench.reproduce.manifest import Manifest, NotebookRun
 from wgbench.runtime._isolation import run_on_all_cores
 from wgbench.study._journal import Journal
-from wgbench.study._study import JOURNAL, SCHEDULER
+from wgbench.study._study import JOURNAL, PLUGINS, SCHEDULER, TIME_BUDGET
 from wgbench.study._times import present_rounds
 
 
@@ -39,6 +39,7 @@ class Notebooks:
         self._results, self._paths, self._parameters = results, paths, parameters
         self._output, self._journal = results.folder, Journal(journal)
         sources = [*parameters["datasets"], *parameters.get("url_graphs", ())]
+        sources += parameters.get("plugins", ())
         self._folders = [self._output, *(Path(name).parent for name in sources)]
         self._date = f"{datetime.now(UTC):%Y-%m-%d %H:%M}"
         for run in map(self._new_run, paths):
@@ -120,6 +121,11 @@ def execute(
     variables = {JOURNAL: str(journal.path)}
     if "scheduler" in parameters:  # a user's older notebook does not pass it on to its `Study`
         variables[SCHEDULER] = parameters["scheduler"]
+    # All notebooks share the run's times, so these reach those without such parameters too.
+    if "plugins" in parameters:
+        variables[PLUGINS] = json.dumps(parameters["plugins"])
+    if "budget" in parameters:
+        variables[TIME_BUDGET] = str(parameters["budget"])
 
     def report(cell_index: int, **_: object) -> None:
         tell(Step(Kind.NOTEBOOK, name=notebook.stem), cell_index / cells)

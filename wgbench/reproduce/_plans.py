@@ -10,6 +10,7 @@ from typing import Any
 from wgbench.graph import Graph, one_way_edge
 from wgbench.methods.stripes.method import IDEAS
 from wgbench.orderings import ordering_names
+from wgbench.orderings.registry import ORIGINAL
 from wgbench.papers._history import SPECS as SYSTEMS
 from wgbench.papers.deflate import configurations as deflate
 from wgbench.papers.k2 import configurations as k2
@@ -18,11 +19,14 @@ from wgbench.papers.re_pair.tables import symmetric
 from wgbench.papers.suel_yuan import configurations as suel_yuan
 from wgbench.papers.suel_yuan.tables import has_urls, with_a_crawl_of_urls
 from wgbench.papers.webgraph import configurations as webgraph
-from wgbench.representation.registry import grid_specs, method_names, twice
+from wgbench.representation.registry import configuration, grid_specs, method_names, twice
 from wgbench.rivals import grid_specs as rival_grid
 from wgbench.study._plan import Plan, PlannedSweep, Scope
 
 _Sweeps = dict[Hashable, PlannedSweep]
+
+# The notebooks that take `methods` and `orderings`. The others are each about methods of their own.
+COMPARING = ("09-orderings", "10-algorithms", "13-pareto")
 
 _MOST_EDGES_MADE_SYMMETRIC = 20_000_000
 _MOST_EDGES_SHUFFLED_FOR_ALL = 10_000_000
@@ -81,7 +85,7 @@ def _stripes(scope: Scope) -> _Sweeps:
         scope,
         heights=[*dial, *(f"stripes:height={height}" for height in heights)],
         ablation=without,
-    ) | _pareto(scope._replace(quick=False))
+    ) | _pareto(scope._replace(quick=False, methods=(), orderings=()))
 
 
 def _orderings(scope: Scope) -> _Sweeps:
@@ -93,9 +97,9 @@ def _orderings(scope: Scope) -> _Sweeps:
         if at_hand is not None and at_hand.labels is None:
             methods = [name for name in methods if name != "suel_yuan"]
         shuffles_all = scope.full and graph.num_edges < _MOST_EDGES_SHUFFLED_FOR_ALL
-        for name in ordering_names(at_hand):
+        for name in scope.orderings or ordering_names(at_hand):
             specs = methods if name != "random" or shuffles_all else ["bv"]
-            sweeps[number, name] = PlannedSweep(specs, [graph], [name])
+            sweeps[number, name] = PlannedSweep(scope.methods or specs, [graph], [name])
     return sweeps
 
 
@@ -104,14 +108,23 @@ def _explorer(scope: Scope) -> _Sweeps:
 
 
 def _pareto(scope: Scope) -> _Sweeps:
-    def specs(both_ways: bool) -> list[str]:
-        if scope.quick:
-            names = [*method_names(), *scope.rivals]
-            return list(map(twice, names)) if both_ways else names
-        rivals = rival_grid(*scope.rivals, both_ways=both_ways) if scope.rivals else []
-        return grid_specs(full=scope.full, both_ways=both_ways) + rivals
+    """A method's name stands for its grid, and a spec with settings for itself."""
 
-    return _on(scope, forward=specs(False), both_ways=specs(True))
+    def settings(method: str, both_ways: bool) -> list[str]:
+        if scope.quick or ":" in method:
+            return [configuration(method, **({"both_ways": True} if both_ways else {})).spec]
+        return grid_specs(method, full=scope.full, both_ways=both_ways)
+
+    def sweep(both_ways: bool) -> PlannedSweep:
+        methods = scope.methods or method_names()
+        specs = [spec for method in methods for spec in settings(method, both_ways)]
+        if scope.quick:
+            specs += map(twice, scope.rivals) if both_ways else scope.rivals
+        elif scope.rivals:
+            specs += rival_grid(*scope.rivals, both_ways=both_ways)
+        return PlannedSweep(list(dict.fromkeys(specs)), scope.graphs, scope.orderings or [ORIGINAL])
+
+    return {"forward": sweep(False), "both_ways": sweep(True)}
 
 
 def _scorecard(scope: Scope) -> _Sweeps:

@@ -17,8 +17,8 @@ from wgbench.records._store import RecordStore
 from wgbench.reproduce import pages
 from wgbench.reproduce.manifest import Manifest
 
-_SHOWN_IF_GIVEN = ("read_options", "quick", "rivals")
-_SOURCES = ("datasets", "url_graphs")
+_SHOWN_IF_GIVEN = ("read_options", "quick", "rivals", "methods", "orderings", "budget")
+_SOURCES = ("datasets", "url_graphs", "plugins")
 _PICTURE, _TEXT = "image/png", "text/plain"
 
 

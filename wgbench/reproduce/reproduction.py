@@ -1,5 +1,6 @@
 """A batch run: plan it, compile, time what the notebooks have planned, and then execute them."""
 
+import hashlib
 import re
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
@@ -16,7 +17,7 @@ from wgbench.display import printable
 from wgbench.errors import FileAccessError, InvalidValueError, RunError, unknown_name
 from wgbench.experiment._warm_up import notebook_tasks, warm_up
 from wgbench.experiment.progress import Kind
-from wgbench.files import notebook_folder, reading
+from wgbench.files import PathLike, notebook_folder, reading
 from wgbench.formats.assembly import unused_note
 from wgbench.graph import Graph
 from wgbench.records import _origin as origin
@@ -25,12 +26,12 @@ from wgbench.records._store import RecordStore
 from wgbench.reproduce import _display, pages
 from wgbench.reproduce._estimate import Part, compiling_tasks, estimate, graphs_to_plan_for
 from wgbench.reproduce._notebooks import Notebooks
-from wgbench.reproduce._plans import PLANS
+from wgbench.reproduce._plans import COMPARING, PLANS
 from wgbench.reproduce.manifest import Manifest
 from wgbench.rivals import names as rival_names
 from wgbench.runtime.packages import package_digest
 from wgbench.study._plan import Plan, Scope
-from wgbench.study._study import Study
+from wgbench.study._study import Study, listed
 from wgbench.timing._rounds import Protocol
 
 _A_FEW = 4  # notebooks, which need too little of wgbench to be worth compiling it all
@@ -50,19 +51,25 @@ def reproduce(
     rivals: bool = False,
     quick: bool = False,
     url_graphs: Sequence[str] = (),
+    methods: Sequence[str] = (),
+    orderings: Sequence[str] = (),
+    plugins: Sequence[PathLike] = (),
+    budget: float | None = None,
 ) -> list[str]:
     """Execute the notebooks (all, or those in `only`) into `output`. Returns what failed.
 
     With the address of a Dask `scheduler`, their sweeps run on its workers. However the run ends,
     `output` then has an index.html. With `rivals`, those of `wgbench.rivals` are timed too. A
     `quick` run has only the Pareto plots, with each method at its defaults. Suel and Yuan's method
-    is studied on the `url_graphs` as well.
+    is studied on the `url_graphs` as well. `methods`, `orderings`, `plugins` and `budget` are as
+    for `Study`. With either of the first two, the default is the notebooks that take them.
     """
-    paths = _notebooks_of(only, full, quick)
+    paths = _notebooks_of(only, full, quick, bool(methods or orderings))
+    asked = _asked(methods, orderings, plugins, budget)
     sources, url_sources = _located(datasets), _located(url_graphs)
     _refuse_streams([*datasets, *url_graphs])
     output = output.absolute()
-    for path in [*sources, *url_sources, str(output)]:
+    for path in [*sources, *url_sources, *asked.get("plugins", ()), str(output)]:
         if re.search("[\ud800-\udfff]", path):
             raise InvalidValueError(f"{printable(path)}: a notebook needs a path that is UTF-8")
     earlier = _read_folder(output, paths)
@@ -70,7 +77,7 @@ def reproduce(
     with ExitStack() as stack:
         journal = Path(stack.enter_context(tempfile.TemporaryDirectory()), "journal")
         parameters = _parameters(sources, output, full, read_options, quick=quick)
-        parameters |= _given(scheduler=scheduler, url_graphs=url_sources)
+        parameters |= _given(scheduler=scheduler, url_graphs=url_sources) | asked
         study = Study(**parameters, rivals=rivals, journal=journal)
         # A bad file or address should stop the run now, and not once in every notebook.
         graphs = list(map(_describe_graph, study.graphs))
@@ -85,6 +92,7 @@ def reproduce(
         results = Manifest.read(output)  # again, since another run may have just ended
         results.origin = {"graphs": graphs, "full": full, "cluster": scheduler is not None}
         results.origin |= _given(quick=quick, code=package_digest("wgbench")[:16])
+        results.origin |= asked | _given(plugins=[*map(_describe_plugin, asked.get("plugins", ()))])
         results.origin |= origin.environment()
         notebooks = Notebooks(results, paths, parameters, journal)
         stack.callback(notebooks.report)
@@ -111,18 +119,24 @@ def plan(
     rivals: bool = False,
     quick: bool = False,
     url_graphs: Sequence[str] = (),
+    methods: Sequence[str] = (),
+    orderings: Sequence[str] = (),
+    plugins: Sequence[PathLike] = (),
+    budget: float | None = None,
 ) -> list[Part]:
     """What `reproduce` would have to do. The catalogue's crawls need not be downloaded.
 
     With `download`, those that are here without their URLs are planned with them.
     """
-    paths = _notebooks_of(only, full, quick)
+    paths = _notebooks_of(only, full, quick, bool(methods or orderings))
     _refuse_streams([name for name in datasets if name not in CATALOGUE])
     earlier, store = _read_folder(output, paths), RecordStore(output / "records")
-    study = Study(**_parameters(datasets, output, full, read_options))
+    asked = _asked(methods, orderings, plugins, budget)
+    study = Study(**_parameters(datasets, output, full, read_options), **asked)
     graphs = graphs_to_plan_for(datasets, study.read_options, store, download)
     rivals_named = rival_names() if rivals else ()  # none is built
     scope = Scope(graphs, full, quick, rivals_named, load_with_urls(url_graphs))
+    scope = scope._replace(methods=study.methods, orderings=study.orderings)
     sweeps = [each for own in _plans(paths) for each in own(scope).values()]
     protocol = Protocol(budget=study.budget)
     return estimate(scope, sweeps, protocol, paths, earlier, _machines(scheduler))
@@ -145,10 +159,27 @@ def select_notebooks(names: Sequence[str]) -> list[Path]:
     return [path for path in notebooks if not names or aliases[path] & set(names)]
 
 
-def _notebooks_of(only: Sequence[str], full: bool, quick: bool) -> list[Path]:
+def _notebooks_of(only: Sequence[str], full: bool, quick: bool, compares: bool) -> list[Path]:
     if quick and (full or only):
         raise InvalidValueError("--quick chooses its own work: leave out --full and --notebooks")
-    return select_notebooks([_QUICK_NOTEBOOK] if quick else only)
+    paths = select_notebooks([_QUICK_NOTEBOOK] if quick else only or COMPARING * compares)
+    if compares and not any(path.stem in COMPARING or path.stem not in PLANS for path in paths):
+        raise InvalidValueError(
+            f"none of these notebooks takes methods or orderings: {', '.join(COMPARING)} do"
+        )
+    return paths
+
+
+def _asked(
+    methods: Sequence[str],
+    orderings: Sequence[str],
+    plugins: Sequence[PathLike],
+    budget: float | None,
+) -> dict[str, Any]:
+    """The parameters of a comparison that were given."""
+    files = [str(Path(file).expanduser().absolute()) for file in listed(plugins)]
+    asked = _given(methods=listed(methods), orderings=listed(orderings), plugins=files)
+    return asked if budget is None else asked | {"budget": budget}
 
 
 def _plans(notebooks: Sequence[Path]) -> list[Plan]:
@@ -224,6 +255,12 @@ def _check_is_a_copy(path: Path) -> None:
     with reading(path):
         if path.exists() and (text := path.read_bytes()) and b'"papermill"' not in text:
             raise FileAccessError(f"{path} is not wgbench's output: choose another folder")
+
+
+def _describe_plugin(file: str) -> dict[str, str]:
+    """Without its folder, since a run's origin is published."""
+    digest = hashlib.sha256(Path(file).read_bytes()).hexdigest()[:16]
+    return {"name": printable(Path(file).name), "digest": digest}
 
 
 def _describe_graph(graph: Graph) -> dict[str, Any]:

@@ -27,6 +27,8 @@ class Scope(NamedTuple):
     quick: bool = False
     rivals: Sequence[str] = ()
     url_graphs: Sequence[Graph] = ()  # further graphs, only for what needs URLs
+    methods: Sequence[str] = ()  # names or specs that were asked for, in place of a plan's own
+    orderings: Sequence[str] = ()  # likewise
 
 
 class PlannedSweep(NamedTuple):

@@ -1,6 +1,7 @@
 """What a notebook works with: its graphs, its record store, and where its tables and figures go."""
 
 import html
+import json
 import os
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
@@ -28,7 +29,8 @@ from wgbench.records._origin import has_known_source, is_importable
 from wgbench.records._store import RecordStore
 from wgbench.report.style import styled
 from wgbench.report.tables import ENDINGS, Table
-from wgbench.representation.registry import method_class, method_names
+from wgbench.representation._plugin_files import load_plugin
+from wgbench.representation.registry import configuration, method_class, method_names
 from wgbench.rivals import _shipped
 from wgbench.rivals._external import External
 from wgbench.study._figures import graph_notes, save_figure, set_footnotes, whole_figure
@@ -40,6 +42,7 @@ from wgbench.timing._rounds import Protocol
 # Variables of the environment. Each stands in for an argument of `Study` that was not given.
 SCHEDULER, JOURNAL, TIMES = "WGBENCH_SCHEDULER", "WGBENCH_JOURNAL", "WGBENCH_TIMES"
 TIME_BUDGET = "WGBENCH_TIME_BUDGET"  # in place of the default
+PLUGINS = "WGBENCH_STUDY_PLUGINS"  # a list, in JSON
 
 
 class Study:
@@ -54,6 +57,10 @@ class Study:
         rivals: Whether `rival_specs` is to give the rivals of `wgbench.rivals`, or which of them.
         quick: Whether the notebook is to run only each method's defaults.
         url_graphs: Further graphs with URLs, on which only Suel and Yuan's method is studied.
+        methods: The names or specs of the methods that the notebook is to compare, if not its own.
+        orderings: Likewise, specs for `wgbench.reorder`.
+        plugins: Python files that register methods and orderings. They are loaded at once.
+        budget: Seconds of timing for each configuration and kind of query. 0 is the least timing.
         scheduler: A Dask scheduler to run on, as for `wgbench.sweep`.
         journal: A file in which the studies of a batch run note what they have timed and saved.
         times: Likewise, but only for what they have timed, so that they show the same times.
@@ -75,21 +82,28 @@ class Study:
         rivals: bool | str | Sequence[str] = False,
         quick: bool = False,
         url_graphs: Sequence[str] | str = (),
+        methods: Sequence[str] | str = (),
+        orderings: Sequence[str] | str = (),
+        plugins: Sequence[PathLike] | PathLike = (),
+        budget: float | None = None,
         scheduler: Any = None,
         journal: PathLike | None = None,
         times: Path | None = None,
     ) -> None:
-        names = [datasets] if isinstance(datasets, str) else datasets
-        self.datasets = list(names or [default_dataset()])
+        for plugin in listed(plugins) or json.loads(os.environ.get(PLUGINS) or "[]"):
+            load_plugin(plugin)
+        self.methods = list(dict.fromkeys(listed(methods)))
+        for spec in self.methods:
+            configuration(spec)  # a mistake should stop the notebook before any work
+        self.orderings = list(dict.fromkeys(ordering(spec).spec for spec in listed(orderings)))
+        self.datasets = listed(datasets) or [default_dataset()]
         self.read_options = dict(read_options or {})
-        asked = _shipped.names() if rivals is True else rivals or ()
-        self._asked_rivals = [asked] if isinstance(asked, str) else list(asked)
-        self._url_sources = [url_graphs] if isinstance(url_graphs, str) else list(url_graphs)
+        self._asked_rivals = listed(_shipped.names() if rivals is True else rivals)
+        self._url_sources = listed(url_graphs)
         self.output = Path(output)
         self.full, self.quick = full, quick
         self.figures: dict[str, Figure] = {}  # by name, for a reader to restyle
-        # Seconds per configuration and kind of query.
-        self.budget = _time_budget(0.48 if full else 0.2)
+        self.budget = _time_budget(budget, 0.48 if full else 0.2)
         self.scheduler = scheduler or os.environ.get(SCHEDULER) or None
         self._cpus: set[str] = set()
         self._journal = Journal(journal or os.environ.get(JOURNAL))
@@ -113,7 +127,8 @@ class Study:
     @property
     def scope(self) -> Scope:
         """What its plans depend on."""
-        return Scope(self.graphs, self.full, self.quick, self.rivals, self.url_graphs)
+        asked = self.methods, self.orderings
+        return Scope(self.graphs, self.full, self.quick, self.rivals, self.url_graphs, *asked)
 
     def rival_specs(self, *, both_ways: bool = False) -> list[str]:
         """The curves of the study's rivals, for `plan` and `sweep`.
@@ -348,7 +363,14 @@ def _method_or_rival(spec: str) -> str | External:
     return _shipped.require(spec) if _shipped.is_rival(spec) else spec
 
 
-def _time_budget(default: float) -> float:
+def listed(given: Any) -> list[Any]:
+    """Papermill's `-p` gives one name, where `-y` gives a list."""
+    return [] if not given else [given] if isinstance(given, str | os.PathLike) else list(given)
+
+
+def _time_budget(given: float | None, default: float) -> float:
+    if given is not None:
+        return Protocol.parse("study", {"budget": given}).budget
     return Protocol.parse(TIME_BUDGET, {"budget": os.environ.get(TIME_BUDGET) or default}).budget
 
 
