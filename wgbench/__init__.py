@@ -28,6 +28,7 @@ from wgbench.formats import save
 from wgbench.graph import Graph
 from wgbench.labels import Labels
 from wgbench.orderings import reorder
+from wgbench.orderings.registry import register_ordering
 from wgbench.parameters import parameter
 from wgbench.representation import _on_disk
 from wgbench.representation import saved as _saved
@@ -74,6 +75,7 @@ __all__ = [
     "plot",
     "query_kernel",
     "register",
+    "register_ordering",
     "reorder",
     "rivals",
     "save",

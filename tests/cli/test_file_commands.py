@@ -126,3 +126,39 @@ def test_bench_says_what_unused_ids_cost_and_takes_the_reading_options(run, tmp_
     assert "4,998 of the 5,001 nodes have no edge" in table and "ids='renumber'" in table
     table = " ".join(run(f"{command} --ids renumber")[0])
     assert "3 nodes" in table and "no edge" not in table
+
+
+def test_an_ordering_keeps_the_original_ids(run, tmp_path):
+    edges = {(1, 2), (1, 5), (3, 1), (4, 3), (5, 4), (2, 4)}
+    lines = "".join(f"{source} {target}\n" for source, target in edges)
+    (tmp_path / "g.mtx").write_text(
+        f"%%MatrixMarket matrix coordinate pattern general\n5 5 6\n{lines}"
+    )
+    for line in ("convert g.mtx h.graph", "compress g.mtx bv h.wgb"):
+        output = line.split()[-1]
+        (note,) = run(f"{line} --ordering random")[1]
+        ids = list(map(int, (tmp_path / f"{output}.ids").read_text().split()))
+        assert f"{output}.ids" in note and ids != sorted(ids)
+        written = zip(*wgbench.load(output).edges(), strict=True)
+        assert {(ids[source], ids[target]) for source, target in written} == edges
+    assert sorted(run("query h.wgb 1 --by-label")[0][0].split()) == ["2", "5"]
+    run("compress g.mtx bv h.wgb --ordering random --no-labels")
+    assert wgbench.open("h.wgb").labels is None
+    run("compress g.csv bv named.wgb --ordering random")
+    assert run("query named.wgb 'b c'")[0] == ["a"]
+    for source in ("h", "h.graph"):
+        assert "is the input" in run(f"convert {source} h.graph --ordering bfs", 1)[1][0]
+    run("compress g.mtx k2:undirected=true failed.wgb --ordering bfs", 1)
+    assert not list(tmp_path.glob("*failed*"))
+
+
+def test_a_number_among_numeric_labels_gets_a_note(run):
+    graph = wgbench.Graph.from_edges([0, 1], [1, 2], labels=[1, 100, 7])
+    wgbench.compress(graph, "plain").save("g.wgb", labels=True)
+    answer, (note,) = run("query g.wgb 1")
+    assert answer == ["2"] and "whose label is 100" in note and "--by-label" in note
+    assert run("query g.wgb 1 --by-number") == (["2"], [])
+    assert run("query g.wgb 1 --by-label") == (["100"], [])
+    assert "--by-label" in run("query g.wgb 100", 1)[1][0]
+    run("compress g.csv plain named.wgb --labels")
+    assert run("query named.wgb 0") == (["1 2"], [])

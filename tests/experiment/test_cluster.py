@@ -112,6 +112,21 @@ def test_a_plugin_file_travels_as_its_source(cluster, tmp_path, own_registries):
         assert row["statistics"] == {"edition": edition} and row["successors_ns"] > 0
 
 
+def test_workers_get_the_permutation_of_a_users_function(cluster):
+    def by_indegree(graph, sign=1):
+        return (sign * graph.indegrees()).argsort(kind="stable").argsort()
+
+    def wrong(graph):
+        return [0] * graph.num_nodes
+
+    frame = cluster.sweep("bv", orderings=[by_indegree, wrong, "original"])
+    graph = wgbench.load(TINY)
+    expected = wgbench.compress(wgbench.orderings.permute(graph, by_indegree(graph)), "bv")
+    assert frame["space"][0] == expected.space() != frame["space"][2]
+    assert frame["ordering"][0] == "by_indegree" and frame["ordering_s"][0] > 0
+    assert frame["successors_ns"][0] > 0 and "both node 0 and node 1" in frame["error"][1]
+
+
 def test_an_external_program_runs_on_the_workers(cluster):
     program = wgbench.External("mine", [sys.executable, "-c", DRIVER, "none"])
     frame = cluster.sweep(["plain", program], passes=2)

@@ -25,6 +25,7 @@ _SHOWN = {
     "predecessors_ns": "predecessors",
     "scan_ns": "scan",
     "build_s": "build (s)",
+    "ordering_s": "ordering (s)",
 }
 
 
@@ -193,7 +194,7 @@ def _table(rows: Any, tried: int) -> str:
         caption += f" {reused} of {len(rows)} rows are stored records; --fresh measures again."
     shown = dict(_SHOWN)
     if (rows["graph"] == rows["dataset"]).all():
-        del shown["ordering"]
+        del shown["ordering"], shown["ordering_s"]
     else:
         caption += " The size of a permutation is not counted."
     if rows["cpu"].nunique() > 1:

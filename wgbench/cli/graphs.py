@@ -11,6 +11,7 @@ from tabulate import tabulate
 
 import wgbench
 from wgbench.cli._plugins import plugin_option
+from wgbench.cli._reordering import ordering_option, reordered
 from wgbench.cli.read_options import read_options
 from wgbench.datasets import available, is_synthetic, locate
 from wgbench.datasets.catalogue import CATALOGUE
@@ -20,6 +21,7 @@ from wgbench.formats.bundles import paths_of
 from wgbench.formats.catalogue import WRITTEN
 from wgbench.labels import encode_label
 from wgbench.methods.bv.layout import BvParameters
+from wgbench.orderings import registry as orderings
 from wgbench.parameters import split_spec
 from wgbench.representation import saved
 from wgbench.representation.registry import configuration
@@ -66,6 +68,7 @@ def fetch(names: tuple[str, ...], **options: Any) -> None:
     default=None,
     help="Write an edge list of labels, or a .graph or .wgz without them.",
 )
+@ordering_option
 @plugin_option
 @read_options
 def convert(
@@ -75,6 +78,7 @@ def convert(
     bv: str,
     labels: bool | None,
     level: int | None = None,
+    ordering: str = orderings.ORIGINAL,
     **options: Any,
 ) -> None:
     """Write GRAPH, which may be several parts or - for standard input, to OUTPUT.
@@ -84,6 +88,7 @@ def convert(
     """
     if str(output) == "-":
         raise InvalidValueError("the output must be a file: - stands only for standard input")
+    order = _ordering(ordering, output, graph)
     is_rewritten = (
         output_format(output, to) == "bvgraph" and output.with_suffix(".properties").exists()
     )
@@ -95,7 +100,8 @@ def convert(
     BvParameters.parse("bv", settings)  # a mistake should not wait for a large file
     settings |= {"level": level} if level else {}
     loaded = wgbench.load(graph[0] if len(graph) == 1 else graph, **options)
-    wgbench.save(loaded, output, labels=labels, format=to, **settings)
+    with reordered(loaded, order, output) as (loaded, _):
+        wgbench.save(loaded, output, labels=labels, format=to, **settings)
     click.echo(f"{output}: {loaded.num_nodes:,} nodes, {loaded.num_edges:,} edges")
 
 
@@ -104,19 +110,36 @@ def convert(
 @click.argument("spec")
 @click.argument("output", type=_FILE)
 @click.option("--labels/--no-labels", default=None, help="Store the labels too, for queries.")
+@ordering_option
 @plugin_option
 @read_options
-def compress(graph: str, spec: str, output: Path, labels: bool | None, **options: Any) -> None:
-    """Compress GRAPH by SPEC (such as k2 or bv:window=7), check it, and save it as OUTPUT."""
-    chosen = configuration(spec)
+def compress(
+    graph: str,
+    spec: str,
+    output: Path,
+    labels: bool | None,
+    ordering: str = orderings.ORIGINAL,
+    **options: Any,
+) -> None:
+    """Compress GRAPH by SPEC (such as k2 or bv:window=7), check it, and save it as OUTPUT.
+
+    With --ordering, the labels are stored unless you say --no-labels. A graph that has none gets
+    its original ids as labels, for `query --by-label`.
+    """
+    chosen, order = configuration(spec), _ordering(ordering, output, (graph,))
     if output.suffix != ".wgb" and output.is_file() and output.stat().st_size:
         _check_is_replaceable(output)
     loaded = wgbench.load(graph, **options)
-    if labels and loaded.labels is None:
-        raise InvalidValueError(f"{graph} has no labels to save")
-    compressed = chosen.build(loaded)
-    wgbench.verify(compressed, loaded)
-    compressed.save(output, labels=bool(labels))
+    with reordered(loaded, order, output) as (loaded, ids):
+        if ids is not None:
+            labels = labels is not False
+        elif labels and loaded.labels is None:
+            raise InvalidValueError(f"{graph} has no labels to save")
+        compressed = chosen.build(loaded)
+        wgbench.verify(compressed, loaded)
+        if labels and ids is not None and loaded.labels is None:
+            compressed.labels = wgbench.Labels.from_strings(ids)  # no method takes them for URLs
+        compressed.save(output, labels=bool(labels))
     if saved.state_has_labels(compressed):
         if labels is False:
             notify(f"{output} has labels all the same, since {compressed.spec} stores them itself")
@@ -139,6 +162,7 @@ def compress(graph: str, spec: str, output: Path, labels: bool | None, **options
 @click.option("--has-edge", metavar="TARGET", help="Print whether each node points to TARGET.")
 @click.option("--labels", is_flag=True, help="Print labels, even for a node given by number.")
 @click.option("--by-label", is_flag=True, help="Take even a number for a label.")
+@click.option("--by-number", is_flag=True, help="Take a number for a node's number, with no note.")
 @click.option("--weights", is_flag=True, help="Print each edge's weight after its node.")
 @click.option("--explain", is_flag=True, help="Show how each list is stored and found.")
 @plugin_option
@@ -152,6 +176,7 @@ def query(
     by_label: bool,
     explain: bool,
     weights: bool = False,
+    by_number: bool = False,
 ) -> None:
     """Print the successors of NODES in a saved FILE, one line for each.
 
@@ -165,7 +190,11 @@ def query(
         )
     if weights and (has_edge is not None or degree or explain):
         raise InvalidValueError("--weights goes only with a list of successors or predecessors")
+    if by_label and by_number:
+        raise click.UsageError("give either --by-label or --by-number")
     compressed = saved.read(file)
+    if not (by_label or by_number):
+        _note_numeric_labels(compressed, file, [*nodes, has_edge or ""])
     weights_of = compressed.predecessor_weights if predecessors else compressed.successor_weights
 
     def number(word: str) -> int:
@@ -193,6 +222,28 @@ def query(
             pairs = zip(items, weights_of(node).tolist(), strict=True)
             items = [f"{item}{mark}{weight}" for item, weight in pairs]
         click.echo(b"\t".join(map(encode_label, items)) if is_named else " ".join(map(str, items)))
+
+
+def _note_numeric_labels(compressed: wgbench.Representation, file: Path, words: list[str]) -> None:
+    """A number stands for a node's number, though whoever typed it may have meant a label."""
+    labels = compressed.labels
+    for word in filter(_is_number, words):
+        own = labels[int(word)] if labels and 0 <= int(word) < len(labels) else ""
+        if labels and (_is_number(own) or word in labels):
+            whose = f", whose label is {own}" if own else ""
+            notify(
+                f"{file} has numbers as labels, and {word} is taken for node number {word}{whose}. "
+                "Say --by-label to ask and be answered by label, or --by-number to drop this note"
+            )
+            return
+
+
+def _ordering(spec: str, output: Path, sources: tuple[str, ...]) -> orderings.Ordering:
+    order = orderings.ordering(spec)
+    inputs = [*sources, *(f"{name}.graph" for name in sources if Path(f"{name}.graph").exists())]
+    if order.name != orderings.ORIGINAL and _is_among(output, inputs):
+        raise InvalidValueError(f"{output} is the input, and would lose its order: choose another")
+    return order
 
 
 def _check_is_replaceable(output: Path) -> None:

@@ -79,13 +79,16 @@ class _Builder:
         self.work = SharedWork()
         self._cases, self._protocol = cases, protocol
         self._graph: Graph | None = None
+        self._ordering_seconds = 0.0
 
     def attempt(self, number: int | None) -> _Outcome:
         """Order the graph if that is still to do, and build the case `number` if there is one."""
         try:
             if self._graph is None:
-                self._graph = self._cases[0].ordering.apply(self._cases[0].graph)
-            outcome = _Outcome({} if number is None else self._build(self._graph, number))
+                first = self._cases[0]
+                self._graph, self._ordering_seconds = first.ordering.apply_timed(first.graph)
+            ordered = {"ordering_s": self._ordering_seconds}
+            outcome = _Outcome({} if number is None else self._build(self._graph, number) | ordered)
         except Exception as error:  # whatever goes wrong in one case, the rest go on
             outcome = _Outcome({"error": describe_failure(error)}, isinstance(error, MemoryError))
         if number is not None:

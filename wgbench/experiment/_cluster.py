@@ -27,6 +27,7 @@ from wgbench.graph import Graph
 from wgbench.records import _origin as origin
 from wgbench.records._fields import Record
 from wgbench.rivals._external import External
+from wgbench.runtime._isolation import CAN_ISOLATE, Isolated
 from wgbench.timing._rounds import Protocol
 
 try:
@@ -67,6 +68,7 @@ class ClusterRunner(Runner):
         self.environments = environments(client)
         self._client = client
         self._sent: dict[int, tuple[Graph, Any]] = {}  # graphs that exist only in memory, by id
+        self._permutations: dict[tuple[Any, ...], tuple[bytes, float]] = {}
 
     def build(self, cases: Sequence[Case]) -> Builds:
         yield from ((case, {"error": _UNIMPORTABLE}) for case in cases if not _can_travel(case))
@@ -82,6 +84,11 @@ class ClusterRunner(Runner):
 
         with self._futures() as futures:
             for own in by_ordered_graph(filter(_can_travel, cases)):
+                try:
+                    self._permutation(own[0])
+                except RunError as error:
+                    yield from ((case, {"error": str(error)}) for case in own)
+                    continue
                 for family in by_family(own):
                     task, sent = self._task(family, _topic())
                     waiting[task.topic] = dict(enumerate(family))
@@ -152,7 +159,12 @@ class ClusterRunner(Runner):
     def _task(self, cases: list[Case], topic: str) -> tuple[worker.Task, Any]:
         """For the cases of one graph. The graph goes along if a worker cannot load it by name."""
         graph, names = cases[0].graph, _names(cases[0].source)
-        items = tuple(worker.Item.of(case.ordering, case.configuration) for case in cases)
+        items = tuple(
+            worker.Item.of(case.ordering, case.configuration)._replace(
+                permutation=self._permutation(case)
+            )
+            for case in cases
+        )
         if not names and id(graph) not in self._sent:
             with warnings.catch_warnings():
                 # Scattered data would be lost with its worker, but the scheduler keeps a task's.
@@ -162,8 +174,32 @@ class ClusterRunner(Runner):
         task = worker.Task(topic, names, digests, items, self._protocol, self._isolate)
         return task, None if names else self._sent[id(graph)][1]
 
+    def _permutation(self, case: Case) -> tuple[bytes, float] | None:
+        """A user's function runs here, once, so that workers need nothing that it uses."""
+
+        def find(_: None) -> Any:
+            try:
+                numbers, seconds = case.ordering.timed(case.graph)
+            except Exception as error:
+                return describe_failure(error)
+            return numbers.tobytes(), seconds
+
+        key = case.graph.name, worker.digests(case.graph), case.ordering
+        if case.ordering.own and key not in self._permutations:
+            process = Isolated(find)
+            try:
+                found = (process if self._isolate and CAN_ISOLATE else find)(None)
+            finally:
+                process.stop()
+            if isinstance(found, str):
+                raise RunError(found)
+            self._permutations[key] = found
+        return self._permutations.get(key)
+
     def _submit(self, function: Any, task: worker.Task, *arguments: Any, **options: Any) -> Any:
-        return self._client.submit(function, task, *arguments, key=task.topic, **options)
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")  # it may have a permutation
+            return self._client.submit(function, task, *arguments, key=task.topic, **options)
 
     def _outcome(self, future: Any) -> tuple[list[Any], str]:
         """A task's results, and the cause of any that it lacks."""

@@ -20,6 +20,7 @@ from wgbench.files import cache_folder
 from wgbench.formats import save
 from wgbench.graph import Graph
 from wgbench.orderings import ordering_names, reorder
+from wgbench.orderings.registry import is_built_in
 from wgbench.records import _origin as origin
 from wgbench.representation.registry import Configuration, compress, method_class, method_names
 from wgbench.representation.shared_work import family
@@ -90,7 +91,8 @@ def notebook_tasks() -> list[Task]:
     """What the notebooks use besides their sweeps."""
     ours = [name for name in method_names() if sources.is_ours(method_class(name).__module__)]
     runs: list[Any] = [(family(name), name, partial(_explain_and_multiply, name)) for name in ours]
-    runs += [("orderings", name, partial(_reorder, name)) for name in ordering_names()]
+    orderings = filter(is_built_in, ordering_names())
+    runs += [("orderings", name, partial(_reorder, name)) for name in orderings]
     runs += [("algorithms", "", _run_algorithms), ("files", "", _make_and_read_a_graph)]
     code = package_digest("wgbench")
     return [Task(group, run, (group, name, code)) for group, name, run in runs]

@@ -14,7 +14,8 @@ from wgbench.experiment._runner import Runner
 from wgbench.experiment._steps import Sweep
 from wgbench.files import PathLike
 from wgbench.graph import Graph
-from wgbench.orderings.registry import ORIGINAL, ordering
+from wgbench.orderings._own import OrderingFunction
+from wgbench.orderings.registry import ORIGINAL, Ordering, ordering
 from wgbench.records._fields import Record, to_frame
 from wgbench.records._store import RecordStore
 from wgbench.representation.registry import grid_specs
@@ -29,7 +30,7 @@ def sweep(
     graphs: Source | Iterable[Source],
     specs: str | External | Iterable[str | External] | None = None,
     *,
-    orderings: str | Iterable[str] = ORIGINAL,
+    orderings: str | OrderingFunction | Iterable[str | OrderingFunction] = ORIGINAL,
     store: PathLike | None = None,
     reuse: bool = True,
     timed: bool = True,
@@ -48,7 +49,8 @@ def sweep(
         graphs: One or several, each a `Graph` or anything that `wgbench.load` takes.
         specs: One or several, such as "bv:window=3". By default, every method's grid. A
             `wgbench.External` stands for another program.
-        orderings: One or several specs for `wgbench.reorder`.
+        orderings: One or several, each a spec or a function as for `wgbench.reorder`. The column
+            `ordering_s` has the seconds that each took.
         store: A folder that keeps each build as soon as it is proven, and the records when they
             are timed. An interrupted sweep then keeps its builds, and starts its rounds again.
         reuse: Whether to use what the store has. Stored times are used only if all that are
@@ -76,7 +78,7 @@ def sweep(
     programs = [each.spec for each in wanted if isinstance(each, External)]
     if repeated := [spec for spec in programs if programs.count(spec) > 1]:
         raise InvalidValueError(f"two programs are both called {repeated[0]!r}")
-    pairs = [(order, spec) for order in map(ordering, _listed(orderings)) for spec in wanted]
+    pairs = [(order, spec) for order in _distinct_orderings(orderings) for spec in wanted]
     requests = [Request(source, pairs) for source in sources]
     options: Any = {"store": store, "reuse": reuse, "timed": timed, "progress": progress}
     options |= {"isolate": isolate, "scheduler": scheduler}
@@ -127,4 +129,16 @@ def sweep_records(
 
 
 def _listed(specs: Any) -> list[Any]:
-    return [specs] if isinstance(specs, str | External) else list(specs)
+    return [specs] if isinstance(specs, str | External) or callable(specs) else list(specs)
+
+
+def _distinct_orderings(specs: Any) -> list[Ordering]:
+    """Rows are told apart by their names, so two functions cannot share one."""
+    orders = list(map(ordering, _listed(specs)))
+    functions: dict[str, OrderingFunction] = {}
+    for order in orders:
+        if order.own and functions.setdefault(order.spec, order.own.function) != order.own.function:
+            raise InvalidValueError(
+                f"two orderings are both called {order.spec!r}: name them with register_ordering"
+            )
+    return orders

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 
 import distributed
 import filelock
+import numpy as np
 
 from wgbench.datasets import load
 from wgbench.errors import MissingFileError, RunError
@@ -22,7 +23,9 @@ from wgbench.experiment._timing import time_cases
 from wgbench.files import replacing
 from wgbench.graph import Graph
 from wgbench.labels import Labels
+from wgbench.orderings.cache import Timed
 from wgbench.orderings.registry import Ordering, ordering
+from wgbench.orderings.simple import Seeded
 from wgbench.records import _origin as origin
 from wgbench.records._fields import Record
 from wgbench.representation._plugin_files import load_plugin, plugin_of
@@ -37,6 +40,15 @@ CHUNK = 16 << 20  # bytes of a file in one message
 _PATIENCE_SECONDS = 30  # with a busy machine, before a task goes back to the scheduler
 
 
+class SentOrdering(Ordering):
+    """A user's ordering as a worker sees it: the client ran the function, and sent the result."""
+
+    found: Timed
+
+    def timed(self, graph: Graph) -> Timed:
+        return self.found
+
+
 class Item(NamedTuple):
     """A configuration in an ordering, as names, and the versions that a worker must arrive at."""
 
@@ -47,6 +59,7 @@ class Item(NamedTuple):
     code: str
     external: External | None = None
     plugin: tuple[str, bytes] | None = None  # the name and source of the method's file
+    permutation: tuple[bytes, float] | None = None  # of a user's ordering, and its seconds
 
     @classmethod
     def of(cls, order: Ordering, chosen: MethodOrProgram) -> "Item":
@@ -68,16 +81,24 @@ class Item(NamedTuple):
             load_plugin(path)
         elif self.external is None:
             importlib.import_module(self.module)
-        order, chosen = ordering(self.ordering), self.external or configuration(self.spec)
+        order = self._sent_ordering() or ordering(self.ordering)
+        chosen = self.external or configuration(self.spec)
         if Item.of(order, chosen).code != self.code:
             raise RunError(
                 "a worker has other code than this process: install the same, and restart"
             )
-        if order.version != self.ordering_version:
+        if self.permutation is None and order.version != self.ordering_version:
             raise RunError(
                 "a worker has another wgbench or NumPy, and might order nodes differently"
             )
         return order, chosen
+
+    def _sent_ordering(self) -> Ordering | None:
+        if self.permutation is None:
+            return None
+        order = SentOrdering(self.ordering, Seeded())
+        order.found = Timed(np.frombuffer(self.permutation[0], "<i4"), self.permutation[1])
+        return order
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,8 @@ An *order* lists the old nodes as they are to follow one another. Its inverse, t
 gives each old node's new number.
 """
 
+from typing import Any
+
 import numpy as np
 
 from wgbench.errors import InvalidValueError
@@ -36,7 +38,7 @@ def permute(graph: Graph, permutation: Array, *, name: str | None = None) -> Gra
         >>> wgbench.orderings.permute(graph, [2, 0, 1]).successors(2).tolist()
         [0]
     """
-    numbers = _checked(permutation, checked_graph(graph).num_nodes)
+    numbers = checked_permutation(permutation, checked_graph(graph).num_nodes)
     order = inverse(numbers)
     indptr = np.concatenate([[0], np.cumsum(graph.outdegrees()[order])])
     indices = np.empty(graph.num_edges, np.int32)
@@ -66,15 +68,39 @@ def undirected(graph: Graph) -> Graph:
     return Graph(*_unite(graph.indptr, graph.indices, back.indptr, back.indices))
 
 
-def _checked(permutation: Array, num_nodes: int) -> Array:
-    numbers = np.asarray(permutation)
-    if not (
-        numbers.shape == (num_nodes,)
-        and (numbers.dtype.kind in "iu" or num_nodes == 0)
-        and np.array_equal(np.sort(numbers), np.arange(num_nodes))
-    ):
-        raise InvalidValueError(f"a permutation holds each of the {num_nodes} node numbers once")
-    return numbers.astype(np.int32)
+def checked_permutation(permutation: Any, num_nodes: int, what: str = "this") -> Array:
+    """As int32. The error says what is wrong with `what`."""
+    if fault := _fault(permutation, num_nodes):
+        raise InvalidValueError(
+            f"a permutation holds each of the {num_nodes} node numbers once, but {what} {fault}"
+        )
+    return np.asarray(permutation).astype(np.int32)
+
+
+def _fault(permutation: Any, num_nodes: int) -> str | None:
+    try:
+        numbers = np.asarray(permutation)
+    except ValueError:
+        return "holds sequences"
+    if numbers.ndim == 0:
+        kind = "None" if permutation is None else f"of the type {type(permutation).__name__}"
+        return f"is {kind}, and not a list or an array"
+    if numbers.ndim > 1:
+        return f"has the shape {numbers.shape}"
+    if len(numbers) != num_nodes:
+        return f"has the length {len(numbers)}"
+    if num_nodes and numbers.dtype.kind not in "iu":
+        return f"holds {numbers.dtype} items, and not integers"
+    if len(outside := np.flatnonzero((numbers < 0) | (numbers >= num_nodes))):
+        return f"gives node {outside[0]} the number {numbers[outside[0]]}"
+    is_taken = np.zeros(num_nodes, bool)
+    is_taken[numbers.astype(np.int32, copy=False)] = True
+    if is_taken.all():
+        return None
+    repeated = np.bincount(numbers.astype(np.int32)).argmax()
+    first, second = np.flatnonzero(numbers == repeated)[:2]
+    unused = is_taken.argmin()
+    return f"gives {repeated} to both node {first} and node {second}, and {unused} to none"
 
 
 @query_kernel

@@ -39,7 +39,7 @@ TIME_IDENTITIES = {  # by format
 }
 # Before format 3, the format alone said how a record was timed.
 _EARLIER_PROTOCOLS = {1: "one after another", 2: "short slices"}
-_FLOAT_ENDINGS = ("bits_per_edge", "build_s", "_ns", "_spread", "_low", "_high")
+_FLOAT_ENDINGS = ("bits_per_edge", "build_s", "ordering_s", "_ns", "_spread", "_low", "_high")
 
 # pandas shows the first ten columns of a wide table and the last ten, so the main ones go there.
 COLUMNS = (
@@ -74,6 +74,7 @@ COLUMNS = (
     "code_generation",
     "isolated_nodes",
     "external",
+    "ordering_s",
     *(f"{query}_{end}" for query in (*QUERIES, "build") for end in ("low", "high")),
     "nodes",
     "edges",
