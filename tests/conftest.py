@@ -1,4 +1,5 @@
 import os
+import uuid
 from functools import cache
 from pathlib import Path
 
@@ -7,6 +8,7 @@ from hypothesis import HealthCheck, settings
 from models import SHORT_TURN_NS, load_noting
 
 import wgbench
+from wgbench.experiment import _interruptions
 from wgbench.orderings import registry as orderings
 from wgbench.representation import _plugin_files, registry
 from wgbench.timing import _turns
@@ -38,6 +40,14 @@ def short_turns(request, monkeypatch):
     """Only the tests of the timer itself and of its programs look at what a turn has measured."""
     if request.path.parent.name not in ("timing", "rivals"):
         monkeypatch.setattr(_turns, "RUN_NS", SHORT_TURN_NS)
+
+
+@pytest.fixture(autouse=True)
+def kept_builds(monkeypatch, tmp_path_factory):
+    """The folder for an interrupted sweep's builds, which no other test is to find."""
+    folder = tmp_path_factory.getbasetemp() / f"interrupted-{uuid.uuid4().hex}"
+    monkeypatch.setattr(_interruptions, "kept_folder", lambda: folder)
+    return folder
 
 
 @pytest.fixture

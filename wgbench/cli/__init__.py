@@ -38,8 +38,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return _complain(str(error), 1)
     except MemoryError:
         return _complain("out of memory", 1)
-    except click.Abort:
-        return _complain("interrupted", 130)
+    except click.Abort as error:
+        return _complain(str(error.__cause__ or "") or "interrupted", 130)
 
 
 @contextmanager

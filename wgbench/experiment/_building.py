@@ -48,7 +48,9 @@ def build_each(
             outcome = (process if isolate and CAN_ISOLATE else builder.attempt)(number)
         except RunError as error:
             was_killed = isinstance(error, ProcessDiedError) and error.was_killed
-            outcome = _Outcome({"error": describe_failure(error)}, was_killed)
+            is_ordering = number is None and isinstance(error, ProcessDiedError)
+            step = f"the ordering {cases[0].ordering.spec}: " if is_ordering else ""
+            outcome = _Outcome({"error": step + describe_failure(error)}, was_killed)
         if outcome.lacked_memory:
             process.stop()
             builder.work = SharedWork()

@@ -189,6 +189,8 @@ class ClusterRunner(Runner):
             process = Isolated(find)
             try:
                 found = (process if self._isolate and CAN_ISOLATE else find)(None)
+            except RunError as error:
+                found = f"the ordering {case.ordering.spec}: {error}"
             finally:
                 process.stop()
             if isinstance(found, str):

@@ -10,6 +10,7 @@ from typing import Any
 
 from wgbench.errors import Error, FileAccessError, InvalidValueError, describe_failure
 from wgbench.experiment._cases import Case, Request, Source
+from wgbench.experiment._interruptions import KeptBuilds, explain
 from wgbench.experiment._runner import Runner
 from wgbench.experiment.progress import Bar, Kind, Step, is_followed, tell
 from wgbench.graph import Graph
@@ -17,8 +18,9 @@ from wgbench.orderings.registry import Ordering
 from wgbench.records._fields import Record, built_bytes, failure_line, graph_fields, new_record
 from wgbench.records._store import RecordStore
 from wgbench.representation.registry import configuration
-from wgbench.rivals._external import External, MethodOrProgram
+from wgbench.rivals._external import External, MethodOrProgram, method_name
 from wgbench.rivals._shipped import is_rival
+from wgbench.runtime import sources
 from wgbench.timing._estimates import DISTURBED
 from wgbench.timing._rounds import Protocol
 
@@ -42,6 +44,21 @@ class Sweep:
         self._reuse, self._timed = reuse, timed
         self._steps = 2 if timed else 1  # of the bar, for a row: its build, and its times
         self._has_warned = False
+        self._kept = KeptBuilds()
+        self._stored = 0  # builds that the store has for it
+
+    @contextmanager
+    def running(self, requests: Sequence[Request], shows_progress: bool) -> Iterator[None]:
+        """Around all the steps. If they are interrupted, their builds are kept."""
+        with self.show_progress(requests, shows_progress):
+            try:
+                yield
+            except KeyboardInterrupt as interrupt:
+                explain(interrupt, self._stored + self._kept.keep())
+                raise
+            # Shares need not add up to the last digit, and a bar that ends short turns red.
+            self._bar.n = self._bar.total
+        self._kept.release()
 
     def measure(self, groups: Sequence[list[Case]]) -> None:
         """The cases of each group share their rounds."""
@@ -51,7 +68,9 @@ class Sweep:
             # A case that failed before may have failed again, and then the store has the rest.
             sound = ([case for case in group if case.built] for group in due)
             self._time([group for group in sound if group and not self._reuse_times(group)])
-        for file in self._scratch.iterdir() if self._scratch else ():
+        for file in (
+            {*self._scratch.iterdir()} - self._kept.worth_keeping() if self._scratch else ()
+        ):
             with suppress(OSError):
                 file.unlink()
 
@@ -101,13 +120,16 @@ class Sweep:
                 self._bar.set_postfix_str(spec, refresh=False)
                 tell(Step(Kind.BUILD, case.graph.name, case.ordering.spec, spec))
                 if "error" in results:
-                    self._fail(case.rows, results["error"])
+                    self._fail(case.rows, _with_advice(case, results["error"]))
                     continue
                 record = case.wanted | results | {"build_cpu": results["cpu"]}
                 if self._store and case.file and case.file.parent != self._scratch:
                     with self._despite_the_store():
                         self._store.add_build(record, case.file)
+                        self._stored += 1
                     case.file = self._store.build_file(record)
+                elif not self._store and case.is_reusable:
+                    self._kept.note(record, case.file)
                 self._has_built(case, record)
 
     def _time(self, groups: list[list[Case]]) -> None:
@@ -128,7 +150,7 @@ class Sweep:
                 records = []
                 for case, times in zip(group, results, strict=True):
                     if "error" in times:
-                        self._fail(case.rows, times["error"], steps=0)
+                        self._fail(case.rows, _with_advice(case, times["error"]), steps=0)
                     else:
                         records.append(case.built | times)
                         _fill_in(case, records[-1])
@@ -146,18 +168,26 @@ class Sweep:
         for case, record in zip(group, found or (), strict=False):
             _fill_in(case, record | {"reused": True, "build_reused": True})
             self._advance(len(case.rows) * (1 if case.built else 2))
+            self._stored += not case.built
         how = "; these are stored times, which reuse=False or --fresh takes again"
         self._warn_if_disturbed(group, found or [], how)
         return bool(found)
 
     def _reuse_build(self, case: Case) -> bool:
-        if self._store and self._may_reuse([case]):
-            with self._despite_the_store():
-                if found := self._store.latest_build(case.wanted, self._runner.environments):
-                    case.file = self._store.build_file(found)
-                    self._has_built(case, found | case.wanted)
-                    _fill_in(case, {"build_reused": True, "reused": not self._timed})
+        if self._may_reuse([case]) and (found := self._earlier_build(case)):
+            record, case.file = found
+            self._has_built(case, record | case.wanted)
+            _fill_in(case, {"build_reused": True, "reused": not self._timed})
         return bool(case.built)
+
+    def _earlier_build(self, case: Case) -> tuple[Record, Path] | None:
+        if not self._store:
+            return self._kept.find(case.wanted, self._runner.environments, self._timed)
+        with self._despite_the_store():
+            if record := self._store.latest_build(case.wanted, self._runner.environments):
+                self._stored += 1
+                return record, self._store.build_file(record)
+        return None
 
     def _may_reuse(self, cases: list[Case]) -> bool:
         return self._reuse and all(case.is_reusable for case in cases)
@@ -220,6 +250,15 @@ def _parse(spec: str | External) -> MethodOrProgram:
             f"{name} is a rival: pass *wgbench.rivals.get({name!r}), or use --rivals"
         )
     return configuration(spec)
+
+
+def _with_advice(case: Case, cause: str) -> str:
+    chosen = case.configuration
+    is_own = not (isinstance(chosen, External) or sources.is_ours(chosen.method.__module__))
+    if is_own and cause.startswith("its process crashed"):
+        name = method_name(chosen)
+        return f"{cause}; wgbench.check_method({name!r}) looks for the mistake, with bounds checks"
+    return cause
 
 
 def _fill_in(case: Case, record: Record) -> None:

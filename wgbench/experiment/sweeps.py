@@ -52,8 +52,9 @@ def sweep(
         orderings: One or several, each a spec or a function as for `wgbench.reorder`. The column
             `ordering_s` has the seconds that each took.
         store: A folder that keeps each build as soon as it is proven, and the records when they
-            are timed. An interrupted sweep then keeps its builds, and starts its rounds again.
-        reuse: Whether to use what the store has. Stored times are used only if all that are
+            are timed. Without it, only an interrupted sweep keeps its builds, up to 2 GiB of them
+            in the cache folder. Either way, the next run reuses them and starts its rounds again.
+        reuse: Whether to use what was kept. Stored times are used only if all that are
             asked for were taken together.
         timed: If it is false, there are only sizes and build times.
         progress: Whether to show a bar, and to say when a method is being compiled.
@@ -118,7 +119,7 @@ def sweep_records(
             runner = ClusterRunner(stack.enter_context(connect(scheduler)), protocol, isolate)
         kept = None if store is None else RecordStore(store)
         run = Sweep(runner, protocol, kept, stack.enter_context(scratch_folder()), reuse, timed)
-        stack.enter_context(run.show_progress(requests, progress))
+        stack.enter_context(run.running(requests, progress))
         groups = groups_that_fit(run.cases_of(request, load) for request in requests)
         if scheduler is not None:  # a cluster has machines for several groups at once
             run.measure(list(groups))
