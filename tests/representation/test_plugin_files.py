@@ -80,3 +80,14 @@ def test_the_commands_take_plugins(file, capsys):
         wgbench.representation.registry.unregister("mine")
     assert main(["methods", "--plugin", "absent.py"]) == 1
     assert "absent.py: no such file" in capsys.readouterr().err
+
+
+def test_reproduce_passes_on_what_to_compare(file, monkeypatch):
+    asked = {}
+    monkeypatch.setattr(
+        "wgbench.reproduce.reproduction.reproduce", lambda *_, **given: asked.update(given) or []
+    )
+    flags = "--plugin mine.py --methods mine bv:window=3 --orderings bfs --budget 0"
+    assert main(["reproduce", "--datasets", TINY, *flags.split()]) == 0
+    assert (asked["methods"], asked["orderings"]) == (("mine", "bv:window=3"), ("bfs",))
+    assert (asked["plugins"], asked["budget"]) == ((Path("mine.py"),), 0)

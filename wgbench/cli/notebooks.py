@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from wgbench.cli._plugins import plugin_files_option
 from wgbench.cli.read_options import read_options, split_off
 from wgbench.datasets import DEFAULT_CRAWL, default_dataset, is_still_to_fetch
 from wgbench.errors import RunError
@@ -54,6 +55,10 @@ class _GreedyOptions(click.Command):
 @click.option(
     "--notebooks", multiple=True, metavar="NAME...", help="Only these, as 03 or webgraph."
 )
+@click.option("--methods", multiple=True, metavar="SPEC...", help="Compare only these methods.")
+@click.option("--orderings", multiple=True, metavar="SPEC...", help="Compare only these orderings.")
+@plugin_files_option
+@click.option("--budget", type=click.FloatRange(0), help="Timed seconds per spec and query.")
 @click.option("--rivals", is_flag=True, help="Time Java WebGraph, webgraph-rs and C arrays too.")
 @click.option("--download", is_flag=True, help="First get the crawls and URLs that are missing.")
 @click.option("--scheduler", metavar="ADDRESS", help="Run the sweeps on this Dask scheduler.")
@@ -90,6 +95,10 @@ def reproduce(
         "scheduler": scheduler,
         "url_graphs": url_graphs,
     }
+    asked = {
+        name: options.pop(name, None) for name in ("methods", "orderings", "plugins", "budget")
+    }
+    settings |= {name: value for name, value in asked.items() if value not in (None, ())}
     settings |= {"read_options": split_off(options), "rivals": rivals, "quick": quick}
     if plan:
         parts = reproduction.plan(datasets, output, download=download, **settings)
