@@ -3,7 +3,8 @@
 They follow whatever you have set in matplotlib's `rcParams`.
 """
 
-from itertools import cycle
+from collections.abc import Iterable
+from itertools import cycle, product
 from typing import Any
 
 import matplotlib as mpl
@@ -14,6 +15,16 @@ from matplotlib.axes import Axes
 
 from wgbench.errors import InvalidValueError
 from wgbench.graph import Graph
+from wgbench.report._layout import is_narrow, plotting, whole_figure
+from wgbench.report._text import (
+    cell_text,
+    escaped,
+    folded,
+    listed,
+    method_text,
+    plain_text,
+    set_title,
+)
 from wgbench.report.bars import add_notes, draw_bars, marked
 from wgbench.report.frontier import (
     describe_points,
@@ -29,20 +40,35 @@ from wgbench.report.style import (
     PALETTE,
     log_scale,
     look,
-    new_axes,
-    proper_name,
+    marker_scale,
+    preset_width,
     restyle,
-    styled,
     use_style,
 )
 from wgbench.runtime import Array, query_kernel
 
-__all__ = ["matrix", "orderings", "pareto", "pareto_panels", "restyle", "space", "use_style"]
+__all__ = [
+    "matrix",
+    "orderings",
+    "pareto",
+    "pareto_panels",
+    "plain_text",
+    "restyle",
+    "space",
+    "use_style",
+]
+
+_SPEC_LETTERS = 36  # in a line of a legend
 
 
-@styled()
 def orderings(
-    frame: pd.DataFrame, ax: Axes | None = None, *, query: str | None = None, legend: bool = True
+    frame: pd.DataFrame,
+    ax: Axes | None = None,
+    *,
+    query: str | None = None,
+    legend: bool = True,
+    preset: str | None = None,
+    footnotes: bool = True,
 ) -> Axes:
     """Plot what the order of the nodes does: a line for each ordering, a mark for each spec.
 
@@ -51,6 +77,8 @@ def orderings(
         ax: Where to draw. By default a new figure is made.
         query: A time to show, as for `pareto`. By default sizes are shown.
         legend: Whether to add one.
+        preset: As for `pareto`.
+        footnotes: As for `pareto`.
 
     Returns:
         The matplotlib Axes.
@@ -67,37 +95,42 @@ def orderings(
         raise InvalidValueError(f"no row has a value for {column}")
     title, names = graph_names(rows)
     lines = {graph: line for line, graph in enumerate(names)}
-    ax = ax or new_axes(6.4, 1.2 + 0.36 * len(lines))
-    for method, own in rows.groupby("method", sort=False):
-        color, marker = look(method)
-        fills = cycle(["full", "none", "left", "right", "top", "bottom"])
-        for (spec, points), fill in zip(own.groupby("spec", sort=False), fills, strict=False):
-            style: Any = {"color": color, "marker": marker, "fillstyle": fill, "linestyle": ""}
-            size = 10 if marker == "*" else 6
-            label, places = marked(proper_name(spec), points, column), points["graph"].map(lines)
-            ax.plot(points[column], places, label=label, ms=size, **style)
-            draw_bars(ax, places, points, column, across=True, color=color)
-            name_points(ax, points[column], places, describe_points(points, query), points["spec"])
-    log_scale(ax, "x")
-    ax.set_yticks(list(lines.values()), list(names.values()), parse_math=False)
-    label = "Space (bits per edge)" if query is None else time_label(query)
-    ax.set(xlabel=label, ylim=(len(lines) - 0.5, -0.5))
-    ax.set_title(title, parse_math=False)
-    if query is not None:
-        add_notes(ax, rows, column)
-    if legend:
-        ax.legend(loc="upper left", bbox_to_anchor=(1.01, 1), borderaxespad=0)
+    ticks = _tick_names(map(escaped, names.values()), preset)
+    size = 6.4, 1.2 + _height(ticks, 0.24 if preset else 0.36)
+    with plotting(ax, preset, size, legend=legend, footnotes=footnotes) as ax:
+        for method, own in rows.groupby("method", sort=False):
+            color, marker = look(method)
+            style: Any = {"color": color, "marker": marker, "ms": 6 * marker_scale(marker)}
+            fills = cycle(["full", "none", "left", "right", "top", "bottom"])
+            for (spec, points), fill in zip(own.groupby("spec", sort=False), fills, strict=False):
+                label = listed(marked(folded(method_text(spec), _SPEC_LETTERS), points, column))
+                places, texts = points["graph"].map(lines), describe_points(points, query)
+                ax.plot(points[column], places, label=label, fillstyle=fill, linestyle="", **style)
+                draw_bars(ax, places, points, column, across=True, color=color)
+                name_points(ax, points[column], places, texts, points["spec"])
+        ax.set_yticks(list(lines.values()), ticks)
+        label = "Space (bits per edge)" if query is None else time_label(query)
+        ax.set(xlabel=label, ylim=(len(lines) - 0.5, -0.5))
+        if is_narrow(preset):  # the names take much of the width that ticks and notes count on
+            whole_figure(ax).draw_without_rendering()
+        log_scale(ax, "x")
+        set_title(ax, title)
+        if query is not None:
+            add_notes(ax, rows, column)
     return ax
 
 
-@styled()
-def space(frame: pd.DataFrame, ax: Axes | None = None, *, label: str = "spec") -> Axes:
+def space(
+    frame: pd.DataFrame, ax: Axes | None = None, *, label: str = "spec", preset: str | None = None
+) -> Axes:
     """Plot where the bits go, with a bar for each row that is split into its parts.
 
     Args:
         frame: A table from `wgbench.sweep` or `wgbench.compare`.
         ax: Where to draw. By default a new figure is made.
-        label: The column that names the bars.
+        label: The column that names the bars. Where that leaves open which graph or ordering a
+            bar is of, its name is added.
+        preset: As for `pareto`.
 
     Returns:
         The matplotlib Axes.
@@ -107,35 +140,49 @@ def space(frame: pd.DataFrame, ax: Axes | None = None, *, label: str = "spec") -
         >>> wgbench.plot.space(frame).get_legend_handles_labels()[1]
         ['offsets', 'targets']
     """
-    rows = frame.dropna(subset=["bits_per_edge"])
+    rows = told_apart(frame.dropna(subset=["bits_per_edge"]))
     if rows.empty:
         raise InvalidValueError("no row has a size")
     parts = pd.DataFrame(list(rows["space"])).fillna(0).div(rows["edges"].to_numpy(), axis=0)
     # A part that no bar would show only lengthens the legend.
     is_slight = parts.div(parts.sum(axis=1), axis=0).max() < 0.005
+    is_slight |= parts.columns == "other"
     parts = parts.loc[:, ~is_slight].assign(other=parts.loc[:, is_slight].sum(axis=1))
-    ax = ax or new_axes(6.8, 1.3 + 0.32 * len(rows))
-    positions, left = np.arange(len(rows)), np.zeros(len(rows))
-    shades = cycle([*PALETTE[:6], *mpl.colormaps["tab20b"](np.arange(2, 20, 4)), PALETTE[7]])
-    for (name, sizes), color in zip(parts.items(), shades, strict=False):
-        shown, color = (None, "#cccccc") if name == "other" else (name, color)
-        bars = ax.barh(positions, sizes, 0.7, left=left, color=color, label=shown)
-        left += sizes.to_numpy()
-    ax.bar_label(bars, [f"{total:.2f}" for total in left], padding=3, fontsize="small")
-    names = [
-        marked(str(name), rows[i : i + 1], "bits_per_edge") for i, name in enumerate(rows[label])
-    ]
-    ax.set_yticks(positions, names, parse_math=False)
-    ax.set(
-        xlabel="Space (bits per edge)", xlim=(0, 1.12 * left.max()), ylim=(len(rows) - 0.4, -0.6)
-    )
-    ax.set_title(", ".join(rows["graph"].unique()), parse_math=False)
-    ax.grid(axis="y", visible=False)
-    ax.legend(loc="upper left", bbox_to_anchor=(1.01, 1), borderaxespad=0)
+    title, graphs = graph_names(rows)
+    names = [cell_text(name, label) for name in rows[label]]
+    if len(graphs) > 1 and (label == "spec" or len(set(names)) < len(names)):
+        shorts = (escaped(graphs[graph]) for graph in rows["graph"])
+        names = [", ".join(dict.fromkeys(pair)) for pair in zip(names, shorts, strict=True)]
+    names = [marked(name, rows[i : i + 1], "bits_per_edge") for i, name in enumerate(names)]
+    ticks = _tick_names(names, preset)
+    size = 6.8, 1.3 + _height(ticks, 0.2 if preset else 0.32)
+    with plotting(ax, preset, size, legend=True) as ax:
+        positions, left = np.arange(len(rows)), np.zeros(len(rows))
+        shades = [*PALETTE[:6], *mpl.colormaps["tab20b"](np.arange(2, 20, 4)), PALETTE[7]]
+        looks = cycle(product([None, "////", "...."], shades))
+        for (name, sizes), (hatch, color) in zip(parts.items(), looks, strict=False):
+            style: Any = {"color": color, "hatch": hatch, "label": plain_text(str(name))}
+            style = {"color": "#cccccc"} if name == "other" else style
+            bars = ax.barh(positions, sizes, 0.7, left=left, **style)
+            left += sizes.to_numpy()
+        ax.bar_label(bars, [f"{total:.2f}" for total in left], padding=3, fontsize="small")
+        ax.set_yticks(positions, ticks)
+        right = left.max() * (1.25 if is_narrow(preset) else 1.12)  # the totals need room
+        ax.set(xlabel="Space (bits per edge)", xlim=(0, right), ylim=(len(rows) - 0.4, -0.6))
+        set_title(ax, title)
+        ax.grid(axis="y", visible=False)
     return ax
 
 
-@styled()
+def _tick_names(names: Iterable[str], preset: str | None) -> list[str]:
+    return [folded(name, 20 if is_narrow(preset) else 44) for name in names]
+
+
+def _height(ticks: list[str], least: float) -> float:
+    """The inches for evenly spaced rows with these names, each of which takes at least so many."""
+    return len(ticks) * max(least, 0.14 * max(tick.count("\n") + 1 for tick in ticks))
+
+
 def matrix(
     graph: Graph,
     ax: Axes | None = None,
@@ -143,6 +190,7 @@ def matrix(
     rows: range | None = None,
     columns: range | None = None,
     pixels: int = 400,
+    preset: str | None = None,
 ) -> Axes:
     """Draw the adjacency matrix, or a window of it. A darker pixel holds more edges.
 
@@ -152,6 +200,7 @@ def matrix(
         rows: The sources to show, such as `range(100, 200)`. By default all are.
         columns: The targets to show. By default they are the same as the rows.
         pixels: The most pixels along each side.
+        preset: As for `pareto`.
 
     Returns:
         The matplotlib Axes.
@@ -172,21 +221,24 @@ def matrix(
     box = (rows.start, rows.stop, columns.start, columns.stop)
     _count_edges(graph.indptr, graph.indices, box, counts)
 
-    ax = ax or new_axes(4.6, 4.3)
-    ax.imshow(
-        np.ma.masked_equal(counts, 0),
-        cmap=colors.LinearSegmentedColormap.from_list("edges", ["#6baed6", "#08306b", "#000000"]),
-        norm=colors.LogNorm(1, counts.max()) if counts.max() > 1 else colors.Normalize(0, 2),
-        extent=(columns.start - 0.5, columns.stop - 0.5, rows.stop - 0.5, rows.start - 0.5),
-        interpolation="none",
-    )
-    for axis in (ax.xaxis, ax.yaxis):
-        axis.set_major_locator(mpl.ticker.MaxNLocator(4, integer=True))
-        axis.set_major_formatter("{x:,.0f}")
-    ax.set(xlabel="Target", ylabel="Source")
-    ax.set_title(graph.name, parse_math=False)
-    ax.spines[:].set_visible(True)
-    ax.grid(visible=False)
+    width = preset_width(preset) or 4.6
+    with plotting(ax, preset, (width, width - 0.3)) as ax:
+        ax.imshow(
+            np.ma.masked_equal(counts, 0),
+            cmap=colors.LinearSegmentedColormap.from_list(
+                "edges", ["#6baed6", "#08306b", "#000000"]
+            ),
+            norm=colors.LogNorm(1, counts.max()) if counts.max() > 1 else colors.Normalize(0, 2),
+            extent=(columns.start - 0.5, columns.stop - 0.5, rows.stop - 0.5, rows.start - 0.5),
+            interpolation="none",
+        )
+        for axis in (ax.xaxis, ax.yaxis):
+            axis.set_major_locator(mpl.ticker.MaxNLocator(4, integer=True))
+            axis.set_major_formatter("{x:,.0f}")
+        ax.set(xlabel="Target", ylabel="Source")
+        set_title(ax, graph.name)
+        ax.spines[:].set_visible(True)
+        ax.grid(visible=False)
     return ax
 
 

@@ -8,9 +8,17 @@ from matplotlib.figure import Figure
 
 from wgbench.errors import InvalidValueError
 from wgbench.records._intervals import Time, flags, relative, with_intervals
-from wgbench.report.bars import SINGLE_RUN, WARNING_COLOR, draw_bars, mark_single_runs, marked
+from wgbench.report._text import escaped, method_text
+from wgbench.report.bars import (
+    NOTES,
+    SINGLE_RUN,
+    WARNING_COLOR,
+    draw_bars,
+    mark_single_runs,
+    marked,
+)
 from wgbench.report.hover import name_points
-from wgbench.report.style import log_scale, look, panels, proper_name, small_size, styled
+from wgbench.report.style import log_scale, look, panels, small_size, styled
 
 
 def relative_times(times: pd.DataFrame) -> pd.DataFrame:
@@ -68,7 +76,7 @@ def plot_times(times: pd.DataFrame) -> Figure:
         for spec, row in done.groupby("spec", sort=False):
             color, marker = look(row["method"].iloc[0])
             style: Any = {"color": color, "marker": marker, "markersize": 9 if marker == "*" else 6}
-            label = marked(proper_name(spec).replace(":", ":\n"), row)
+            label = marked(method_text(spec).replace(":", ":\n"), row)
             [handles[label]] = ax.plot(row["memory_mib"], row["ms"], linestyle="", **style)
             draw_bars(ax, row["memory_mib"], row, "ms", color=color)
             mark_single_runs(ax, row["memory_mib"], row, "ms")
@@ -81,7 +89,7 @@ def plot_times(times: pd.DataFrame) -> Figure:
             ax.xaxis.set_major_locator(mpl.ticker.LogLocator(subs=(1, 3)))
         missing = len(own) - len(done)
         title = f"{name} ({missing} not run)" if missing else name
-        ax.set(title=title, xlabel="Representation (MiB)", ylabel="Time (ms)")
+        ax.set(title=escaped(title), xlabel="Representation (MiB)", ylabel="Time (ms)")
     specs = sorted(handles)
     spare.axis("off")
     spare.legend([handles[spec] for spec in specs], specs, loc="center", labelspacing=0.25)
@@ -90,6 +98,7 @@ def plot_times(times: pd.DataFrame) -> Figure:
         "disturbed" in flags(times),
     )
     note += " Too unsteady to trust." if is_disturbed else ""
-    figure.supxlabel(note, size=small_size(), color=WARNING_COLOR if is_disturbed else "#666666")
-    figure.suptitle(times["graph"].iloc[0], parse_math=False)
+    color = WARNING_COLOR if is_disturbed else "#666666"
+    figure.supxlabel(note, size=small_size(), color=color, gid=NOTES)
+    figure.suptitle(escaped(times["graph"].iloc[0]), wrap=True)
     return figure

@@ -11,6 +11,7 @@ from wgbench.report.frontier import are_apart
 from wgbench.report.style import small_size
 
 WARNING_COLOR = "#D7191C"
+NOTES = "notes"  # the `gid` of a footnote
 SINGLE_RUN = "A small 1 marks a single run."
 
 
@@ -95,11 +96,11 @@ def add_notes(ax: Axes, rows: pd.DataFrame, column: str, *more: str) -> None:
     lines += [*_that_apply({EXTERNAL: "external" in found}), *more]
     if lines or warnings:
         color = WARNING_COLOR if warnings else "#666666"
-        inches = ax.bbox.width / ax.figure.dpi + 0.5  # the labels of the other axis leave room
+        inches = ax.bbox.width / ax.figure.dpi + 0.35  # the labels of the other axis leave room
         room = max(int(inches * 72 / (0.53 * small_size())), 24)
         text = "\n".join(textwrap.fill(line, room) for line in [*lines, " ".join(warnings)] if line)
         place: Any = {"xycoords": ax.xaxis.label, "textcoords": "offset points"}
-        place |= {"ha": "center", "va": "top", "size": small_size(), "color": color, "gid": "notes"}
+        place |= {"ha": "center", "va": "top", "size": small_size(), "color": color, "gid": NOTES}
         ax.annotate(text, (0.5, 0), (0, -3), **place)
 
 

@@ -62,7 +62,12 @@ def are_apart(rows: pd.DataFrame) -> bool:
 
 
 def told_apart(rows: pd.DataFrame) -> pd.DataFrame:
-    """Where different graphs have one name, as unnamed ones do, each name gains a digest."""
+    """Where different graphs have one name, each name gains its ordering or a digest."""
+    if "ordering" in rows:
+        is_shared = rows.groupby("graph")["ordering"].transform("nunique") > 1
+        if is_shared.any():
+            longer = rows["graph"] + " (" + rows["ordering"] + ")"
+            rows = rows.assign(graph=np.where(is_shared, longer, rows["graph"]))
     if not {"graph_digest", "ordering"} <= set(rows):
         return rows
     # A digest is that of the dataset as given, so it is comparable only within an ordering.
@@ -131,8 +136,11 @@ def describe_points(rows: pd.DataFrame, query: str | None) -> list[str]:
 
 def graph_names(rows: pd.DataFrame) -> tuple[str, dict[str, str]]:
     """A title, and a short name for each graph: its ordering, where nothing else differs."""
-    graphs = list(rows["graph"].unique())
-    distinct = rows.reindex(columns=["dataset", "ordering"]).nunique().tolist()
-    if len(graphs) > 1 and distinct == [1, len(graphs)]:
-        return rows["dataset"].iloc[0], dict(zip(rows["graph"], rows["ordering"], strict=True))
-    return ", ".join(graphs), {graph: graph for graph in graphs}
+    firsts = rows.drop_duplicates("graph").reindex(columns=["graph", "dataset", "ordering"])
+    graphs = list(firsts["graph"])
+    if len(graphs) == 1:
+        return graphs[0], {graphs[0]: graphs[0]}
+    datasets = firsts["dataset"].astype(object).fillna(firsts["graph"]).unique()
+    only_orders = len(datasets) == 1 and firsts["ordering"].nunique() == len(graphs)
+    names = firsts["ordering"] if only_orders else graphs
+    return ", ".join(datasets), dict(zip(graphs, names, strict=True))

@@ -39,7 +39,7 @@ class PointLabels(Artist):
 
     def add(self, text: str, x: float, y: float, color: Any, size: float) -> None:
         style: Any = {"color": 0.7 * np.array(to_rgb(color)), "size": size, "in_layout": False}
-        style |= {"ha": "center", "va": "center", "linespacing": 1, "parse_math": False}
+        style |= {"ha": "center", "va": "center", "linespacing": 1}
         self._labels.append(
             self._ax.annotate(text, (x, y), (0, 0), textcoords="offset points", **style)
         )

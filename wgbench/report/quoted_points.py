@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from wgbench.errors import InvalidValueError, notify, unknown_name
 from wgbench.records._fields import COLUMNS
 from wgbench.records._intervals import ends
+from wgbench.report._text import listed
 from wgbench.report.bars import draw_bars
 from wgbench.report.frontier import TIME_COLUMNS
 from wgbench.report.hover import name_points
@@ -66,7 +67,7 @@ def draw_points(ax: Axes, points: pd.DataFrame, column: str, name: str) -> None:
     timed, style = points.dropna(subset=column), {"color": "black", "linewidth": 0.8}
     if len(timed):
         look: Any = style | {"marker": timed["marker"].iloc[0], "markerfacecolor": "white"}
-        ax.plot(timed["bits_per_edge"], timed[column], linestyle="", label=label, **look)
+        ax.plot(timed["bits_per_edge"], timed[column], linestyle="", label=listed(label), **look)
         if ends(column)[0] in timed:
             draw_bars(ax, timed["bits_per_edge"], timed, column, color="black")
         texts = [f"{label}: {size:g} bits per edge" for size in timed["bits_per_edge"]]
@@ -74,4 +75,4 @@ def draw_points(ax: Axes, points: pd.DataFrame, column: str, name: str) -> None:
     for number, size in enumerate(points["bits_per_edge"][points[column].isna()]):
         entry = f"{name}, size only ({NOT_MEASURED})" if number == 0 else ""
         dashes = (0, (1, 1.5 + 2 * _MARKERS.index(points["marker"].iloc[0])))
-        ax.axvline(size, linestyle=dashes, label=entry, color="black", linewidth=0.8)
+        ax.axvline(size, linestyle=dashes, label=listed(entry), color="black", linewidth=0.8)

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle, FancyArrowPatch
 
 from wgbench.graph import Graph
+from wgbench.report._text import escaped
 from wgbench.report.style import PALETTE, panels, styled
 
 _RADIUS = 0.17  # of a node, on a ring of radius 1
@@ -38,7 +39,7 @@ def sketch(graph: Graph, names: Sequence[Any] = (), groups: Sequence[int] = ()) 
         2
     """
     figure, (ring, square) = panels(2, size=(2.5, 2.4))
-    names = [str(name) for name in names or range(graph.num_nodes)]
+    names = [escaped(str(name)) for name in names or range(graph.num_nodes)]
     draw_ring(graph, ring, names, groups or [0] * graph.num_nodes)
     draw_cells(graph, square, names)
     return figure

@@ -1,28 +1,31 @@
 """Space against time: one plot, or a panel for each graph. `wgbench.plot` offers both."""
 
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import product
 from typing import Any
 
-import matplotlib as mpl
-import numpy as np
 import pandas as pd
-from matplotlib import pyplot as plt
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.textpath import TextPath
-from matplotlib.transforms import offset_copy
 
 from wgbench.errors import InvalidTypeError, InvalidValueError
 from wgbench.records._intervals import APART, flags
+from wgbench.report._layout import (
+    WIDE,
+    add_legend,
+    drop_footnotes,
+    footnotes_in,
+    is_narrow,
+    legend_below,
+    plotting,
+)
+from wgbench.report._text import escaped
 from wgbench.report.frontier import measured, told_apart
-from wgbench.report.space_time_drawing import BEATEN, FRONTIER, Drawing
-from wgbench.report.style import PAGE_WIDTH, embed_true_type, panels, preset_width, styled
+from wgbench.report.space_time_drawing import Drawing
+from wgbench.report.style import PAGE_WIDTH, panels, preset_width, styled
 
-_LEGEND_LINE = 1.5  # in heights of its font
-_AROUND_A_LABEL: Any = ("legend.handlelength", "legend.handletextpad", "legend.columnspacing")
-_WIDE = 5  # inches that leave room for a legend at the side
+_STACK_HEIGHT, _LOWEST_PANEL = 5.4, 1.8  # inches: a paper's figure leaves room for its caption
+_TALL_AS_A_LABEL = 2.5  # a lower panel has the label of its y axis in two lines
 
 
 def pareto(
@@ -38,6 +41,7 @@ def pareto(
     stress: str | Iterable[str] = (),
     extra: Any = None,
     preset: str | None = None,
+    footnotes: bool = True,
 ) -> Axes:
     """Plot space against time. The grey band is the frontier: the points that no other beats.
 
@@ -62,6 +66,8 @@ def pareto(
             `bits_per_edge`, and perhaps a time such as `successors_ns`, `graph` and `label`.
         preset: "one-column" or "two-column": the width and the type of a paper's figure, with
             lines that can be told apart in grey.
+        footnotes: Whether to say below the plot what the bars mean, and any reason not to trust
+            the times. If not, such a reason is given as a notice.
 
     Returns:
         The matplotlib Axes.
@@ -73,24 +79,13 @@ def pareto(
     """
     if not (isinstance(query, str) and isinstance(ax, Axes | None)):
         raise InvalidTypeError("pareto takes one Axes and one query: for more, see pareto_panels")
-    rows, width = _timed(frame, query), preset_width(preset)
+    rows, size = _timed(frame, query), (6.8, 2.7 if is_narrow(preset) else 3.9)
     options: Any = {"relative_to": relative_to, "curves": curves, "names": names, "labels": labels}
     options |= {"stress": stress, "extra": extra, "is_dashed": preset is not None}
     with styled(preset):
         drawing = Drawing(frame, list(rows["graph"].unique()), **options)
-        is_new = ax is None
-        ax = ax or plt.subplots(figsize=(width or 6.8, 2.7 if 0 < width < _WIDE else 3.9))[1]
-        figure = _figure_of(ax)
+    with plotting(ax, preset, size, legend=legend, footnotes=footnotes) as ax:
         drawing.draw(ax, rows, query)
-        if is_new or preset:
-            embed_true_type(figure)
-        if preset and not is_new:
-            _adopt(ax)
-        if legend:
-            height = _add_legend(ax, width if 0 < width < _WIDE else 0)
-            drawing.allow_mathematics(ax.get_legend())
-            if is_new:
-                figure.set_figheight(height)
     return ax
 
 
@@ -101,6 +96,7 @@ def pareto_panels(
     columns: int | None = None,
     legend: bool = True,
     preset: str | None = None,
+    footnotes: bool = True,
     **options: Any,
 ) -> Figure:
     """Draw `pareto` in a panel for each graph and query, with one legend.
@@ -111,6 +107,7 @@ def pareto_panels(
         columns: How many panels stand side by side. By default two do, where they fit.
         legend: Whether to add one.
         preset: As for `pareto`.
+        footnotes: As for `pareto`.
         **options: Any others of `pareto`.
 
     Returns:
@@ -132,33 +129,43 @@ def pareto_panels(
         _timed(frame, queries[0])
     graphs = list(told_apart(frame.dropna(subset="bits_per_edge"))["graph"].unique())
     count, width = len(graphs) * len(queries), width or PAGE_WIDTH
-    columns = min(columns or 1 + (width > _WIDE), count)
+    columns = min(columns or 1 + (width > WIDE), count)
     with styled(preset):
         drawing = Drawing(frame, graphs, is_dashed=preset is not None, **options)
-        size = width / columns, 3.9 if width / columns > _WIDE else 3.0
-        figure, axes = panels(count, columns=columns, size=size)
+        height = 3.9 if width / columns > WIDE else 3.0
+        if preset:
+            share = max(_STACK_HEIGHT / -(-count // columns), _LOWEST_PANEL)
+            height = min(2.7 if is_narrow(preset) else height, share)
+        figure, axes = panels(count, columns=columns, size=(width / columns, height))
         for ax, (graph, each) in zip(axes, product(graphs, queries), strict=True):
             if len(rows := timed[each][timed[each]["graph"] == graph]):
                 drawing.draw(ax, rows, each)
+                if height < _TALL_AS_A_LABEL:
+                    ax.set_ylabel(ax.get_ylabel().replace(" (", "\n(", 1))
             else:
-                excuse = f"{graph}:\nno time for {each}"
-                ax.text(0.5, 0.5, excuse, ha="center", color="#666666", parse_math=False)
+                excuse = f"{escaped(graph)}:\nno time for {each}"
+                ax.text(0.5, 0.5, excuse, ha="center", color="#666666")
                 ax.axis("off")
-        if legend and count == 1 and width > _WIDE:
-            figure.set_figheight(_add_legend(axes[0], 0))
+        if not footnotes:
+            drop_footnotes(text for ax in axes for text in ax.texts)
+        if preset:
+            for above, below in zip(axes, axes[columns:], strict=False):
+                _say_once(above, below)
+        if legend and count == 1 and width > WIDE:
+            figure.set_figheight(add_legend(axes[0], 0))
         elif legend:
             legend_below(figure, axes)
-        for each in [*figure.legends, axes[0].get_legend()]:
-            drawing.allow_mathematics(each)
     return figure
 
 
-def legend_below(figure: Figure, axes: Iterable[Axes]) -> None:
-    """One legend for all the panels. The figure grows to make room."""
-    entries = _entries(axes)
-    across, height = _fit(list(entries), figure.get_figwidth() - 0.1)
-    figure.legend(entries.values(), entries, loc="outside lower center", ncols=across)
-    figure.set_figheight(figure.get_figheight() + height)
+def _say_once(above: Axes, below: Axes) -> None:
+    """Leave to the lower panel what both would say under their axes."""
+    repeated = [note.get_text() for note in footnotes_in(below.texts)]
+    for note in footnotes_in(above.texts):
+        if note.get_text() in repeated:
+            note.remove()
+    if below.axison and not footnotes_in(above.texts):
+        above.set_xlabel("")
 
 
 def _timed(frame: pd.DataFrame, query: str) -> pd.DataFrame:
@@ -167,59 +174,3 @@ def _timed(frame: pd.DataFrame, query: str) -> pd.DataFrame:
         hint = ": compress with both_ways=True" if query == "predecessors" else ""
         raise InvalidValueError(f"no row has a time for {query}{hint}")
     return rows
-
-
-def _figure_of(ax: Axes) -> Any:
-    return ax.get_figure(root=True)
-
-
-def _entries(axes: Iterable[Axes]) -> dict[str, Any]:
-    """The handles by their labels. The curves come before what explains them."""
-    found: dict[str, Any] = {}
-    for ax in axes:
-        handles, labels = ax.get_legend_handles_labels()
-        found |= dict(zip(labels, handles, strict=True))
-    # A curve's name has its dial only in the panels that label its points.
-    for label, handle in [*found.items()]:
-        twin = found.get(plain := re.sub(r", by \w+", "", label), handle)
-        if twin is not handle and twin.get_color() == handle.get_color():
-            del found[plain]
-    return dict(sorted(found.items(), key=lambda entry: entry[0] in (FRONTIER, BEATEN)))
-
-
-def _fit(labels: list[str], width: float) -> tuple[int, float]:
-    """How many columns of a legend fit into a width, and its height. Both are in inches."""
-    size = mpl.font_manager.FontProperties(size=mpl.rcParams["legend.fontsize"]).get_size() / 72
-    lengths = [
-        TextPath((0, 0), label.replace("$", "S"), size=1).get_extents().width for label in labels
-    ]
-    handle = sum(mpl.rcParams[name] for name in _AROUND_A_LABEL)
-    for across in range(len(labels), 0, -1):
-        columns = np.array_split(lengths, across)
-        if size * sum(column.max() + handle for column in columns) <= width:
-            break
-    return across, _LEGEND_LINE * size * (len(columns[0]) + 0.5)
-
-
-def _add_legend(ax: Axes, width_below: float) -> float:
-    """At the side, or below in that width. Returns the height that the figure needs for it."""
-    entries, figure = _entries([ax]), _figure_of(ax)
-    across, height = _fit(list(entries), width_below - 0.2)
-    place: Any = {"loc": "upper left", "bbox_to_anchor": (1.03, 1)}
-    if width_below:
-        notes = sum(text.get_text().count("\n") + 1 for text in ax.texts if text.get_gid())
-        drop = mpl.rcParams["font.size"] * (3.6 + 1.1 * notes)
-        below = offset_copy(ax.transAxes, figure, y=-drop, units="points")
-        place = {"loc": "upper center", "bbox_to_anchor": (0.45, 0), "bbox_transform": below}
-    ax.legend(entries.values(), entries, ncols=across, borderaxespad=0, **place)
-    return float(max(figure.get_figheight() + (height if width_below else 0), height + 0.7))
-
-
-def _adopt(ax: Axes) -> None:
-    """Axes that were made outside a preset have sized their own text, and may leave no room."""
-    if _figure_of(ax).get_layout_engine() is None:
-        _figure_of(ax).set_layout_engine("constrained")
-    size = mpl.rcParams["font.size"]
-    ax.tick_params(labelsize=size)
-    for text in (ax.xaxis.label, ax.yaxis.label):
-        text.set_fontsize(size)

@@ -1,7 +1,6 @@
 """Drawing space against time. `wgbench.report.space_time` has the options' meanings."""
 
 from collections.abc import Iterable, Mapping
-from itertools import cycle
 from typing import Any, NamedTuple
 
 import matplotlib as mpl
@@ -12,6 +11,8 @@ from matplotlib.legend import Legend
 from wgbench.errors import InvalidTypeError, InvalidValueError, unknown_name
 from wgbench.records._intervals import Time
 from wgbench.report._choices import better_than_defaults
+from wgbench.report._layout import BEATEN, FRONTIER
+from wgbench.report._text import cell_text, escaped, listed, method_text, set_title, written
 from wgbench.report.bars import add_notes, draw_bars, marked
 from wgbench.report.frontier import describe_points, frontier, graph_names, time_column, time_label
 from wgbench.report.hover import name_points
@@ -23,17 +24,18 @@ from wgbench.report.style import (
     former_name,
     log_scale,
     look,
+    marker_scale,
     proper_name,
     small_size,
 )
 from wgbench.report.variation import Variation
 
-FRONTIER, BEATEN = "Pareto frontier", "Beaten within its method"
 SMALLEST_KNOWN = "smallest_known_size"
 
 _OPTIONS = ("relative_to", "curves", "names", "labels", "stress", "extra")
 _FILLS = ("full", "none", "left", "top", "right", "bottom")
 _MARKERS = "os^vDP<>"
+_GRAPH_MARKERS = "os^DvP<X>p"  # further graphs are marked with their numbers
 _GREY, _FAINT = "#a8a8a8", 0.35
 _MOST_LONG_LABELS, _MOST_LABELS = 12, 30
 
@@ -74,6 +76,7 @@ class Drawing:
             raise InvalidValueError(f"a point has no {curves!r}: name its curve, or leave it out")
         self._key, self._is_pareto = curves or "method", curves is None
         self._relative_to, self._names, self._labels = relative_to, dict(names or {}), labels
+        self._is_dashed = is_dashed
         self._advises = self._is_pareto and labels is not False and not is_dashed
         self._extra = None if extra is None else read_points(extra, graphs)
         self._styles = self._choose_styles(frame, is_dashed)
@@ -94,7 +97,8 @@ class Drawing:
         units = self._units(rows, column)
         rows = rows.assign(**(Time.of(rows, column) / rows["graph"].map(units)).columns(column))
         labels: list[_Label] = []
-        for (graph, own), dashes in zip(rows.groupby("graph", sort=False), cycle(LINE_STYLES)):
+        for number, (graph, own) in enumerate(rows.groupby("graph", sort=False)):
+            suffix = f", {escaped(short_names[graph])}" if len(short_names) > 1 else ""
             own = own.drop(columns="rounds", errors="ignore")  # a mixture is told of only once
             best = frontier(own, query)
             if self._is_pareto:
@@ -104,38 +108,50 @@ class Drawing:
                     best["bits_per_edge"], best[column], where="post", label=name, zorder=1, **band
                 )
             for key, points in own.groupby(self._key, sort=False):
-                style, name = dict(self._styles[key]), self._name(key)
-                if len(short_names) > 1:
-                    style["linestyle"] = dashes
-                    name = ", ".join(dict.fromkeys([name, short_names[graph]]))
+                style = self._styles[key] | (self._style_on_graph(key, number) if suffix else {})
+                name = self._name(key)
+                name += "" if suffix == f", {name}" else suffix
                 points = points.assign(is_best=points.index.isin(best.index))
                 labels += self._draw_curve(ax, points, query, name, style, len(rows))
             labels += self._draw_extra(ax, graph, column, units[graph])
             for size in own.get(SMALLEST_KNOWN, pd.Series()).dropna().unique():
-                name = "Smallest known size (no queries)"
-                name += f", {short_names[graph]}" if len(short_names) > 1 else ""
-                ax.axvline(size, color="#555555", linestyle="-.", linewidth=0.9, label=name)
+                name = f"Smallest known size (no queries){suffix}"
+                dashes = LINE_STYLES[(3 + number) % len(LINE_STYLES)]
+                ax.axvline(size, color="#555555", linestyle=dashes, linewidth=0.9, label=name)
         if any(line.get_alpha() == _FAINT for line in ax.lines):
             ax.plot([], [], "o", color="#555555", alpha=_FAINT, label=BEATEN)
         ax.margins(0.09 if labels else 0.05)
         log_scale(ax, "xy")
         unit = self._relative_to and self._name(self._relative_to, is_method=True)
         ax.set_xlabel("Space (bits per edge)")
-        ax.set_ylabel(time_label(query, unit), parse_math=False)
-        ax.set_title(title, parse_math=False)
+        ax.set_ylabel(time_label(query, unit))
+        set_title(ax, title)
         add_notes(ax, rows, column, *self._advice(rows, query))
         for _, text, x, y, color in sorted(labels):
             PointLabels.of(ax).add(text, x, y, color, small_size())
 
     def allow_mathematics(self, legend: Legend | None) -> None:
-        """Only in the names that the user gave, since a file's name may have dollar signs too."""
+        """Released, and so kept. Our legends allow it anyway, since their data is escaped."""
         for text in legend.texts if legend else ():
-            text.set_parse_math(text.get_text().startswith(tuple(self._names.values())))
+            text.set_parse_math(True)
+
+    def _style_on_graph(self, key: Any, number: int) -> dict[str, Any]:
+        """Where graphs share a panel, as orderings do, the marker and the dashes tell the graph."""
+        marker = _GRAPH_MARKERS[number] if number < len(_GRAPH_MARKERS) else f"${number + 1}$"
+        size = mpl.rcParams["lines.markersize"] * (1.2 if len(marker) == 1 else 2)
+        dashes = LINE_STYLES[number % len(LINE_STYLES)]
+        style = {"marker": marker, "markersize": size, "linestyle": dashes}
+        if len(self._styles) == 1:
+            style["color"] = PALETTE[number % len(PALETTE)]
+        elif self._is_dashed:  # in grey, only the fill is left to tell the curve
+            style["fillstyle"] = _FILLS[list(self._styles).index(key) % len(_FILLS)]
+        return style
 
     def _advice(self, rows: pd.DataFrame, query: str) -> list[str]:
         better = dict.fromkeys(spec for _, spec in better_than_defaults(rows))
         if better and self._advises and query in ("successors", "predecessors"):
-            return [f"Smaller and faster than their methods' defaults: {'; '.join(better)}."]
+            specs = escaped("; ".join(better))
+            return [f"Smaller and faster than their methods' defaults: {specs}."]
         return []
 
     def _draw_curve(
@@ -143,8 +159,11 @@ class Drawing:
     ) -> list[_Label]:
         column, variation = time_column(query), Variation(points)
         key, is_short = points[self._key].iloc[0], crowd > _MOST_LONG_LABELS
-        given = points[self._labels].fillna("") if isinstance(self._labels, str) else None
-        points = points.assign(text=variation.labels(is_short) if given is None else given.map(str))
+        if is_given := isinstance(self._labels, str):
+            texts = [cell_text(text, str(self._labels)) for text in points[self._labels].fillna("")]
+        else:
+            texts = list(map(escaped, variation.labels(is_short)))
+        points = points.assign(text=texts)
         if self._is_pareto:
             joined = frontier(points, query)
         else:
@@ -159,7 +178,7 @@ class Drawing:
             labelled = labelled[labelled["is_best"]]
         if (
             is_short
-            and given is None
+            and not is_given
             and len(labelled)
             and variation.dial
             and f"by {variation.dial}" not in name
@@ -172,9 +191,8 @@ class Drawing:
             ax.plot(beaten["bits_per_edge"], beaten[column], **faint)
             draw_bars(ax, beaten["bits_per_edge"], beaten, column, alpha=_FAINT, **bars)
         draw_bars(ax, joined["bits_per_edge"], joined, column, **bars)
-        ax.plot(
-            joined["bits_per_edge"], joined[column], label=marked(name, points, column), **style
-        )
+        label = listed(marked(name, points, column))
+        ax.plot(joined["bits_per_edge"], joined[column], label=label, **style)
         specs = points.get("spec", points["method"])
         name_points(ax, points["bits_per_edge"], points[column], points["described"], specs)
         ranks = 2 - labelled["is_best"].astype(int) - labelled.index.isin(joined.index)
@@ -190,17 +208,22 @@ class Drawing:
         if unit != 1:
             own = own.assign(**(Time.of(own, column) / unit).columns(column))
         for method, points in own.groupby("method", sort=False):
-            draw_points(ax, points, column, self._name(method, is_method=True))
+            usual = proper_name(method)
+            draw_points(ax, points, column, self._given(method, written(usual), usual))
         named = own.dropna(subset=[column, "label"])[["label", "bits_per_edge", column]]
         shown = named.itertuples(index=False) if self._labels is not False else ()
-        return [_Label(0, str(text), x, y, "black") for text, x, y in shown]
+        return [_Label(0, written(str(text)), x, y, "black") for text, x, y in shown]
 
     def _name(self, key: Any, is_method: bool = False) -> str:
-        usual = proper_name(key) if is_method or self._key == "method" else str(key)
-        given = (
-            self._names[word] for word in (key, usual, former_name(usual)) if word in self._names
-        )
-        return next(given, usual)
+        """As it is handed to matplotlib."""
+        if is_method or self._key == "method":
+            return self._given(key, method_text(key), proper_name(key))
+        return self._given(key, cell_text(key, self._key), str(key))
+
+    def _given(self, key: Any, otherwise: str, usual: str) -> str:
+        """Its entry in `names`, which may be under its usual name."""
+        words = (word for word in (key, usual, former_name(usual)) if word in self._names)
+        return next((written(self._names[word]) for word in words), otherwise)
 
     def _units(self, rows: pd.DataFrame, column: str) -> pd.Series:
         """For each graph, the time that is drawn as 1."""
@@ -242,7 +265,7 @@ class Drawing:
             styles[key] = {
                 "color": color,
                 "marker": marker,
-                "markersize": mpl.rcParams["lines.markersize"] * (1.7 if marker == "*" else 1),
+                "markersize": mpl.rcParams["lines.markersize"] * marker_scale(marker),
                 "fillstyle": fill,
                 "linestyle": LINE_STYLES[(number if is_dashed else variant) % len(LINE_STYLES)],
             }

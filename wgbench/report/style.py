@@ -63,8 +63,14 @@ _TRUE_TYPE: Any = {name: RC[name] for name in ("pdf.fonttype", "ps.fonttype")}
 
 class Look(NamedTuple):
     color: str
-    marker: str
+    marker: Any  # as matplotlib takes it: a letter, or the corners of a shape
 
+
+# Matplotlib has too few markers that are filled, and its others are faint.
+_HOURGLASS = ((-1, -1), (1, -1), (0.2, 0), (1, 1), (-1, 1), (-0.2, 0), (-1, -1))
+_BOW_TIE = tuple((y, x) for x, y in _HOURGLASS)
+_BRICK = ((-1, -0.45), (1, -0.45), (1, 0.45), (-1, 0.45), (-1, -0.45))
+_ARROWHEAD = ((0, 1), (-1, -1), (0, -0.3), (1, -1), (0, 1))
 
 _LOOKS = {
     "plain": Look("#555555", "x"),
@@ -80,10 +86,10 @@ _LOOKS = {
     "suel_yuan": Look("#56B4E9", ">"),
     "matrix_blocks": Look("#A6540A", "P"),
     "virtual_nodes": Look("#1B1B8F", "d"),
-    "link_database": Look("#4D7EA8", "1"),
-    "reference_tree": Look("#B8860B", "2"),
-    "lz78": Look("#5B8C5A", "3"),
-    "list_groups": Look("#9C6ADE", "4"),
+    "link_database": Look("#4D7EA8", _HOURGLASS),
+    "reference_tree": Look("#B8860B", _BOW_TIE),
+    "lz78": Look("#5B8C5A", _BRICK),
+    "list_groups": Look("#9C6ADE", _ARROWHEAD),
     "stripes": Look("#D7191C", "*"),
     "webgraph_java": Look("#A0005A", "X"),
     "webgraph_rs": Look("#F26B1D", "H"),
@@ -134,6 +140,11 @@ def look(method: str) -> Look:
         _SPARE_COLORS[code % len(_SPARE_COLORS)], _SPARE_MARKERS[code % len(_SPARE_MARKERS)]
     )
     return _LOOKS.get(method, spare)
+
+
+def marker_scale(marker: Any) -> float:
+    """Shapes that cover little of their square are drawn larger."""
+    return 1.7 if marker == "*" else 1 if isinstance(marker, str) else 1.3
 
 
 def proper_name(method: str) -> str:
@@ -271,11 +282,13 @@ def log_scale(ax: Axes, which: str) -> None:
         axis = getattr(ax, f"{name}axis")
         low, high = sorted(axis.get_view_interval())
         ratio = high / low
-        is_narrow = name == "x" and ax.bbox.width < 1.6 * ax.figure.dpi
+        side, least = (ax.bbox.width, 2.3) if name == "x" else (ax.bbox.height, 1.6)
+        is_narrow = side < least * ax.figure.dpi
         if ratio < 3:
             axis.set_major_locator(ticker.MaxNLocator(3 if is_narrow else 6, min_n_ticks=3))
         else:
-            most = (4 if is_narrow else 10) if name == "x" else 14  # labels are wider than tall
+            few, many = (4, 10) if name == "x" else (8, 14)  # labels are wider than tall
+            most = few if is_narrow else many
             fitting = (steps for steps in _TICKS if len(steps) * math.log10(ratio) <= most)
             axis.set_major_locator(
                 ticker.LogLocator(

@@ -27,13 +27,14 @@ from wgbench.records._fields import Record, failure_line, to_frame
 from wgbench.records._intervals import flags
 from wgbench.records._origin import has_known_source, is_importable
 from wgbench.records._store import RecordStore
+from wgbench.report._layout import whole_figure
 from wgbench.report.style import styled
 from wgbench.report.tables import ENDINGS, Table
 from wgbench.representation._plugin_files import load_plugin
 from wgbench.representation.registry import configuration, method_class, method_names
 from wgbench.rivals import _shipped
 from wgbench.rivals._external import External
-from wgbench.study._figures import graph_notes, save_figure, set_footnotes, whole_figure
+from wgbench.study._figures import graph_notes, keep_names_plain, save_figure, set_footnotes
 from wgbench.study._journal import Journal
 from wgbench.study._plan import Plan, PlannedGraph, PlannedSweep, Scope
 from wgbench.study._times import Pair, StudyTimes, pairs
@@ -299,7 +300,8 @@ class Study:
         Args:
             drawn: The figure, or one of its Axes. Its titles should name its graphs.
             name: The name of the files.
-            footnotes: Whether to write warnings about the graphs and times below the figure.
+            footnotes: Whether to keep its footnotes, and add warnings about the graphs and times.
+                If not, any warning is given as a notice.
 
         Example:
             >>> study = Study("synthetic:nodes=1000", "results")
@@ -308,7 +310,8 @@ class Study:
         """
         figure = whole_figure(drawn)
         notes = [self._mixed_cpus()] if len(self._cpus) > 1 else []
-        set_footnotes(figure, notes + graph_notes(self._loaded()) if footnotes else [])
+        set_footnotes(figure, notes + graph_notes(self._loaded()), footnotes)
+        keep_names_plain(figure, self._loaded() + vars(self).get("url_graphs", []))
         files, spots = save_figure(figure, self.output, name)
         self._journal.note(figure=name, files=files, spots=[spot[:4] for spot in spots])
         self.figures[name] = figure
