@@ -36,14 +36,16 @@ def code_cells():
     return ["".join(cell["source"]) for cell in notebook["cells"] if cell["cell_type"] == "code"]
 
 
-def test_the_whole_notebook_is_under_forty_lines():
-    lines = [line for cell in code_cells() for line in cell.splitlines() if line.strip()]
+def test_the_notebook_is_under_forty_lines_without_its_mistake():
+    cells = [cell for cell in code_cells() if "Unpadded" not in cell]
+    lines = [line for cell in cells for line in cell.splitlines() if line.strip()]
     assert len(lines) < 40
 
 
-def test_running_the_cell_again_replaces_the_method(small_crawl, tmp_path):
+def test_running_the_cell_again_replaces_the_method(small_crawl, tmp_path, capsys):
     imports, *others = code_cells()
-    [definition] = [cell for cell in others if "@wgbench.register" in cell]
+    [definition] = [cell for cell in others if "class Xor" in cell]
+    [mistake] = [cell for cell in others if "class Unpadded" in cell]
     kernel = {"__name__": "__main__"}
     exec(imports, kernel)
 
@@ -55,6 +57,9 @@ def test_running_the_cell_again_replaces_the_method(small_crawl, tmp_path):
     try:
         first = define_and_sweep()
         assert "pass" in wgbench.check_method("xor")
+        exec(mistake, kernel)
+        unregister("unpadded")
+        assert "outside an array" in capsys.readouterr().out
         earlier = wgbench.compress(small_crawl, "xor")
 
         padded = define_and_sweep("stream.PADDING", "stream.PADDING + 100")

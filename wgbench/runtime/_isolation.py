@@ -143,7 +143,7 @@ def run_on_all_cores(tasks: Sequence[Callable[[], Any]]) -> Iterator[tuple[int, 
 def _serve(function: Callable[[Any], Any], connection: Connection, parent: int) -> NoReturn:
     status = 1
     try:
-        _become_expendable()
+        become_expendable()
         while os.getppid() == parent:
             result = function(connection.recv())
             _flush()
@@ -158,7 +158,7 @@ def _serve(function: Callable[[Any], Any], connection: Connection, parent: int) 
         os._exit(status)  # never into the parent's code, nor through its exit handlers
 
 
-def _become_expendable() -> None:
+def become_expendable() -> None:
     gc.freeze()  # the parent's garbage is not ours to finalize
     signal.set_wakeup_fd(-1)
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent gets it too, and stops us

@@ -1,33 +1,48 @@
-"""What every method must get right, on the graphs that break compressors."""
+"""Checking a method in a process of its own, and saying what became of it.
 
-from collections.abc import Callable, Iterable
-from functools import cache
-from typing import Any
+The process is a new interpreter. A fork would keep the kernels that were compiled without checks.
+"""
 
-import numpy as np
+import os
+import pickle
+import re
+import subprocess
+import sys
+import threading
+from collections import deque
+from contextlib import suppress
+from numbers import Real
+from pathlib import Path
 
-from wgbench.datasets.synthetic import synthetic_crawl
-from wgbench.errors import NodeError, UnsupportedError, VerificationError
-from wgbench.graph import Graph
-from wgbench.representation.contract import Representation
-from wgbench.representation.cursors import Cursor, successors
-from wgbench.representation.products import Products
-from wgbench.representation.registry import compress, configuration, grid_specs
-from wgbench.runtime import Array
-from wgbench.verification._verify import verify
+from wgbench.errors import InvalidValueError, RunError
+from wgbench.files import PACKAGE
+from wgbench.representation.registry import configuration, grid_specs
+from wgbench.runtime._isolation import ending
+from wgbench.runtime._scratch import folder_to_hold
+from wgbench.runtime._settings import IS_STOCK, STOCK_NUMBA
+from wgbench.verification import _checker
+from wgbench.verification._checker import Job, Stop
+from wgbench.verification._failures import CheckError, expected, quoted
+from wgbench.verification._hard_graphs import hard_graphs
+from wgbench.verification._parcel import pack
+from wgbench.verification._queries import check_representation as check_representation
+from wgbench.verification._trail import FILE, GRAPH, LINE, NODE, SPEC, STEP, WAITS, Trail
 
-_MOST_NODES = 40  # queried in each graph; the full decode covers the rest
-_MOST_EXPLAINED = 4
-_GUARD, _GUARD_SIZE = -7, 64
+_TICK = 0.1  # seconds
+_LAST_WORDS = 2  # the seconds that a stopped process has to write its stack
+_LINES_PRINTED = 20
 
 
-def check_method(name: str) -> str:
-    """Try a method on the graphs that break compressors, and raise at the first wrong answer.
+def check_method(name: str, *, time_limit: float = 30) -> str:
+    """Try a method on the graphs that break compressors, and raise at its first mistake.
 
-    Its defaults and every setting of its grids are tried, one way and both ways.
+    Its defaults and every setting of its grids are tried, one way and both ways. It is compiled
+    afresh with bounds checks, in a process of its own, so a crash or an endless loop does no harm.
+    The error names the spec, the graph, the node, the lists and, where it is known, your line.
 
     Args:
         name: A registered method.
+        time_limit: The seconds that one build or one query may take. Compiling does not count.
 
     Returns:
         A sentence that says what passed.
@@ -36,19 +51,24 @@ def check_method(name: str) -> str:
         >>> wgbench.check_method("plain")
         'plain: 2 configurations pass on 37 graphs'
     """
+    if not (isinstance(time_limit, Real) and time_limit > 0):
+        raise InvalidValueError(f"time_limit must be a positive number, not {time_limit!r}")
     specs = contract_specs(name)
     defaults = (configuration(name, both_ways=both_ways).spec for both_ways in (False, True))
     specs += [spec for spec in dict.fromkeys(defaults) if spec not in specs]
-    for spec in specs:
-        for graph in hard_graphs():
-            compressed = compress(graph, spec)
-            check_representation(compressed, graph)
-            for node in [*_telling_nodes(graph)][:_MOST_EXPLAINED]:
-                if not np.array_equal(compressed.explain(node).successors, graph.successors(node)):
-                    raise VerificationError(
-                        f"{spec} on the graph {graph.name!r}: wrong explanation of node {node}"
-                    )
-    return f"{name}: {len(specs)} configurations pass on {len(hard_graphs())} graphs"
+    job = Job(pack(name), specs, hard_graphs())
+    with folder_to_hold(f"the checks of {name}") as folder:
+        (folder / _checker.JOB).write_bytes(pickle.dumps(job))
+        trail = Trail(folder / _checker.TRAIL)
+        verdict = _run(folder, trail, time_limit)
+    if verdict is None:
+        return f"{name}: {len(specs)} configurations pass on {len(job.graphs)} graphs"
+    if isinstance(verdict, Stop):
+        if not trail.activity:
+            raise RunError(f"the checks of {name} could not start: {verdict.cause}")
+        verdict = _explained(verdict, job, trail)
+    graph = job.graphs[trail.numbers[GRAPH]]
+    raise CheckError(f"{verdict}\n  the graph is wgbench.verification.hard_graph({graph.name!r})")
 
 
 def contract_specs(*names: str) -> list[str]:
@@ -56,112 +76,71 @@ def contract_specs(*names: str) -> list[str]:
     return list(dict.fromkeys(grid_specs(*names, full=True) + grid_specs(*names, both_ways=True)))
 
 
-@cache
-def hard_graphs() -> list[Graph]:
-    random = np.random.default_rng(0)
-    every = np.arange(70_000)
-    graphs = [
-        Graph.from_edges([], [], 0, name="no nodes"),
-        Graph.from_edges([], [], 1, name="one node"),
-        Graph.from_edges([0], [0], name="one self-loop"),
-        Graph.from_edges([], [], 300, name="no edges"),
-        Graph.from_edges(every[:100], every[:100], name="self-loops"),
-        Graph.from_edges(*np.divmod(every[: 65 * 65], 65), name="complete"),
-        Graph.from_edges(np.full(len(every), 5), every, name="one huge list"),
-        Graph.from_edges(every[:5000], np.full(5000, 4999), name="one popular target"),
-        Graph.from_edges([0, 69_999], [69_999, 0], name="far corners"),
-        synthetic_crawl(nodes=2000, seed=1),
-    ]
-    # Around powers of 2, 3 and 4, which are also the usual block sizes.
-    for boundary in (3, 8, 16, 27, 64, 81, 128, 256, 1024):
-        for size in (boundary - 1, boundary, boundary + 1):
-            sources = np.append(random.integers(size, size=3 * size), [0, size - 1, size - 1])
-            targets = np.append(random.integers(size, size=3 * size), [size - 1, 0, size - 1])
-            graphs.append(Graph.from_edges(sources, targets, name=f"{size} random nodes"))
-    return graphs
-
-
-def check_representation(compressed: Representation, graph: Graph) -> None:
-    """Compare every kind of query with the source graph."""
-
-    def expect(holds: Any, what: str) -> None:
-        if not holds:
-            raise VerificationError(f"{compressed.spec} on the graph {graph.name!r}: {what}")
-
-    verify(compressed, graph, sample=0)
-    expect(compressed.to_graph() == graph, "decoding everything gives another graph")
-    expect(configuration(compressed.spec).params == compressed.params, "its spec names another")
-    expect(min(compressed.space().values(), default=0) >= 0, "a part has a negative size")
-
-    _check_products(compressed, graph, expect)
-
-    nodes = _telling_nodes(graph)
-    lists = [
-        ("successors", compressed.cursor(), compressed.successors, graph),
-        ("a scan out of order", compressed.scanner(), compressed.successors, graph),
-    ]
-    if compressed.both_ways:
-        backward = compressed.transposed_cursor()
-        lists.append(("predecessors", backward, compressed.predecessors, graph.transpose()))
-    elif graph.num_nodes:
-        expect(_raises(UnsupportedError, compressed.predecessors, 0), "predecessors must refuse")
-    for query, cursor, ask, truth in lists:
-        for node in nodes:
-            wanted, answer = truth.successors(node), ask(node)
-            found, stayed_inside = _through_cursor(cursor, node)
-            expect(stayed_inside, f"{query} of node {node} writes outside its buffer")
-            expect(np.array_equal(found, wanted), f"wrong answer to {query} of node {node}")
-            expect(answer.dtype == np.int32 and np.array_equal(answer, wanted), f"{query} varies")
-        for node in (-1, graph.num_nodes):
-            expect(_raises(NodeError, ask, node), f"{query} of node {node} must be refused")
-
-    for node in nodes:
-        targets = graph.successors(node)
-        expect(compressed.outdegree(node) == len(targets), f"wrong outdegree of node {node}")
-        for target in {0, node, graph.num_nodes - 1, *targets[:1], *targets[-1:]}:
-            is_right = compressed.has_edge(node, target) == (target in targets)
-            expect(is_right, f"wrong answer to has_edge({node}, {target})")
-        expect(_raises(NodeError, compressed.has_edge, node, graph.num_nodes), "has_edge's range")
-    expect(_raises(NodeError, compressed.outdegree, graph.num_nodes), "outdegree's range")
-
-
-def _check_products(compressed: Representation, graph: Graph, expect: Any) -> None:
-    (sources, targets), size, products = graph.edges(), graph.num_nodes, Products(compressed)
-    x = np.random.default_rng(size).integers(1000, size=size)
-    if products.kernels is not None:  # otherwise they are scans, which were just verified
-        is_right = np.array_equal(products.times(x), np.bincount(sources, x[targets], size))
-        expect(is_right, "wrong product A x")
-        found = products.transposed_times(x)
-        expect(np.array_equal(found, np.bincount(targets, x[sources], size)), "wrong product A' x")
-
-
-def _telling_nodes(graph: Graph) -> Iterable[int]:
-    """Both ends, the longest lists and a random few, in random order."""
-    if graph.num_nodes == 0:
-        return []
-    random = np.random.default_rng(graph.num_edges)
-    special: Array = [
-        0,
-        graph.num_nodes - 1,
-        graph.outdegrees().argmax(),
-        graph.indegrees().argmax(),
-    ]
-    nodes = np.union1d(special, random.permutation(graph.num_nodes)[:_MOST_NODES])
-    return random.permutation(nodes).tolist()
-
-
-def _through_cursor(cursor: Cursor, node: int) -> tuple[Array, bool]:
-    """A list from a buffer of exactly `max_degree`, and whether nothing around it changed."""
-    memory = np.full(cursor.max_degree + 2 * _GUARD_SIZE, _GUARD, np.int32)
-    out = memory[_GUARD_SIZE:-_GUARD_SIZE]
-    count = successors(cursor, node, out)
-    guards = np.append(memory[:_GUARD_SIZE], memory[-_GUARD_SIZE:])
-    return out[:count], bool((guards == _GUARD).all())
-
-
-def _raises(error: type[Exception], function: Callable[..., Any], *arguments: int) -> bool:
+def _run(folder: Path, trail: Trail, time_limit: float) -> CheckError | Stop | None:
+    trail.numbers[WAITS] = 1  # until it has started
+    environment = os.environ | {
+        "NUMBA_BOUNDSCHECK": "1",
+        "NUMBA_CACHE_DIR": str(folder),  # Numba's own cache does not tell checked from unchecked
+        STOCK_NUMBA: str(int(IS_STOCK)),
+        "WGBENCH_THREADS": "1",  # there is one trail
+        "PYTHONPATH": os.pathsep.join(map(os.path.abspath, [*sys.path, str(PACKAGE.parent)])),
+        "PYTHONIOENCODING": "utf-8",
+    }
+    process = subprocess.Popen(
+        [sys.executable, "-P", "-u", "-m", _checker.__name__, folder],
+        env=environment,
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        encoding="utf-8",
+        errors="replace",
+    )
+    printed: deque[str] = deque(maxlen=_LINES_PRINTED)
+    reader = threading.Thread(target=printed.extend, args=[process.stdout], daemon=True)
+    reader.start()
     try:
-        function(*arguments)
-    except error:
-        return True
+        has_ended = _wait(process, trail, time_limit)
+    finally:
+        process.terminate()
+        with suppress(subprocess.TimeoutExpired):
+            process.wait(_LAST_WORDS)
+        process.kill()
+        process.wait()
+        reader.join(_LAST_WORDS)
+        if process.stdout and not reader.is_alive():
+            process.stdout.close()
+    print(*printed.copy(), sep="", end="")
+    with suppress(FileNotFoundError, EOFError):
+        return pickle.loads((folder / _checker.VERDICT).read_bytes())
+    places = []
+    with suppress(FileNotFoundError):
+        stack = (folder / _checker.STACK).read_bytes().decode("raw_unicode_escape", "replace")
+        places = [(file, int(line)) for file, line in re.findall(r'"(.*)", line (\d+)', stack)]
+    if has_ended:
+        return Stop(f"its process {ending(process.returncode)}", places)
+    return Stop(f"an endless loop, or more than time_limit={time_limit:g} seconds", places)
+
+
+def _wait(process: "subprocess.Popen[str]", trail: Trail, time_limit: float) -> bool:
+    """False if the process has stayed too long at one step."""
+    step, seconds = None, 0.0
+    while seconds < time_limit:
+        with suppress(subprocess.TimeoutExpired):
+            process.wait(_TICK)
+            return True
+        before, step = step, trail.numbers[[STEP, NODE]].tolist()
+        seconds = seconds + _TICK * (not trail.numbers[WAITS]) if step == before else 0
     return False
+
+
+def _explained(stop: Stop, job: Job, trail: Trail) -> CheckError:
+    spec, graph, node, file, line = trail.numbers[[SPEC, GRAPH, NODE, FILE, LINE]].tolist()
+    source, files = job.graphs[graph], job.parcel.files
+    what, details = f"{stop.cause}, in {trail.activity}", []
+    places = [(files[file], line)] if line else [at for at in stop.places if at[0] in files]
+    details += [quoted(*place) for place in places[:1]]
+    if node >= 0:
+        what += f" at node {node}"
+        truth = source.transpose() if trail.activity == "predecessors" else source
+        details.append(expected(truth.successors(node)))
+    return CheckError.on(job.specs[spec], source, what, *details)

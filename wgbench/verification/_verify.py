@@ -92,8 +92,8 @@ def _into(nodes: Array, graph: Graph) -> Graph:
 
 
 def _compare(cursors: CursorPool, truth: Graph, nodes: Array) -> int:
-    out = np.empty(truth.num_nodes, np.int32)
-    return cursors.run(_first_difference, truth.indptr, truth.indices, nodes, out)
+    out, last = np.empty(truth.num_nodes, np.int32), np.empty(2, np.int64)
+    return cursors.run(first_difference, truth.indptr, truth.indices, nodes, out, last)
 
 
 def verify_urls(compressed: Any, graph: Graph) -> None:
@@ -103,11 +103,13 @@ def verify_urls(compressed: Any, graph: Graph) -> None:
 
 
 @query_kernel
-def _first_difference(
-    cursor: Cursor, indptr: Array, indices: Array, nodes: Array, out: Array
+def first_difference(
+    cursor: Cursor, indptr: Array, indices: Array, nodes: Array, out: Array, last: Array
 ) -> int:
+    """The first node with a wrong list, or -1. `last` holds the latest node and its count."""
     for node in nodes:
-        count = successors(cursor, node, out)
+        last[0] = node
+        last[1] = count = successors(cursor, node, out)
         if count != indptr[node + 1] - indptr[node]:
             return node
         for i in range(count):
