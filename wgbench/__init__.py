@@ -132,6 +132,7 @@ _LAZY = {
     "study": "wgbench.study",
     "sweep": "wgbench.experiment.sweeps",
     "table": "wgbench.report.sweep_table",
+    "verification": "wgbench.verification",
     "verify": "wgbench.verification._verify",
 }
 
@@ -140,6 +141,7 @@ if TYPE_CHECKING:
     from wgbench import papers as papers
     from wgbench import records as records
     from wgbench import study as study
+    from wgbench import verification as verification
     from wgbench.datasets.download import fetch
     from wgbench.experiment._archive_sizes import smallest_known_size
     from wgbench.experiment.comparison import compare
