@@ -26,6 +26,7 @@ from bs4 import BeautifulSoup
 from models import SHORT_TURN_NS
 from PIL import Image
 from probes import python_environment, wait_until
+from probes.tables import keep
 
 import wgbench
 from wgbench.cli import main
@@ -118,6 +119,8 @@ def test_an_installed_wheel_runs_every_notebook_in_an_empty_folder(tmp_path):
         files = list((output / folder).iterdir())
         assert {path.suffix for path in files} == kinds
         assert len(files) == len(kinds) * len({path.stem for path in files})
+    for path in output.glob("tables/*.tex"):
+        keep(path.stem, path.read_text(encoding="utf-8"))
     points = pd.read_csv(output / "tables" / "pareto-all-points.csv")
     assert set(points["graph"]) == {TINY}
     assert points["successors_ns"].gt(0).all()

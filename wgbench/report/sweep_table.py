@@ -1,14 +1,20 @@
 """A sweep as a table for a paper."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import pandas as pd
+from tabulate import tabulate
 
+from wgbench.display import printable
 from wgbench.errors import InvalidValueError, unknown_name
 from wgbench.records._intervals import protocols_in, with_intervals
+from wgbench.report._by_graph import by_graph
+from wgbench.report._latex_table import Column, check_preset, typeset
+from wgbench.report._latex_text import Cell
 from wgbench.report.frontier import check_sweep, told_apart
 from wgbench.report.style import proper_name
-from wgbench.report.tables import Table
+from wgbench.report.tables import Table, columns_of, escape_markdown
 from wgbench.timing._rounds import PROTOCOL
 
 _HEADINGS = {
@@ -22,6 +28,7 @@ _HEADINGS = {
     "build_s": "Time to build (s)",
     "error": "Failure",
 }
+_SHORT_HEADINGS = {"successors_ns": "Succ. (ns)", "predecessors_ns": "Pred. (ns)"}
 
 
 def table(
@@ -33,6 +40,8 @@ def table(
     caption: str | None = None,
     label: str | None = None,
     escape: bool = True,
+    by: str | None = None,
+    preset: str | None = None,
 ) -> str:
     """Write a sweep as a table for a paper. Each time has its interval, and no digit beyond it.
 
@@ -45,6 +54,11 @@ def table(
         caption: By default it names the graphs. The units and any warnings are added to it.
         label: For LaTeX's `\\\\ref`.
         escape: If it is false, your names and caption are LaTeX, and go in as they are.
+        by: With "graph", there is a row for each method and a column for each graph, whose best
+            is in bold. Each of `columns` then gets a block of rows: by default, the size and the
+            time for successors.
+        preset: LaTeX is made to fit the page of an `article`, or with "one-column" or "two-column"
+            that much of a page of two columns. The first has no scan and build times by default.
 
     Returns:
         The text.
@@ -61,36 +75,97 @@ def table(
     """
     if format not in ("markdown", "latex"):
         raise unknown_name("table format", str(format), ["markdown", "latex"])
+    if by not in (None, "graph"):
+        raise InvalidValueError(f'a table can be by "graph", and not by {by!r}')
+    check_preset(preset)
     check_sweep(frame, "spec", "bits_per_edge")
     if frame.empty:
         raise InvalidValueError("the sweep has no rows")
-    rows = told_apart(frame).reset_index(drop=True)
+    rows = frame.reset_index(drop=True)
+    if by:  # the orderings of a graph share its column
+        datasets = rows.get("dataset", rows["graph"]).fillna(rows["graph"])
+        rows["graph"] = told_apart(rows.assign(graph=datasets, ordering=""))["graph"]
+    else:
+        rows = told_apart(rows)
     spelt = rows["spec"].str.partition(":")
     rows = rows.assign(
         method=[(names or {}).get(method, proper_name(method)) for method in spelt[0]],
         settings=spelt[2].str.replace(",", ", ").replace("", "default"),
     )
-    graphs = list(rows["graph"].unique())
+    chosen = _chosen(rows, columns, by, preset)
+    headings = _HEADINGS | (_SHORT_HEADINGS if preset == "one-column" and not by else {})
+    headings = {name: headings.get(name, name) for name in chosen}
+    plain = Table(with_intervals(rows, headings), "")
+    body, notes = columns_of(plain), [*_notes(rows, chosen), plain.caption.strip()]
+
+    is_latex = format == "latex" and not escape  # the user's own words, and only those
+    methods = [
+        _cell(name, is_latex and method in (names or {}))
+        for method, name in zip(spelt[0], rows["method"], strict=True)
+    ]
+    if by:
+        shown = {column.heading.text: column for column in body}
+        measures = {name: shown[heading] for name, heading in headings.items() if heading in shown}
+        body, remarks = by_graph(rows, methods, measures)
+        notes, keys = [*remarks, *notes], len(body) - rows["graph"].nunique()
+    else:
+        body = [replace(c, cells=methods) if c.heading.text == "Method" else c for c in body]
+        graphs, keys = f"On {', '.join(rows['graph'].unique())}.", None
+        notes = [graphs, *notes] if caption is None else notes
+    parts = [_cell(caption or "", is_latex), _cell(" ".join(filter(None, notes)))]
+    parts = [part for part in parts if part.text]
+    if format == "latex":
+        return typeset(body, parts, label, preset, keys)
+    return _markdown(body, " ".join(part.text for part in parts))
+
+
+def _cell(text: str, is_latex: bool = False) -> Cell:
+    return Cell(text, verbatim=(text,)) if is_latex else Cell(printable(str(text)))
+
+
+def _chosen(
+    rows: pd.DataFrame, columns: Sequence[str] | None, by: str | None, preset: str | None
+) -> list[str]:
     if columns is None:
-        columns = [name for name in _HEADINGS if name in rows and rows[name].notna().any()]
-        columns = columns[len(graphs) == 1 :]
-    chosen = [columns] if isinstance(columns, str) else list(columns)
+        left_out = {"scan_ns", "build_s"} if preset == "one-column" else set()
+        left_out |= {"graph"} if rows["graph"].nunique() == 1 else set()
+        usual = ["bits_per_edge", "successors_ns"] if by else _HEADINGS
+        present = [name for name in usual if name in rows and rows[name].notna().any()]
+        columns = [name for name in present if name not in left_out] or ["bits_per_edge"]
+    chosen = list(dict.fromkeys([columns] if isinstance(columns, str) else columns))
+    if not chosen:
+        raise InvalidValueError("a table needs at least one column")
     for name in chosen:
         if name not in rows:
             raise unknown_name("column", str(name), map(str, rows.columns))
+        if by and not pd.api.types.is_numeric_dtype(rows[name]) and rows[name].notna().any():
+            raise InvalidValueError(f"a table by graph shows numbers, and {name!r} has none")
+    return chosen
 
+
+def _notes(rows: pd.DataFrame, chosen: Sequence[str]) -> list[str]:
     has_times = any(str(name).endswith("_ns") for name in chosen)
     cpus = rows["cpu"].dropna().unique() if "cpu" in rows else []
     earlier = [name for name in protocols_in(rows) if name != PROTOCOL]
     notes = {
-        f"On {', '.join(graphs)}." if caption is None else caption: True,
-        "Synthetic data is not a real crawl.": any("synthetic" in graph for graph in graphs),
+        "Synthetic data is not a real crawl.": any("synthetic" in name for name in rows["graph"]),
         "Query times are per edge.": has_times,
         f"They were taken by an earlier protocol ({'; '.join(earlier)}).": has_times and earlier,
         f"Warning: the times come from different CPUs ({'; '.join(cpus)}).": len(cpus) > 1
         and has_times,
     }
-    shown = with_intervals(rows, {name: _HEADINGS.get(name, name) for name in chosen})
-    result = Table(shown, " ".join(note for note, applies in notes.items() if note and applies))
-    verbatim = [] if escape else [caption or "", *(names or {}).values()]
-    return result.latex(label, verbatim) if format == "latex" else result.markdown()
+    return [note for note, applies in notes.items() if applies]
+
+
+def _markdown(columns: Sequence[Column], caption: str) -> str:
+    def text(cell: Cell) -> str:
+        return ("**{}**" if cell.is_bold else "{}").format(escape_markdown(cell.text))
+
+    body = tabulate(
+        list(zip(*(map(text, column.cells) for column in columns), strict=True)),
+        headers=[text(column.heading) for column in columns],
+        tablefmt="pipe",
+        colalign=["right" if column.is_numeric else "left" for column in columns],
+        disable_numparse=True,
+    )
+    return f"{escape_markdown(caption)}\n\n{body}\n"

@@ -3,7 +3,7 @@
 import html
 import numbers
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +11,6 @@ import pandas as pd
 from tabulate import tabulate
 
 from wgbench.display import PLAIN_TEXT, printable
-from wgbench.errors import InvalidValueError
 from wgbench.files import replacing, with_ending
 from wgbench.records._intervals import (
     APART,
@@ -24,6 +23,8 @@ from wgbench.records._intervals import (
     ends,
     flags,
 )
+from wgbench.report._latex_table import Column, typeset
+from wgbench.report._latex_text import Cell
 from wgbench.timing._estimates import DISTURBED
 
 MISSING = "\N{EN DASH}"
@@ -34,27 +35,17 @@ _MARKDOWN_SPECIAL = re.compile(
     r"[\\`*|\[\]<>$&~@]|(?<![^\W_])_|_(?![^\W_])"
     r"|:(?=//)|(?<=www)\.|^[#+-]"  # what would start a link, a heading or a list
 )
-_LATEX = str.maketrans(
-    {character: "\\" + character for character in "&%$#_{}"}
-    | {
-        "\\": r"\textbackslash{}",
-        "~": r"\textasciitilde{}",
-        "^": r"\textasciicircum{}",
-        "<": r"\textless{}",
-        ">": r"\textgreater{}",
-        "|": r"\textbar{}",
-        "[": "{[}",
-        "]": "{]}",
-        "*": "{*}",  # at the start of a row, it would belong to the line break before it
-        "`": r"\textasciigrave{}",
-        MISSING: "--",
-        "\N{MICRO SIGN}": r"$\mu$",
-        "\N{MULTIPLICATION SIGN}": r"$\times$",
-        "\N{PLUS-MINUS SIGN}": r"$\pm$",
-        "\N{DAGGER}": r"$\dagger$",
-        "\N{SUPERSCRIPT TWO}": "$^2$",
-    }
-)
+# A sweep's columns, in words that can be wrapped.
+_LATEX_HEADINGS = {
+    "bits_per_edge": "bits per edge",
+    "successors_ns": "succ. (ns)",
+    "predecessors_ns": "pred. (ns)",
+    "successors_spread": "succ. spread",
+    "scan_ns": "scan (ns)",
+    "build_s": "build (s)",
+    "memory_mib": "memory (MiB)",
+    "tied_with": "tied with",
+}
 
 
 class Table:
@@ -90,20 +81,16 @@ class Table:
     def markdown(self) -> str:
         return f"{escape_markdown(self.caption)}\n\n{self._tabulate('pipe', escape_markdown)}\n"
 
-    def latex(self, label: str | None = None, verbatim: Iterable[str] = ()) -> str:
-        """A `table` environment, which needs the booktabs package. `verbatim` is not escaped."""
-        lines = self._tabulate("latex_raw", _latex).splitlines()
-        rules = iter([r"\toprule", r"\midrule", r"\bottomrule"])
-        body = "\n".join(next(rules) if line == r"\hline" else line for line in lines)
-        caption = f"\\caption{{{_latex(self.caption)}}}"
-        if label is not None:
-            if not re.fullmatch(r"[\w:.+/-]+", label):
-                raise InvalidValueError(f"a label has letters, digits and :._+-/, unlike {label!r}")
-            caption += f"\n\\label{{{label}}}"
-        content = f"{caption}\n{body}"
-        for text in verbatim:
-            content = content.replace(_latex(text), text)
-        return f"\\begin{{table}}\n\\centering\n{content}\n\\end{{table}}\n"
+    def latex(
+        self, label: str | None = None, verbatim: Iterable[str] = (), preset: str | None = None
+    ) -> str:
+        """`table` environments that fit the page or the `preset`, and need the booktabs package.
+
+        The texts in `verbatim` are not escaped, wherever they occur.
+        """
+        kept = tuple(verbatim)
+        columns = columns_of(self, kept, _LATEX_HEADINGS)
+        return typeset(columns, [Cell(self.caption, kept)], label, preset)
 
     def layout(self) -> dict[str, Any]:
         """The table as it is shown, in plain strings that are not yet escaped."""
@@ -178,6 +165,20 @@ class Table:
         )
 
 
+def columns_of(
+    table: Table, verbatim: tuple[str, ...] = (), headings: Mapping[str, str] | None = None
+) -> list[Column]:
+    shown = table.layout()
+    return [
+        Column(
+            Cell((headings or {}).get(name, name), verbatim),
+            [Cell(row[index], verbatim) for row in shown["rows"]],
+            shown["is_numeric"][index],
+        )
+        for index, name in enumerate(shown["columns"])
+    ]
+
+
 def _is_number(value: Any) -> bool:
     return isinstance(value, numbers.Real) and not isinstance(value, bool)
 
@@ -214,8 +215,3 @@ def _defuse(value: Any) -> Any:
 
 def escape_markdown(text: str) -> str:
     return _MARKDOWN_SPECIAL.sub(r"\\\g<0>", text)
-
-
-def _latex(text: str) -> str:
-    """Two hyphens stay two, and do not become a dash."""
-    return "{}".join(part.translate(_LATEX) for part in re.split("(?<=-)(?=-)", text))
