@@ -163,3 +163,12 @@ def test_what_is_no_permutation_is_named(result, fault):
 def test_mistakes_are_named(call, message):
     with pytest.raises(wgbench.Error, match=message):
         call()
+
+
+def test_a_study_measures_a_changed_ordering_again():
+    names, graph = cell("BY = 0\n" + SHIFT.format("BY")), wgbench.load(TINY)
+    wgbench.register_ordering("rolled", names["mine"])
+    study = wgbench.study.Study(TINY, "results", budget=0)
+    for names["BY"] in (7, 150):
+        expected = wgbench.compress(permute(graph, np.roll(range(300), names["BY"])), "bv")
+        assert study.sweep(["bv"], orderings=["rolled"])["space"].tolist() == [expected.space()]

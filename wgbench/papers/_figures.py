@@ -10,6 +10,7 @@ from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 
 from wgbench.records._intervals import Time
+from wgbench.report._text import escaped, listed, written
 from wgbench.report.bars import add_notes, draw_bars
 from wgbench.report.frontier import describe_points, measured, time_column
 from wgbench.report.hover import name_points
@@ -53,12 +54,12 @@ def paper_figure(
         highest = rows[list(map(time_column, queries))].max(axis=None) / 1000
         for (curve, own), query in product(rows.groupby("row", sort=False), queries):
             stem, variant = (curve[:-4], curve[-4:]) if curve.endswith(" (2)") else (curve, "")
-            style = looks[curve] | {"label": series[query].format(stem) + variant}
+            style = looks[curve] | {"label": listed(written(series[query].format(stem) + variant))}
             if query == "predecessors" and not apart:
                 style |= {"fillstyle": "none", "linestyle": "--"}
             _draw_series(ax, measured(own, query), query, style)
         direction = {"successors": ", direct", "predecessors": ", reverse"}[queries[0]]
-        ax.set_title(f"{graph}{direction if apart else ''}", parse_math=False)
+        ax.set_title(escaped(f"{graph}{direction if apart else ''}"))
         ax.set(xlabel="space (bits/edge)", ylabel=f"time ({unit})")
         ax.set_ylim(0, min(1.06 * ax.dataLim.ymax, _ROOM_FOR_BARS * highest))
         add_notes(ax, rows, time_column(queries[0]))

@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
 from wgbench.records._intervals import Time, with_intervals
+from wgbench.report._text import escaped
 from wgbench.report.bars import add_notes, draw_bars
 from wgbench.report.style import log_scale, look, panels, styled
 
@@ -131,5 +132,5 @@ def draw_timeline(rows: pd.DataFrame) -> Figure:
     if rows["successors_ns"].max() > 100 * rows["successors_ns"].min():  # the panel is narrow
         time.xaxis.set_major_locator(LogLocator())
     add_notes(time, rows, "successors_ns")
-    figure.suptitle(rows["graph"].iloc[0], fontsize="medium", parse_math=False)
+    figure.suptitle(escaped(rows["graph"].iloc[0]), fontsize="medium")
     return figure

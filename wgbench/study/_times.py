@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
 
+from wgbench.errors import Error
 from wgbench.graph import Graph
 from wgbench.orderings.registry import ordering
 from wgbench.records import _origin as origin
@@ -55,7 +56,8 @@ class StudyTimes:
         keys, due = [_key(graph, budget) for graph in graphs], {}
         for graph, key in zip(graphs, keys, strict=True):
             planned = self.plan(graph, asked)
-            timed = self._rows[key] = self._rows.get(key) or self._noted_rows(graph, key)
+            timed = self._rows.get(key) or self._noted_rows(graph, key)
+            timed = self._rows[key] = {pair: row for pair, row in timed.items() if _is_current(row)}
             # A batch run tries a failure once. In a live notebook its cause may have been mended.
             has_failed = any("error" in timed.get(pair, ()) for pair in asked)
             if (has_failed and not self._journal.path) or not timed.keys() >= set(planned):
@@ -84,7 +86,8 @@ class StudyTimes:
             records = filter(None, (read_record(Path(file)) for file in event["records"]))
             reused = {"reused": True, "build_reused": True}
             rows = [
-                own | reused | graph_fields(graph, ordering(own["ordering"])) for own in records
+                own | reused | graph_fields(graph, ordering(own["ordering"]))
+                for own in filter(_is_current, records)
             ]
             return {(row["ordering"], row["spec"]): row for row in rows + event["unstored"]}
         return {}
@@ -97,6 +100,13 @@ def _identity(graph: Graph) -> tuple[str, str, str | None]:
 def _key(graph: Graph, budget: float) -> str:
     facts = json.dumps([_identity(graph), float(budget), origin.environment()], sort_keys=True)
     return hashlib.sha256(facts.encode()).hexdigest()
+
+
+def _is_current(row: Record) -> bool:
+    """A user's ordering may have changed since, or be unknown here."""
+    with suppress(Error):
+        return ordering(row["ordering"]).version == row.get("ordering_version")
+    return False
 
 
 def _is_known(spec: str) -> bool:

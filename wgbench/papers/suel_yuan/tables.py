@@ -13,6 +13,7 @@ from wgbench.graph import Graph
 from wgbench.methods.suel_yuan.layout import LINK_CLASSES
 from wgbench.methods.suel_yuan.pages import common_prefix, find_pages
 from wgbench.records._intervals import with_intervals
+from wgbench.report._text import escaped, plain_text
 from wgbench.report.style import PALETTE, panels
 from wgbench.representation.registry import compress
 from wgbench.runtime import Array, query_kernel
@@ -155,14 +156,14 @@ def plot_parameters(sizes: pd.DataFrame) -> Figure:
     figure, axes = panels(sizes["parameter"].nunique(), columns=4, size=(1.75, 1.9))
     for ax, (name, own) in zip(axes, sizes.groupby("parameter", sort=False), strict=True):
         for graph, line in own.groupby("graph", sort=False):
-            ax.plot(line["value"], line["change (%)"], marker=".", label=graph)
+            ax.plot(line["value"], line["change (%)"], marker=".", label=plain_text(graph))
         usual = own[own["default"]]
         ax.plot(usual["value"], usual["change (%)"], "o", color=PALETTE[6], fillstyle="none")
         ax.set_xlabel(name)
         ax.margins(0.1)
         ax.tick_params(axis="x", labelsize="small", labelrotation=45)
     figure.supylabel("Links and URLs (% above the default)", fontsize="medium")
-    figure.suptitle(", ".join(sizes["graph"].unique()), fontsize="medium")
+    figure.suptitle(escaped(", ".join(sizes["graph"].unique())), fontsize="medium")
     if sizes["graph"].nunique() > 1:
         figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
     return figure
