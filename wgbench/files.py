@@ -1,5 +1,6 @@
 """Where wgbench keeps things, and how it writes them without leaving half a file."""
 
+import difflib
 import hashlib
 import os
 import platform
@@ -61,6 +62,29 @@ def with_ending(path: Path, ending: str) -> Path:
     return path.parent / (path.name + ending)
 
 
+def no_such_file(path: PathLike) -> str:
+    """It names the folder that a relative path starts from, which a notebook's user cannot see."""
+    with suppress(OSError):  # the working folder may have been removed
+        if not Path(os.path.expanduser(path)).is_absolute():  # noqa: PTH111
+            return f"{path}: no such file in the working folder {Path.cwd()}"
+    return f"{path}: no such file"
+
+
+def near_path(path: PathLike) -> str:
+    """' (did you mean ...?)' with a path that exists and is spelt nearly so, or nothing."""
+    wanted, found = Path(os.path.expanduser(path)), Path()  # noqa: PTH111
+    try:
+        for part in wanted.parts:
+            if (found / part).exists():
+                found /= part
+            else:
+                names = {entry.name.lower(): entry for entry in found.iterdir()}
+                found = names[difflib.get_close_matches(part.lower(), names, 1, 0.7)[0]]
+    except (OSError, ValueError, IndexError):
+        return ""
+    return "" if found == wanted else f" (did you mean {str(found)!r}?)"
+
+
 @contextmanager
 def reading(path: object) -> Iterator[None]:
     """Turn the system's complaints about `path` into one-line errors."""
@@ -69,7 +93,7 @@ def reading(path: object) -> Iterator[None]:
     except Error:
         raise
     except FileNotFoundError as error:
-        raise MissingFileError(f"{path}: no such file") from error
+        raise MissingFileError(no_such_file(str(path)) + near_path(str(path))) from error
     except OSError as error:
         raise FileAccessError(f"cannot read {path}: {error.strerror or error}") from error
 

@@ -413,7 +413,9 @@ def check_node(node: Any, num_nodes: int) -> int:
     try:
         number = operator.index(node)
     except TypeError:
-        raise InvalidTypeError(f"a node is an integer, not {node!r}") from None
+        is_label = isinstance(node, str | bytes)
+        hint = f": if that is a label, .labels.index({node!r}) gives its node" if is_label else ""
+        raise InvalidTypeError(f"a node is an integer, not {node!r}{hint}") from None
     if not 0 <= number < num_nodes:
         raise NodeError(f"node {number} is out of range: the graph has {num_nodes} nodes")
     return number

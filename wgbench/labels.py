@@ -7,6 +7,7 @@ from typing import Any, overload
 
 import numpy as np
 
+from wgbench.display import shortened
 from wgbench.errors import InvalidTypeError, InvalidValueError, LabelError, NodeError
 from wgbench.runtime import Array, kernel, query_kernel
 from wgbench.runtime.arrays import digest_arrays, read_only
@@ -15,6 +16,7 @@ from wgbench.runtime.arrays import digest_arrays, read_only
 _ERRORS = "surrogateescape"
 _NEWLINE, _RETURN = 10, 13
 _BATCH = 1 << 12
+_MOST_SHOWN, _SHOWN_WIDTH = 10, 100
 
 
 class Labels(Sequence[str]):
@@ -49,7 +51,7 @@ class Labels(Sequence[str]):
 
         Example:
             >>> wgbench.Labels.from_strings(["a", "bc"])
-            <Labels: 2 in 3 bytes>
+            <Labels: 2 in 3 bytes: 'a', 'bc'>
         """
         if isinstance(labels, Labels):
             return labels
@@ -173,7 +175,13 @@ class Labels(Sequence[str]):
         return isinstance(other, list | tuple) and list(self) == list(other)
 
     def __repr__(self) -> str:
-        return f"<Labels: {len(self):,} in {len(self.data):,} bytes>"
+        return f"<Labels: {len(self):,} in {len(self.data):,} bytes{self._preview()}>"
+
+    def _preview(self) -> str:
+        """All of a few labels, or the first of many."""
+        count = len(self) if len(self) <= _MOST_SHOWN else 3
+        names = [repr(shortened(self._label(node), _SHOWN_WIDTH)) for node in range(count)]
+        return f": {', '.join(names)}{', ...' if count < len(self) else ''}" if names else ""
 
     def _label(self, node: int) -> str:
         return decode_label(self.data[self.offsets[node] : self.offsets[node + 1]].tobytes())
@@ -225,7 +233,7 @@ class CompressedLabels(Labels):
             return False
 
     def __repr__(self) -> str:
-        return f"<Labels: {len(self):,}, compressed>"
+        return f"<Labels: {len(self):,}, compressed{self._preview()}>"
 
     def _label(self, node: int) -> str:
         return self._labels(np.array([node]))[0]

@@ -9,7 +9,7 @@ from typing import IO, Any
 from wgbench.datasets.catalogue import CATALOGUE
 from wgbench.datasets.synthetic import synthetic_crawl
 from wgbench.errors import InvalidTypeError, InvalidValueError, MissingFileError, suggestion
-from wgbench.files import PathLike, data_folder, with_ending
+from wgbench.files import PathLike, data_folder, near_path, no_such_file, with_ending
 from wgbench.formats import is_graph_file, read_graph
 from wgbench.formats.bundles import STANDARD_INPUT, is_pattern
 from wgbench.formats.url_lists import ENDINGS
@@ -92,8 +92,8 @@ def locate(source: PathLike) -> Path:
         raise MissingFileError(
             f"{source} is not in {data_folder()}: download it with `wgbench fetch {source}`"
         )
-    hint = suggestion(str(source), ["synthetic", *available(), *CATALOGUE])
-    raise MissingFileError(f"{source}: no such file, and no such graph in {data_folder()}{hint}")
+    hint = near_path(source) or suggestion(str(source), ["synthetic", *available(), *CATALOGUE])
+    raise MissingFileError(f"{no_such_file(source)}, and no such graph in {data_folder()}{hint}")
 
 
 def is_stream(source: PathLike) -> bool:

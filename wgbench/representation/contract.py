@@ -1,6 +1,7 @@
 """The contract between a compression method and the rest of the workbench."""
 
 import math
+import sys
 import threading
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
@@ -10,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from wgbench.display import card
-from wgbench.errors import InvalidValueError, UnsupportedError, VerificationError
+from wgbench.errors import InvalidValueError, UnsupportedError, VerificationError, notify
 from wgbench.explanation import Explanation, Piece, Section
 from wgbench.files import PathLike
 from wgbench.graph import Graph, check_node, working_on
@@ -463,12 +464,13 @@ class Representation(ABC):
 
         return linear_operator(self, weighted)
 
-    def save(self, path: PathLike, *, labels: bool = False) -> None:
+    def save(self, path: PathLike, *, labels: bool | None = None) -> None:
         """Write one file, which `wgbench.open` reads.
 
         Args:
             path: The file. The usual suffix is .wgb.
-            labels: Whether to store the graph's labels too.
+            labels: Whether to store the graph's labels too. If you do not say, they are left out,
+                and a `Notice` says so.
 
         Example:
             >>> graph = wgbench.Graph.from_edges([0], [1], labels=["/", "/a"])
@@ -478,7 +480,11 @@ class Representation(ABC):
         """
         from wgbench.representation import saved  # which needs this class to open a file
 
-        saved.write(self, path, labels)
+        saved.write(self, path, bool(labels))
+        is_dropped = labels is None and self.labels is not None and not saved.state_has_labels(self)
+        # The files that wgbench saves for itself, as in a sweep, are no news to the user.
+        if is_dropped and not sys._getframe(1).f_globals.get("__name__", "").startswith("wgbench."):
+            notify(f"{path}: the labels were left out; labels=True stores them")
 
     def cursor(self) -> Cursor:
         """Make a handle that your own compiled code can query, through `wgbench.jit`.

@@ -1,6 +1,7 @@
 """Saying what is being compiled, once the wait is long enough to wonder about."""
 
 import logging
+import sys
 import threading
 import time
 from collections.abc import Iterator
@@ -33,7 +34,13 @@ class _Wait:
 
     def tell(self) -> None:
         self.told.add(self.subject)
-        _LOG.warning("wgbench: compiling %s, which only a first use has to wait for", self.subject)
+        news = "wgbench: compiling %s, which only a first use has to wait for"
+        is_in_notebook = type(sys.stdout).__module__.startswith("ipykernel.")
+        if is_in_notebook and _LOG.isEnabledFor(logging.WARNING) and not _LOG.hasHandlers():
+            # Left to itself the logger writes to stderr, which Jupyter colours as an error.
+            print(news % self.subject, flush=True)
+        else:
+            _LOG.warning(news, self.subject)
 
 
 _wait = _Wait()

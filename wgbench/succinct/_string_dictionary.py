@@ -131,7 +131,7 @@ class StringDictionary:
 
         Example:
             >>> wgbench.succinct.StringDictionary.build(["b", "a"]).take([1, 1, 0])
-            <Labels: 3 in 3 bytes>
+            <Labels: 3 in 3 bytes: 'a', 'a', 'b'>
         """
         with within_budget(np.size(numbers) * (self._mean_bytes() + 16)):
             return Labels(*self._read(numbers, 0))
