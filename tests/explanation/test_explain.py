@@ -1,5 +1,6 @@
 """`explain`, against the graph, the sizes by part, and examples that were worked in the papers."""
 
+import re
 from collections import Counter
 
 import numpy as np
@@ -169,7 +170,7 @@ def test_urls_are_plain_text(spec, tmp_path):
     for shown in (compressed.explain(0), compressed, graph):
         page = BeautifulSoup(shown._repr_html_().encode(), "html.parser")
         assert not page.select("img, a") and r"onerror=alert(1)>$x$\x1b[2J\udcff" in page.text
-    compressed.save(tmp_path / "saved.wgb")  # without the labels, but one method holds the URLs
+    compressed.save(tmp_path / "saved.wgb", labels=False)  # but one method holds the URLs
     assert ("b.example" in str(wgbench.open(tmp_path / "saved.wgb").explain(0))) == (spec != "bv")
 
 
@@ -223,3 +224,36 @@ def test_the_cards_have_the_counts_and_the_parts():
     assert all(
         "0 edges" in each._repr_html_() for each in (empty, wgbench.compress(empty, "plain"))
     )
+
+
+@specs("k2")
+def test_the_bits_of_an_ordinary_row_are_shown_whole(spec):
+    found = wgbench.compress(graph_from_lists({5: range(0, 4000, 200)}, 4000), spec).explain(5)
+    stored = [word for piece in found.pieces for word in piece.code.split()]
+    for shown in (str(found), BeautifulSoup(found._repr_html_(), "html.parser").get_text(" ")):
+        assert [word for word in shown.split() if "[" in word] == stored
+
+
+@specs("k2", "k2:k=5")
+def test_a_hubs_descent_has_the_squares_that_hold_its_edges(spec):
+    targets = np.unique(np.random.default_rng(0).integers(200_000, size=50_000))
+    compressed = wgbench.compress(wgbench.Graph.from_edges(0 * targets, targets), spec)
+    found = compressed.explain(0)
+    for piece, (_, side, *_) in zip(found.pieces, compressed.state.levels, strict=True):
+        assert piece.code.count("1") == len(np.unique(targets // side))
+    assert np.array_equal(found.successors, targets) and len(str(found)) < 10_000
+
+
+@specs("stripes:height=8")
+def test_a_recent_pattern_is_named_by_a_column_that_has_it(spec):
+    random, named = np.random.default_rng(0), 0
+    matrix = (random.random((64, 7)) < 0.5)[:, random.integers(7, size=300)]
+    compressed = wgbench.compress(wgbench.Graph.from_edges(*matrix.nonzero()), spec)
+    for top in range(0, 64, 8):
+        for piece in compressed.explain(top).pieces:
+            if earlier := re.search(r"the pattern of column (\d+)$", piece.meaning):
+                columns = int(earlier[1]), int(re.search(r"\d+", piece.name)[0])
+                assert columns[0] < columns[1]
+                assert np.array_equal(*matrix[top : top + 8, columns].T)
+                named += 1
+    assert named > 100

@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 _MOST_RUNS = 5
 
 
@@ -43,13 +45,11 @@ class Section(NamedTuple):
 
 def spell_nodes(nodes: Iterable[int]) -> str:
     """Such as "3 7-12 20", and no more than a line of that."""
-    runs: list[list[int]] = []
-    for node in nodes:
-        if runs and runs[-1][1] + 1 == node:
-            runs[-1][1] = node
-        else:
-            runs.append([node, node])
-    shown = runs if len(runs) <= _MOST_RUNS else runs[: _MOST_RUNS - 2]
-    words = [str(first) if first == last else f"{first}-{last}" for first, last in shown]
-    hidden = sum(last + 1 - first for first, last in runs[len(shown) :])
+    every = np.fromiter(nodes, np.int64)
+    starts = np.flatnonzero(np.diff(every, prepend=every[:1]) != 1)  # of the runs
+    ends = np.append(starts[1:], len(every))
+    count = len(starts) if len(starts) <= _MOST_RUNS else _MOST_RUNS - 2
+    runs = zip(every[starts[:count]], every[ends[:count] - 1], strict=True)
+    words = [str(first) if first == last else f"{first}-{last}" for first, last in runs]
+    hidden = len(every) - starts[count] if count < len(starts) else 0
     return " ".join(words) + (f" and {hidden:,} more" if hidden else "")

@@ -2,7 +2,7 @@
 
 import textwrap
 from collections.abc import Callable, Sequence
-from itertools import zip_longest
+from itertools import chain, zip_longest
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +14,8 @@ _HEADER = ("piece", "stored as", "bits", "meaning", "successors")
 _MOST_PIECES = 32  # in all sections together
 _MOST_ROWS, _MOST_COLUMNS = 16, 40  # of a picture
 _MOST_LABELS = 8
-_CODE_WIDTH, _MEANING_WIDTH, _LABEL_WIDTH, _TEXT_WIDTH = 30, 80, 200, 100
+_CODE_WIDTH, _MEANING_WIDTH, _LABEL_WIDTH, _TEXT_WIDTH = 42, 100, 200, 100
+_MOST_CODE_LINES = 4
 _EMPTY, _MORE = "\N{MIDDLE DOT}", "\N{HORIZONTAL ELLIPSIS}"
 _MARK = "rgba(230,159,0,.4)"
 
@@ -57,7 +58,7 @@ class Explanation:
     @property
     def successors(self) -> NDArray[np.int32]:
         """The list, put together from the pieces."""
-        return np.array(sorted(node for piece in self.pieces for node in piece.nodes), np.int32)
+        return np.sort(np.fromiter(chain(*(piece.nodes for piece in self.pieces)), np.int32))
 
     def __repr__(self) -> str:
         blocks = ["\n".join(map(printable, [self._title(), *self._labels[:1]]))]
@@ -106,25 +107,29 @@ def _heading(section: Section) -> str:
 
 
 def _table(pieces: Sequence[Piece], most: int) -> list[tuple[str, ...]]:
-    """A header and at most `most` rows, without the columns that are empty."""
+    """A header and the rows of at most `most` pieces, without the columns that are empty."""
     if len(pieces) > most:
         head, tail = most - 1 - most // 4, len(pieces) - most // 4
         hidden = Section("", "", pieces[head:tail])
         nodes = sorted(node for piece in hidden.pieces for node in piece.nodes)
         summary = Piece(_MORE, f"{tail - head:,} more pieces", hidden.bits, "", nodes)
         pieces = [*pieces[:head], summary, *pieces[tail:]]
-    rows = [
-        (
-            name,
-            shortened(code, _CODE_WIDTH),
-            "" if bits is None else f"{bits:,}",
-            shortened(meaning, _MEANING_WIDTH),
-            spell_nodes(v),
-        )
-        for name, meaning, bits, code, v in pieces
-    ]
+    rows = []
+    for name, meaning, bits, code, own in pieces:
+        first, *rest = _code_lines(code)
+        cost = "" if bits is None else f"{bits:,}"
+        rows.append((name, first, cost, shortened(meaning, _MEANING_WIDTH), spell_nodes(own)))
+        rows += [("", line, "", "", "") for line in rest]
     columns = [column for column in zip(_HEADER, *rows, strict=True) if any(column[1:])]
     return list(zip(*columns, strict=True))
+
+
+def _code_lines(code: str) -> list[str]:
+    """A long code goes on in the rows below, and is broken between its words."""
+    most = _MOST_CODE_LINES
+    lines = textwrap.wrap(code[: 2 * most * _CODE_WIDTH], _CODE_WIDTH) or [""]
+    # If it cannot be shown whole, a sample will do.
+    return lines if len(lines) <= most else [lines[0], lines[1] + _MORE]
 
 
 def _aligned(rows: Sequence[Sequence[str]]) -> str:
@@ -137,7 +142,11 @@ def _aligned(rows: Sequence[Sequence[str]]) -> str:
 
 
 def _table_html(rows: list[tuple[str, ...]]) -> str:
-    special = {"bits": "text-align:right;", "stored as": "font-family:monospace;white-space:pre;"}
+    special = {
+        "piece": "white-space:pre;",
+        "stored as": "font-family:monospace;white-space:pre;",
+        "bits": "text-align:right;white-space:pre;",
+    }
     styles = [special.get(name, "white-space:pre-wrap;overflow-wrap:normal;") for name in rows[0]]
     return rows_of(
         [
@@ -176,7 +185,7 @@ def _picture_text(picture: Picture) -> str:
 
 def _picture_html(picture: Picture) -> str:
     names, columns, caption = _window(picture)
-    caption += " The darker a cell, the further the query goes into it." if picture.shades else ""
+    caption += " The bluer a cell, the further the query goes into it." if picture.shades else ""
     box = "padding:0;width:15px;min-width:15px;text-align:center;line-height:15px;"
     upright = '<span style="writing-mode:vertical-rl;transform:rotate(180deg)">{}</span>'
     header = [cell(upright.format(c), f"{box}vertical-align:bottom;{QUIET}") for c in columns]

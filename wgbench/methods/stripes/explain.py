@@ -4,7 +4,7 @@ from wgbench.display import plural
 from wgbench.explanation import Picture, Piece, Section
 from wgbench.explanation.stream import bit_text
 from wgbench.methods.stripes import tokens as t
-from wgbench.methods.stripes.automaton import STEP_AT
+from wgbench.methods.stripes.automaton import CODE_AT, STEP_AT
 from wgbench.methods.stripes.cuts import find_stripe, stripe_end
 from wgbench.methods.stripes.decode import StripeLists, new_memory, open_at, step
 
@@ -14,7 +14,6 @@ _BASES = {
     t.SHIFTED_IN: "pattern shifted down, and the top row",
     t.EMPTY: "no rows",
     t.FULL: "all rows",
-    t.RECENT: "a recent pattern",
 }
 
 
@@ -25,6 +24,7 @@ def explain(lists: StripeLists, node: int, num_nodes: int, shift: int = 0) -> li
     reader, end = open_at(lists, stripe, origin + shift, memory)
     first_bit = reader.position
     patterns: dict[int, int] = {}
+    remembered = {0: _BASES[t.EMPTY]}  # what is in each place of the decoder's memory
     pieces, words, remarks = [], [], []
     while reader.position < end:
         before, (reader, run) = reader, step(lists, reader, origin + shift, memory)
@@ -32,13 +32,17 @@ def explain(lists: StripeLists, node: int, num_nodes: int, shift: int = 0) -> li
         gap, base, edit, _ = t.split_step(reader.entry >> STEP_AT)
         if gap:
             remarks.append(_gap(gap, run.first, origin + before.column, origin))
-        if base:
+        if t.BASES[base, t.IS_AGE]:
+            raw = words[-1][(reader.entry >> CODE_AT & 15) + t.GAPS[gap, t.BITS] :]
+            remarks.append(remembered[(before.top - _age(base, raw)) % t.HISTORY])
+        elif base:
             remarks.append(_BASES[t.BASES[base, t.FAMILY]])
         if edit:
             remarks.append(_edit(edit, origin + (reader.last_edit & 63)))
         if run.length:
             own = {run.first + i: run.pattern << (i if run.shift else 0) for i in range(run.length)}
             patterns |= own
+            remembered[reader.top] = f"the pattern of column {max(own)}"
             name = f"columns {run.first}-{max(own)}" if run.length > 1 else f"column {run.first}"
             nodes = [column for column, pattern in own.items() if pattern >> node - origin & 1]
             code = " ".join(filter(None, words))
@@ -68,6 +72,11 @@ def _gap(token: int, column: int, previous: int, origin: int) -> str:
     if t.GAPS[token, t.FROM_COLUMN]:
         return f"{column - previous:+} from {previous}"
     return f"{column - origin:+} from the first row"
+
+
+def _age(token: int, raw: str) -> int:
+    """How many patterns back a base reaches. `raw` starts with its raw bits, lowest first."""
+    return t.BASES[token, t.LEAST] + int("0" + raw[: t.BASES[token, t.BITS]][::-1], 2)
 
 
 def _edit(token: int, row: int) -> str:
