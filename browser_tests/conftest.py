@@ -106,20 +106,27 @@ def notebook_url(folder, tmp_path_factory):
             server.kill()
 
 
-@pytest.fixture(scope="session")
-def page(browser, notebook_url):
-    """The notebook, after Run All Cells."""
-    page = browser.new_page(viewport={"width": 1366, "height": 1150})
+def run_notebook(browser, url, height, last_output):
+    """A notebook's page, after Run All Cells. `last_output` finds on it what comes last."""
+    page = browser.new_page(viewport={"width": 1366, "height": height})
     page.set_default_timeout(60_000)
-    page.goto(notebook_url)
+    page.goto(url)
     # Cells that are run before the kernel has connected are passed over.
     expect(page.locator("#jp-main-statusbar")).to_contain_text("(ipykernel) | Idle")
     page.get_by_role("menuitem", name="Run", exact=True).click()
     page.locator(".lm-Menu-item[data-command='runmenu:run-all']").click()
     errors = page.locator(".jp-OutputArea-output", has_text="Traceback")
-    expect(page.locator(".jp-RenderedImage").nth(1).or_(errors).first).to_be_attached()
+    expect(last_output(page).or_(errors).first).to_be_attached()
     assert errors.all_inner_texts() == []
     return page
+
+
+@pytest.fixture(scope="session")
+def page(browser, notebook_url):
+    """The explorer's notebook, after Run All Cells."""
+    return run_notebook(
+        browser, notebook_url, 1150, lambda page: page.locator(".jp-RenderedImage").nth(1)
+    )
 
 
 @pytest.fixture

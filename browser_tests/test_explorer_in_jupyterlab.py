@@ -113,9 +113,9 @@ def test_mistakes_are_one_line_of_plain_text(explorer):
     expect(status(explorer)).to_have_text("bv parameter window must be at least 0, not -1")
     name = "<b>no</b> $x^2$ &amp; graph"
     load(explorer, name)
-    expect(status(explorer)).to_contain_text(f"{name}: no such file")
+    expect(explorer.locator(".wgbench-loading")).to_contain_text(f"{name}: no such file")
     expect(explorer.get_by_role("button", name="Load")).to_be_enabled()
-    expect(status(explorer).locator("b, mjx-container")).to_have_count(0)
+    expect(explorer.locator(".wgbench-loading").locator("b, mjx-container")).to_have_count(0)
     expect(explorer).to_contain_text("20,000 nodes")
 
 

@@ -11,12 +11,15 @@ from matplotlib.colors import to_hex
 from models import graph_from_lists
 
 import wgbench
+from wgbench.experiment.progress import Kind, listening
 from wgbench.explorer import Explorer, plots
+from wgbench.explorer._reading import parse_options
 from wgbench.explorer.form import MethodForm
 from wgbench.explorer.matrix import MatrixView
 from wgbench.methods.plain import Plain
 from wgbench.report.style import look
 from wgbench.representation.registry import configuration, unregister
+from wgbench.study import Study
 
 
 @pytest.fixture
@@ -144,7 +147,7 @@ def test_each_graph_keeps_its_points_and_a_failed_load_changes_nothing(explorer,
     explorer.measure("plain")
     explorer.path.value = "no-such-graph"
     explorer.buttons["load"].click()
-    assert "no such file" in explorer.status.text and explorer.graph is small_crawl
+    assert "no such file" in explorer.loading.text and explorer.graph is small_crawl
     explorer.path.value = "synthetic:nodes=500"
     explorer.buttons["load"].click()
     assert explorer.matrix.graph.num_nodes == 500 and explorer.points.empty
@@ -178,3 +181,67 @@ def test_the_matrix_window_shows_its_edges_and_stays_inside():
     with pytest.raises(wgbench.Error, match="out of range"):
         view.look_at(100, 0, side=10)
     plt.close("all")
+
+
+@pytest.mark.parametrize(("typed", "fault"), [(" ", "is empty"), ("1,000", "takes one value")])
+def test_a_field_that_makes_no_spec_is_named(explorer, typed, fault):
+    explorer.form.fields["window"].value = typed
+    explorer.buttons["measure"].click()
+    assert explorer.status.text.startswith(f"The field window {fault}")
+
+
+def test_a_click_on_the_ringed_point_restores_its_settings(explorer):
+    explorer.measure("plain")
+    explorer.form.show("bv:window=2")
+    explorer.pointer.buttons[0].click()
+    assert explorer.form.spec == "plain"
+
+
+def test_a_misread_file_shows_and_its_options_are_remembered(explorer, small_crawl, tmp_path):
+    path = tmp_path / "links.csv"
+    path.write_text("page,link\nhome,news\nnews,shop\nshop,home\n")
+    with pytest.warns(wgbench.Notice, match="header"):
+        explorer.open(path)
+    assert "header" in explorer.notices.text and "'page' -> 'link'" in explorer.loading.text
+    explorer.path.value, explorer.options.value = str(path), "header=true"
+    explorer.buttons["load"].click()
+    assert explorer.graph.num_edges == 3 and explorer.notices.text == ""
+    explorer.menu.value = small_crawl.name
+    explorer.menu.value = str(path)
+    assert explorer.graph.num_edges == 3
+
+
+def test_options_are_typed_as_in_a_call_or_without_quotes():
+    typed = """header=2, ids=names delimiter=; columns=[from, 1],mirror=false, node_file='a b'"""
+    wanted = {"header": 2, "ids": "names", "delimiter": ";", "columns": ["from", 1]}
+    assert parse_options(typed) == wanted | {"mirror": False, "node_file": "a b"}
+    for mistake in ("header", "header=", "--header 1", "header= ids=keep", "ids=keep ids=names"):
+        with pytest.raises(wgbench.Error, match="option"):
+            parse_options(mistake)
+
+
+def test_an_interrupted_grid_is_not_measured_with_the_next_point(small_crawl, tmp_path, define):
+    define()
+    study = Study("synthetic:nodes=100", tmp_path)
+    study.budget, built, bars = 0, [], []
+    explorer = Explorer(small_crawl, study=study)
+
+    def interrupt(step, share):
+        if step.name == "spare:share=0.25":
+            raise KeyboardInterrupt
+
+    def watch(step, share):
+        built.extend([step.name] if step.kind is Kind.BUILD and share else [])
+        bars.append(explorer.progress.layout.display)
+
+    explorer.form.show("spare")
+    with listening(interrupt):
+        explorer.buttons["grid"].click()
+    assert explorer.status.text.startswith("Interrupted. The plot is as it was")
+    assert explorer.points.empty
+    explorer.form.show("plain")
+    with listening(watch):
+        explorer.buttons["measure"].click()
+    assert built == list(explorer.points["spec"]) == ["plain"]
+    assert set(bars) == {None} and explorer.progress.bar.value == 1
+    assert explorer.progress.layout.display == "none"

@@ -28,6 +28,15 @@ class Line(widgets.HTML):
         self.value = f'<code style="{style}">{html.escape(self.text)}</code>'
 
 
+class Remark(Line):
+    """A line that may wrap, and that takes no room while it is empty."""
+
+    def show(self, text: str, color: str = "inherit") -> None:
+        super().show(text, color)
+        self.value = f'<div style="line-height: 1.4">{self.value}</div>'
+        self.layout.display = None if text else "none"
+
+
 class Picture(widgets.Image):
     """A plot that is drawn again on request. It stays out of pyplot, which would also show it."""
 
@@ -58,6 +67,13 @@ def note(ax: Axes, text: str) -> Axes:
 def button(label: str, action: Callable[[], Any], **options: Any) -> widgets.Button:
     made = widgets.Button(description=label, layout={"width": "auto"}, **options)
     made.on_click(lambda _: action())
+    return made
+
+
+def text_field(placeholder: str, width: int, on_enter: Callable[[], Any]) -> widgets.Text:
+    made = widgets.Text(placeholder=placeholder, layout={"width": f"{width}px"})
+    # Watching the value would miss a second Enter, and would take leaving the field for one.
+    made.on_msg(lambda _, content, __: content.get("event") == "submit" and on_enter())
     return made
 
 

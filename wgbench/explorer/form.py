@@ -5,7 +5,8 @@ from typing import Any, Literal
 
 import ipywidgets as widgets
 
-from wgbench.explorer.elements import Line, menu, on_change, row
+from wgbench.errors import InvalidValueError
+from wgbench.explorer.elements import Line, Remark, menu, on_change, row
 from wgbench.parameters import format_value, join_spec
 from wgbench.representation.contract import MethodParameters, Representation
 from wgbench.representation.registry import configuration, method_class, method_names
@@ -32,6 +33,11 @@ class MethodForm(widgets.VBox):
             for name, control in self.fields.items()
             if format_value(control.value) != format_value(defaults[name].default)
         }
+        for name, text in changed.items():
+            if isinstance(text, str) and (not text.strip() or "," in text):
+                fault = "takes one value, without commas" if text.strip() else "is empty"
+                default = format_value(defaults[name].default)
+                raise InvalidValueError(f"The field {name} {fault}. Its default is {default}.")
         return join_spec(self.method.value, changed)
 
     def show(self, spec: str) -> None:
@@ -86,7 +92,6 @@ def _with_help(control: Any, field: Any) -> widgets.VBox:
     low, high = field.metadata.get("low"), field.metadata.get("high")
     limits = [f"{word} {end:,}" for word, end in (("from", low), ("to", high)) if end is not None]
     control.tooltip = " ".join(limits)
-    help_line = Line(style={"font_size": "11px"}, layout={"margin": "0 2px"})
+    help_line = Remark(style={"font_size": "11px"}, layout={"margin": "0 2px"})
     help_line.show(field.metadata.get("doc", ""), "var(--jp-ui-font-color2)")
-    help_line.value = f'<div style="line-height: 1.3">{help_line.value}</div>'
     return widgets.VBox([control, help_line], layout={"width": "220px", "margin": "2px 14px 6px 0"})

@@ -3,8 +3,8 @@
 import io
 import os
 import weakref
-from collections.abc import Callable, Iterable
-from contextlib import ExitStack, redirect_stderr
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager, redirect_stderr
 from functools import partial
 from typing import Any
 
@@ -14,12 +14,23 @@ from IPython.display import display
 from matplotlib import pyplot as plt
 from matplotlib.figure import Figure
 
-from wgbench.datasets import available, default_dataset, load
-from wgbench.errors import InvalidValueError, RunError, describe_failure
+from wgbench.datasets import available, default_dataset
+from wgbench.errors import InvalidValueError, RunError, describe_failure, notify
 from wgbench.experiment._cases import Request, Source
 from wgbench.experiment.sweeps import sweep_records
 from wgbench.explorer import plots
-from wgbench.explorer.elements import Line, Picture, button, menu, on_change, row
+from wgbench.explorer._activity import Passing, SweepProgress
+from wgbench.explorer._reading import Reading, parse_options, read, summary
+from wgbench.explorer.elements import (
+    Line,
+    Picture,
+    Remark,
+    button,
+    menu,
+    on_change,
+    row,
+    text_field,
+)
 from wgbench.explorer.form import MethodForm
 from wgbench.explorer.matrix import MatrixView
 from wgbench.explorer.pointer import Pointer
@@ -32,10 +43,14 @@ from wgbench.report.frontier import TIME_COLUMNS
 from wgbench.report.style import PAGE_WIDTH, embed_true_type
 from wgbench.representation.registry import configuration, grid_specs, method_class, method_names
 from wgbench.runtime._scratch import scratch_folder
+from wgbench.runtime.announcements import unannounced
 from wgbench.study._study import Study
 from wgbench.timing._rounds import Protocol
 
+_INTERRUPTED = "Interrupted."
 _ERROR_COLOR = "var(--jp-error-color1, #c00)"
+_NOTICE_COLOR = "var(--jp-warn-color0, #a50)"
+_QUIET_COLOR = "var(--jp-ui-font-color2, #666)"
 
 
 class Explorer:
@@ -47,7 +62,8 @@ class Explorer:
         graphs: One or several, each a `Graph` or anything that `wgbench.load` takes. The first is
             opened, and the others join those of the data folder in the menu.
         store: A folder for builds and records, as for `wgbench.sweep`.
-        study: A notebook's study. If it is given, the explorer shows that study's times.
+        study: A notebook's study. If it is given, `measure` gives that study's times, and the
+            buttons use its builds and its budget.
         **protocol: `budget`, `passes` and `seed`, as for `wgbench.measure`.
 
     Example:
@@ -73,28 +89,34 @@ class Explorer:
             self._store = folders.enter_context(scratch_folder())
             weakref.finalize(self, folders.close)
         self._protocol = Protocol.parse("explorer", {"budget": 0.2} | protocol)
-        # By menu entry. Only a graph's name or path is kept, unless it was given as a Graph.
-        self._sources: dict[str, Source] = {
-            _entry(source): source for source in [*available(), "synthetic", *given]
+        # By menu entry. Only a name or path is kept, with its options, unless a Graph was given.
+        self._sources: dict[str, tuple[Source, dict[str, Any]]] = {
+            _entry(source): (source, {}) for source in [*available(), "synthetic", *given]
         }
         self._records: dict[tuple[str, str], dict[str, Record]] = {}  # by graph, and by spec
         self._is_working = False
-        self._opened, self.graph = _entry(given[0]), load(given[0])
+        first = read(given[0], {})
+        self._opened, self.graph = _entry(given[0]), first.graph
         self.widget = self._lay_out().add_class("wgbench-explorer")
-        self._show_graph()
+        self._show_graph(first)
 
     @property
     def points(self) -> pd.DataFrame:
         """The open graph's points, as `wgbench.sweep` gives them."""
         return to_frame(self._own_records.values())
 
-    def open(self, source: Source) -> None:
-        """Turn to a graph: a dataset's name, a path or a Graph. The others keep their points."""
-        self.graph = load(source)
-        self._opened = _entry(source)
-        self._sources[self._opened] = source
+    def open(self, source: Source, **options: Any) -> None:
+        """Turn to a graph: a dataset's name, a path or a Graph. The others keep their points.
+
+        The options are those of `wgbench.load`, such as `header=True`.
+        """
+        outcome = f"{self._opened} is still open."
+        with _if_interrupted(self.loading, outcome), self._reader_output.showing():
+            reading = read(source, options)
+        self._opened, self.graph = _entry(source), reading.graph
+        self._sources[self._opened] = source, options
         self.matrix.show(self.graph)
-        self._show_graph()
+        self._show_graph(reading)
 
     def measure(self, *specs: str) -> None:
         """Build and verify these specs, or the one in the form, and plot them.
@@ -109,7 +131,13 @@ class Explorer:
         what = wanted[0] if len(wanted) == 1 else f"{len(wanted)} settings"
         beside = f" beside {len(every) - len(wanted)} more" if len(every) > len(wanted) else ""
         self.status.show(f"Measuring {what}{beside}. A method's first use also compiles it.")
-        with redirect_stderr(io.StringIO()):  # a failure is reported below, and only once
+        outcome = "The plot is as it was, and the builds that had finished are kept."
+        with (
+            _if_interrupted(self.status, outcome),
+            redirect_stderr(io.StringIO()),  # a failure is reported below, and only once
+            unannounced(self._is_working),  # a button's output would go to Jupyter's log
+            self.progress.following(every),
+        ):
             records = self._sweep(every)
         self._own_records.clear()
         self._own_records.update({row["spec"]: row for row in records if "error" not in row})
@@ -145,6 +173,8 @@ class Explorer:
 
     def _sweep(self, specs: list[str]) -> list[Record]:
         if self._study is not None:
+            if self._is_working:  # `records` would also time all that the study was ever asked for
+                return self._study._measure([(self.graph, [(ORIGINAL, spec) for spec in specs])])
             return self._study.records(specs, [self.graph])
         request = Request(self.graph, [(ordering(ORIGINAL), spec) for spec in specs])
         return sweep_records([request], self._protocol, store=self._store, progress=False)
@@ -158,52 +188,63 @@ class Explorer:
                     del records[spec]
 
     def _lay_out(self) -> widgets.VBox:
-        self.menu = menu("Graph", 260)
-        self.path = widgets.Text(placeholder="A path, or synthetic:nodes=50000")
+        self.loading = Remark().add_class("wgbench-loading")
+        self.notices = Remark().add_class("wgbench-notices")
+        load = partial(self._respond, self._load_path, self.loading)
+        self.menu = menu("Graph", 240)
+        self.path = text_field("A path, or synthetic:nodes=5000", 245, load)
+        self.options = text_field("Options, as header=True", 180, load)
+        self._reader_output, self.progress = Passing(), SweepProgress()
         self.form = MethodForm("bv")
         self.query = widgets.ToggleButtons(
             options=[(name.capitalize(), name) for name in TIME_COLUMNS],
             style={"button_width": "auto"},
         )
         self.point = menu("Point", 380)
-        self.status = Line().add_class("wgbench-status")
+        self.status = Remark(layout={"min_height": "2.8em"}).add_class("wgbench-status")
         self._size = Line()
         self.pareto, self.parts = Picture("pareto", (5.9, 3.7)), Picture("parts", (3.3, 3.7))
-        self.pointer = Pointer(self.pareto, partial(setattr, self.point, "value"))
+        self.pointer = Pointer(self.pareto, self._click_point)
         self.matrix = MatrixView(self.graph)
 
         def press(label: str, action: Callable[[], None], **options: str) -> widgets.Button:
             return button(label, partial(self._respond, action), **options)
 
         self.buttons = {
-            "load": press("Load", self._load_path),
+            "load": button("Load", load),
             "measure": press("Measure", self.measure, button_style="primary"),
             "grid": press("Measure its grid", self._measure_grid),
             "clear": press("Clear points", self.clear),
         }
-        on_change(self.menu, partial(self._respond, self._open_chosen))
+        on_change(self.menu, partial(self._respond, self._open_chosen, self.loading))
         on_change(self.query, partial(self._respond, self._draw))
         on_change(self.point, partial(self._respond, self._show_chosen))
 
         loader, *actions = self.buttons.values()
         views = row(self.point, self.query)
         views.layout.border_top = "1px solid var(--jp-border-color2)"
-        views.layout.margin, views.layout.padding = "10px 0 0", "10px 0"
-        methods = [self.form, row(*actions), views, widgets.HBox([self.pointer, self.parts])]
+        views.layout.margin, views.layout.padding = "6px 0 0", "6px 0"
+        # The status lies between the buttons and the plots, so a small screen has all three.
+        pictures = widgets.HBox([self.pointer, self.parts])
+        methods = [self.form, row(*actions, self.progress), views, self.status, pictures]
         tabs = widgets.Tab([widgets.VBox(methods), self.matrix], titles=["Methods", "Matrix"])
-        return widgets.VBox([row(self.menu, self.path, loader, self._size), self.status, tabs])
+        source = row(self.menu, self.path, self.options, loader, self._size)
+        return widgets.VBox([source, self.loading, self._reader_output, self.notices, tabs])
 
-    def _respond(self, action: Callable[[], None]) -> None:
+    def _respond(self, action: Callable[[], None], line: Line | None = None) -> None:
         """Run what a control asks for. Jupyter would hide an exception in its log."""
         if self._is_working:  # the change is the explorer's own
             return
-        self._is_working = True
+        self._is_working, line = True, line or self.status
         for control in self.buttons.values():
             control.disabled = True
         try:
             action()
-        except (Exception, KeyboardInterrupt) as error:
-            self.status.show(describe_failure(error), _ERROR_COLOR)
+        except KeyboardInterrupt:
+            if not line.text.startswith(_INTERRUPTED):  # the action may have said more
+                line.show(_INTERRUPTED)
+        except Exception as error:
+            line.show(describe_failure(error), _ERROR_COLOR)
         finally:
             self._is_working = False
             for control in self.buttons.values():
@@ -219,13 +260,14 @@ class Explorer:
     def _load_path(self) -> None:
         if not self.path.value.strip():
             raise InvalidValueError("type a graph's path or name first")
-        self.status.show(f"Loading {self.path.value}.")
-        self.open(self.path.value.strip())
+        self.loading.show(f"Loading {self.path.value}.")
+        self.open(self.path.value.strip(), **parse_options(self.options.value))
 
     def _open_chosen(self) -> None:
-        self.status.show(f"Loading {self.menu.value}.")
+        self.loading.show(f"Loading {self.menu.value}.")
+        source, options = self._sources[self.menu.value]
         try:
-            self.open(self._sources[self.menu.value])
+            self.open(source, **options)
         finally:
             self.menu.value = self._opened
 
@@ -237,10 +279,19 @@ class Explorer:
             specs = [f"{spec}{',' if ':' in spec else ':'}undirected=true" for spec in specs]
         self.measure(*specs)
 
-    def _show_graph(self) -> None:
+    def _click_point(self, spec: str) -> None:
+        if self.point.value == spec:  # the menu sees no change, but the form may have had one
+            self._respond(self._show_chosen)
+        self.point.value = spec
+
+    def _show_graph(self, reading: Reading) -> None:
         self._set_menu(self.menu, self._sources, self._opened)
         self._size.show(f"{self.graph.num_nodes:,} nodes, {self.graph.num_edges:,} edges")
+        self.loading.show(summary(self.graph), _QUIET_COLOR)
+        self.notices.show(" ".join(f"Note: {text}." for text in reading.notices), _NOTICE_COLOR)
         self._show_points(None)
+        for text in () if self._is_working else reading.notices:  # code may not show the panel
+            notify(text)
 
     def _show_points(self, chosen: str | None) -> None:
         specs = list(self._own_records)
@@ -266,6 +317,15 @@ class Explorer:
 
     def _plot_parts(self, ax: Any) -> None:
         plots.parts(self._own_records.get(self.point.value), ax)
+
+
+@contextmanager
+def _if_interrupted(line: Line, outcome: str) -> Iterator[None]:
+    try:
+        yield
+    except KeyboardInterrupt:
+        line.show(f"{_INTERRUPTED} {outcome}")
+        raise
 
 
 def _entry(source: Source) -> str:
