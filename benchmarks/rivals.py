@@ -81,7 +81,7 @@ def building(graph: wgbench.Graph, alternations: int) -> Table:
 
 
 def save_and_open(graph: wgbench.Graph, path: Path) -> None:
-    wgbench.compress(graph, "bv").save(path)
+    wgbench.compress(graph, "bv").save(path, labels=False)
     wgbench.open(path)
 
 

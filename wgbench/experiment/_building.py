@@ -157,7 +157,7 @@ def _save_proven(compressed: Representation, graph: Graph, seed: int, file: Path
     """Prove the saved copy, since that is what will be timed. Only then does it get its name."""
     unproven = file.with_suffix(f".{uuid.uuid4().hex}.unproven")
     try:
-        compressed.save(unproven)
+        compressed.save(unproven, labels=False)
         prove(saved.read(unproven), graph, seed)
         unproven.replace(file)
     except Exception:  # a full disk, a state that no file holds, or a wrong method: try in memory

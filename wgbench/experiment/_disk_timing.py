@@ -57,7 +57,7 @@ def time_on_disk(graph: Graph, spec: str = "k2", *, nodes: int = 500) -> pd.Data
     with folder_to_hold("the tree") as folder:
         paths = [folder.resolve() / name for name in ("memory.wgb", "disk.wgb")]
         for path in paths:
-            compressed.save(path)
+            compressed.save(path, labels=False)
         whole, partial = map(saved.read, paths)
         leave_on_disk(partial, paths[1])
         resident = [_resident_bytes(whole, paths[0]), _resident_bytes(partial, paths[1])]

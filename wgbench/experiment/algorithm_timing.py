@@ -157,7 +157,7 @@ def _build_all(
         about["through_python"] = goes_through_python(compressed.statistics())
         file = folder and folder / f"{number}.wgb"
         with suppress(Error):  # it is then built again when it is needed
-            compressed.save(file)  # type: ignore[arg-type]
+            compressed.save(file, labels=False)  # type: ignore[arg-type]
         yield (
             about,
             Case(graph, ordering(ORIGINAL), configuration(spec), file, state_bytes(compressed)),

@@ -1,7 +1,6 @@
 """The contract between a compression method and the rest of the workbench."""
 
 import math
-import sys
 import threading
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
@@ -481,9 +480,7 @@ class Representation(ABC):
         from wgbench.representation import saved  # which needs this class to open a file
 
         saved.write(self, path, bool(labels))
-        is_dropped = labels is None and self.labels is not None and not saved.state_has_labels(self)
-        # The files that wgbench saves for itself, as in a sweep, are no news to the user.
-        if is_dropped and not sys._getframe(1).f_globals.get("__name__", "").startswith("wgbench."):
+        if labels is None and self.labels is not None and not saved.state_has_labels(self):
             notify(f"{path}: the labels were left out; labels=True stores them")
 
     def cursor(self) -> Cursor:
