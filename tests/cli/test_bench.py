@@ -87,6 +87,13 @@ def test_no_fortyfold_slowdown_is_accepted_for_a_hundredth_of_the_size(needs):
     ]
 
 
+def test_the_advice_does_not_depend_on_what_the_orderings_are_called():
+    for names in ("abcde", "edcba", "cadeb"):
+        advice = advise(POINTS.assign(ordering=list(names)), Needs(max_bpe=99))
+        assert list(advice.frontier["spec"]) == ["small", "middle", "fast"]
+        assert f"Recommended: fast in {names[0]} order" in advice.text
+
+
 def test_advice_refuses_to_compare_cpus_or_graphs():
     for column in ("cpu", "dataset"):
         with pytest.raises(wgbench.Error, match=f"by the {column} column"):

@@ -2,6 +2,8 @@
 
 import json
 import shlex
+import subprocess
+import sys
 
 import pytest
 
@@ -162,3 +164,26 @@ def test_a_number_among_numeric_labels_gets_a_note(run):
     assert "--by-label" in run("query g.wgb 100", 1)[1][0]
     run("compress g.csv plain named.wgb --labels")
     assert run("query named.wgb 0") == (["1 2"], [])
+
+
+def test_the_original_ids_are_those_of_a_file_that_was_renumbered(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "e.txt").write_text("10 20\n20 30\n40 20\n")
+    assert main(["convert", "e.txt", "o.mtx", "--ids=renumber", "--ordering=random"]) == 0
+    ids = (tmp_path / "o.mtx.ids").read_text().split()
+    edges = {f"{ids[u]} {ids[v]}" for u, v in zip(*wgbench.load("o.mtx").edges(), strict=True)}
+    assert edges == {"10 20", "20 30", "40 20"}
+    assert main(["convert", "e.txt", "o.mtx"]) == 0
+    assert "o.mtx.ids is from an earlier file" in capsys.readouterr().err
+
+
+def test_a_plugin_may_import_its_neighbour_and_its_orderings_are_listed(tmp_path):
+    (tmp_path / "neighbour.py").write_text(
+        "def backwards(graph): return range(graph.num_nodes)[::-1]"
+    )
+    (tmp_path / "mine.py").write_text(
+        "import wgbench, neighbour\nwgbench.register_ordering('back', neighbour.backwards)"
+    )
+    command = [sys.executable, "-m", "wgbench", "methods", "--plugin", tmp_path / "mine.py"]
+    printed = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    assert printed.endswith("Your own orderings: back\n")

@@ -76,12 +76,21 @@ def test_files_and_the_users_modules_are_never_stale(tmp_path, monkeypatch):
     imports = SHIFT.format("BY").replace("    return", "    from my_shifts import BY\n    return")
     texts = [SHIFT.format("np.load('by.npy')"), imports]
     texts.append("import my_shifts\n" + SHIFT.format("my_shifts.BY"))
+    texts.append("from numpy import load as fetch\n" + SHIFT.format("fetch('by.npy')"))
     functions = [cell(text)["mine"] for text in texts]
     for shift in (1, 2):
         np.save("by.npy", shift)
         sys.modules["my_shifts"].BY = shift
-        assert [permutation(PATH, mine).argmin() for mine in functions] == [shift] * 3
+        assert [permutation(PATH, mine).argmin() for mine in functions] == [shift] * 4
     del sys.modules["my_shifts"]
+
+
+def test_a_fresh_sweep_runs_the_function_again():
+    mine = cell("import os\n" + SHIFT.format("os.path.getsize('by')"))["mine"]
+    for shift in (1, 2):
+        Path("by").write_bytes(bytes(shift))
+        wgbench.sweep(PATH, "plain", orderings=[mine], timed=False, reuse=False, progress=False)
+        assert permutation(PATH, mine).argmin() == shift
 
 
 @pytest.mark.parametrize("decorator", ["@numba.njit", "@functools.cache"])

@@ -21,6 +21,7 @@ from urllib.parse import unquote
 import nbformat
 import numpy as np
 import pandas as pd
+import papermill
 import pytest
 from bs4 import BeautifulSoup
 from models import SHORT_TURN_NS
@@ -86,6 +87,11 @@ def test_a_notebook_has_parameters_and_no_stored_output(path):
     cells = json.loads(path.read_text(encoding="utf-8"))["cells"]
     assert sum("parameters" in cell["metadata"].get("tags", []) for cell in cells) == 1
     assert not any(cell.get("outputs") or cell.get("execution_count") for cell in cells)
+    (cell,) = (
+        c for c in nbformat.read(path, 4).cells if "parameters" in c.metadata.get("tags", ())
+    )
+    names = re.findall(r"(?m)^(\w+) =", cell.source)
+    assert list(papermill.inspect_notebook(path)) == names  # it stumbles over an = in a comment
 
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)

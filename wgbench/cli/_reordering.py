@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import click
+import numpy as np
 
 from wgbench.errors import notify
 from wgbench.files import replacing, with_ending
@@ -26,13 +27,18 @@ ordering_option = click.option(
 @contextmanager
 def reordered(graph: Graph, order: Ordering, output: Path) -> Iterator[tuple[Graph, Array | None]]:
     """The graph to write, and its nodes' original ids. Those are saved if the block succeeds."""
+    path = with_ending(output, ".ids")
     if order.name == ORIGINAL:
         yield graph, None
+        if path.exists():
+            notify(f"{path} is from an earlier file, and does not describe this {output.name}")
         return
-    numbers, path = order.permutation(graph), with_ending(output, ".ids")
+    numbers = order.permutation(graph)
     ids = inverse(numbers) + graph.first_id
+    if graph.labels is not None and graph.guess and graph.guess.options.get("ids") == "renumber":
+        ids = np.array(list(graph.labels.take(ids)))  # the reader has kept them as labels
     with replacing(path) as temporary:
-        with temporary.open("w", encoding="ascii") as file:
+        with temporary.open("w", encoding="utf-8") as file:
             for start in range(0, len(ids), _LINES_PER_WRITE):
                 file.writelines(map("{}\n".format, ids[start : start + _LINES_PER_WRITE].tolist()))
         yield permute(graph, numbers, name=order.graph_name(graph)), ids

@@ -13,6 +13,7 @@ from wgbench.cli._plugins import plugin_option
 from wgbench.cli.read_options import read_options
 from wgbench.datasets import is_synthetic, locate
 from wgbench.graph import working_on
+from wgbench.orderings.registry import is_built_in, ordering_names
 from wgbench.representation import saved
 from wgbench.succinct._string_dictionary import DictionaryLabels
 
@@ -62,6 +63,8 @@ def info(graph: tuple[str, ...], as_json: bool, **options: Any) -> None:
 def methods(names: tuple[str, ...]) -> None:
     """List the methods (all, or NAMES) with their parameters and defaults."""
     click.echo(wgbench.method_help(*names))
+    if not names and (own := [name for name in ordering_names() if not is_built_in(name)]):
+        click.echo(f"\nYour own orderings: {', '.join(own)}")
 
 
 def graph_facts(graph: wgbench.Graph) -> dict[str, Any]:

@@ -96,6 +96,8 @@ class Sweep:
             return []
         cases: dict[Any, Case] = {}
         for order, spec in pairs:
+            if not self._reuse:
+                order.renew(graph)
             row = self._new_row(graph_fields(graph, order), order, spec)
             try:
                 chosen = _parse(spec)

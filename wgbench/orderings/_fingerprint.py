@@ -113,6 +113,8 @@ def _function_parts(function: FunctionType) -> Any:
             package = names.get("__package__") or step.argval
             for name in filter(None, (package.partition(".")[0], step.argval)):
                 used[f"import {name}"] = _library(name) or importlib.import_module(name)
+    if any(_LOOKS_OUTSIDE.fullmatch(str(getattr(each, "__name__", ""))) for each in used.values()):
+        raise LookupError(code.co_name)  # as with `from numpy import loadtxt as table`
     return code, function.__defaults__, function.__kwdefaults__, vars(function), captured, used
 
 

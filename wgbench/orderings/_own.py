@@ -27,7 +27,7 @@ class OwnFunction:
 
     def permutation(self, name: str, graph: Graph, params: Parameters) -> Array:
         try:
-            numbers = self.function(graph, **params.changed())
+            numbers = self.function(graph, **params.as_dict())
         except MemoryError:
             raise
         except Exception as error:

@@ -55,6 +55,13 @@ def timed_permutation(key: str, compute: Callable[[], Array]) -> Timed:
     return Timed(np.frombuffer(data, _NUMBER, offset=_SECONDS.size), *_SECONDS.unpack_from(data))
 
 
+def forget(key: str) -> None:
+    path = cache_folder() / "orderings" / key
+    _recent.pop(path, None)
+    with suppress(OSError):
+        path.unlink()
+
+
 def _clock() -> float:
     return running_clock() + _seconds_spared.get()
 

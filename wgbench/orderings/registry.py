@@ -10,7 +10,7 @@ from wgbench.graph import Graph, checked_graph
 from wgbench.orderings._fingerprint import fingerprint
 from wgbench.orderings._own import OrderingFunction, OwnFunction, name_of, settings_of
 from wgbench.orderings.bisection import BisectionParameters, bisection_order
-from wgbench.orderings.cache import Timed, timed_permutation
+from wgbench.orderings.cache import Timed, forget, timed_permutation
 from wgbench.orderings.llp import LlpParameters, llp_order
 from wgbench.orderings.renumbering import inverse, permute
 from wgbench.orderings.simple import BfsParameters, Seeded, bfs_order, original_order, random_order
@@ -77,10 +77,8 @@ class Ordering(NamedTuple):
 
     def timed(self, graph: Graph) -> Timed:
         if own := self.own:
-            # It may read any part of the graph that it is given.
-            seen = graph.digest, graph.name, None if graph.labels is None else graph.labels.digest
             return timed_permutation(
-                f"own-{sources.digest_of(seen)}-{self.version}",
+                self._own_key(graph),
                 lambda: own.permutation(self.name, graph.with_weights(None), self.params),
             )
         order, _, accepts, _ = _KINDS[self.name]
@@ -91,6 +89,16 @@ class Ordering(NamedTuple):
         labels = [graph.labels.digest] if accepts and graph.labels is not None else []
         key = "-".join([self.name, graph.digest, *labels, str(self.version)])
         return timed_permutation(key, lambda: inverse(order(graph.with_weights(None), self.params)))
+
+    def renew(self, graph: Graph) -> None:
+        """Have a user's function run again, since it may read what no fingerprint can see."""
+        if self.own:
+            forget(self._own_key(graph))
+
+    def _own_key(self, graph: Graph) -> str:
+        """The function may read any part of the graph that it is given."""
+        seen = graph.digest, graph.name, None if graph.labels is None else graph.labels.digest
+        return f"own-{sources.digest_of(seen)}-{self.version}"
 
     def apply(self, graph: Graph) -> Graph:
         return self.apply_timed(graph)[0]

@@ -45,7 +45,9 @@ def advise(frame: pd.DataFrame, needs: Needs) -> Advice:
     directions = ["successors_ns", "predecessors_ns"] if needs.both_ways else ["successors_ns"]
     figures = zip(*((name, *ends(name)) for name in directions), strict=True)
     slower = Time(*(frame.reindex(columns=each).max(axis=1, skipna=False) for each in figures))
-    points = frame.assign(graph="", **slower.columns("successors_ns"))
+    # All the orderings compete on one frontier, so each becomes part of its rows' names.
+    as_one = {"graph": "", "ordering": "original", "spec": point_names(frame)}
+    points = frame.assign(**as_one, **slower.columns("successors_ns"))
     best = frontier(points)
     if best.empty:
         return Advice(best, None, f"no configuration has a time for {directions[-1][:-3]}")

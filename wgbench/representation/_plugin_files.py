@@ -89,6 +89,8 @@ def _run(name: str, path: Path, source: bytes, shown: Path) -> PluginFile:
     before = [dict(registry) for registry in _registries()]
     module = sys.modules[name] = ModuleType(name)
     module.__file__ = str(path)
+    if str(path.parent) not in sys.path:  # as for a script, but last, so that it hides no library
+        sys.path.append(str(path.parent))
     try:
         tree = ast.parse(source, path)
         lines = decode_source(source).splitlines(keepends=True)

@@ -151,7 +151,7 @@ def _method(description: dict[str, Any]) -> type[Representation]:
     except InvalidValueError:
         raise FormatError(
             f"its method {name!r} is not registered{suggestion(name, method_names())}: "
-            "import the module that defines it, or upgrade wgbench"
+            "import the module that defines it, load its file (--plugin), or upgrade wgbench"
         ) from None
     if not 0 <= description["layout"] <= len(method.migrations):
         raise FormatError(f"it has layout {description['layout']} of {name}: upgrade wgbench")

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from wgbench.errors import Error
+from wgbench.errors import Error, InvalidTypeError
 from wgbench.graph import Graph
 from wgbench.orderings.registry import ordering
 from wgbench.records import _origin as origin
@@ -22,6 +22,9 @@ Measure = Callable[[Sequence[tuple[Graph, list[Pair]]]], list[Record]]
 
 def pairs(orderings: Iterable[str], specs: Sequence[str]) -> list[Pair]:
     """In their shortest spellings, so that one configuration has one name."""
+    orderings = list(orderings)
+    if any(map(callable, orderings)):
+        raise InvalidTypeError("a study takes orderings by name: see wgbench.register_ordering")
     return [(ordering(order).spec, shortest_spec(spec)) for order in orderings for spec in specs]
 
 
