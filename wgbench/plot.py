@@ -3,7 +3,8 @@
 They follow whatever you have set in matplotlib's `rcParams`.
 """
 
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Mapping
 from itertools import cycle, product
 from typing import Any
 
@@ -21,9 +22,9 @@ from wgbench.report._text import (
     escaped,
     folded,
     listed,
-    method_text,
     plain_text,
     set_title,
+    spec_text,
 )
 from wgbench.report.bars import add_notes, draw_bars, marked
 from wgbench.report.frontier import (
@@ -67,6 +68,7 @@ def orderings(
     *,
     query: str | None = None,
     legend: bool = True,
+    names: Mapping[str, str] | None = None,
     preset: str | None = None,
     footnotes: bool = True,
 ) -> Axes:
@@ -77,6 +79,7 @@ def orderings(
         ax: Where to draw. By default a new figure is made.
         query: A time to show, as for `pareto`. By default sizes are shown.
         legend: Whether to add one.
+        names: What the legend calls a method or a whole spec, such as `{"k2": "$k^2$-tree"}`.
         preset: As for `pareto`.
         footnotes: As for `pareto`.
 
@@ -93,9 +96,10 @@ def orderings(
     rows = told_apart(frame.dropna(subset=[column])) if query is None else measured(frame, query)
     if rows.empty:
         raise InvalidValueError(f"no row has a value for {column}")
-    title, names = graph_names(rows)
-    lines = {graph: line for line, graph in enumerate(names)}
-    ticks = _tick_names(map(escaped, names.values()), preset)
+    title, graphs = graph_names(rows)
+    lines = {graph: line for line, graph in enumerate(graphs)}
+    ticks = _tick_names(map(escaped, graphs.values()), preset)
+    called = _spec_names(rows["spec"], names)
     size = 6.4, 1.2 + _height(ticks, 0.24 if preset else 0.36)
     with plotting(ax, preset, size, legend=legend, footnotes=footnotes) as ax:
         for method, own in rows.groupby("method", sort=False):
@@ -103,7 +107,7 @@ def orderings(
             style: Any = {"color": color, "marker": marker, "ms": 6 * marker_scale(marker)}
             fills = cycle(["full", "none", "left", "right", "top", "bottom"])
             for (spec, points), fill in zip(own.groupby("spec", sort=False), fills, strict=False):
-                label = listed(marked(folded(method_text(spec), _SPEC_LETTERS), points, column))
+                label = listed(marked(folded(called[spec], _SPEC_LETTERS), points, column))
                 places, texts = points["graph"].map(lines), describe_points(points, query)
                 ax.plot(points[column], places, label=label, fillstyle=fill, linestyle="", **style)
                 draw_bars(ax, places, points, column, across=True, color=color)
@@ -121,7 +125,12 @@ def orderings(
 
 
 def space(
-    frame: pd.DataFrame, ax: Axes | None = None, *, label: str = "spec", preset: str | None = None
+    frame: pd.DataFrame,
+    ax: Axes | None = None,
+    *,
+    label: str = "spec",
+    names: Mapping[str, str] | None = None,
+    preset: str | None = None,
 ) -> Axes:
     """Plot where the bits go, with a bar for each row that is split into its parts.
 
@@ -130,6 +139,7 @@ def space(
         ax: Where to draw. By default a new figure is made.
         label: The column that names the bars. Where that leaves open which graph or ordering a
             bar is of, its name is added.
+        names: What to call a method or a whole spec, where `label` is "spec" or "method".
         preset: As for `pareto`.
 
     Returns:
@@ -149,12 +159,13 @@ def space(
     is_slight |= parts.columns == "other"
     parts = parts.loc[:, ~is_slight].assign(other=parts.loc[:, is_slight].sum(axis=1))
     title, graphs = graph_names(rows)
-    names = [cell_text(name, label) for name in rows[label]]
-    if len(graphs) > 1 and (label == "spec" or len(set(names)) < len(names)):
+    called = _spec_names(rows[label], names) if label in ("spec", "method") else {}
+    texts = [called[name] if called else cell_text(name, label) for name in rows[label]]
+    if len(graphs) > 1 and (label == "spec" or len(set(texts)) < len(texts)):
         shorts = (escaped(graphs[graph]) for graph in rows["graph"])
-        names = [", ".join(dict.fromkeys(pair)) for pair in zip(names, shorts, strict=True)]
-    names = [marked(name, rows[i : i + 1], "bits_per_edge") for i, name in enumerate(names)]
-    ticks = _tick_names(names, preset)
+        texts = [", ".join(dict.fromkeys(pair)) for pair in zip(texts, shorts, strict=True)]
+    texts = [marked(text, rows[i : i + 1], "bits_per_edge") for i, text in enumerate(texts)]
+    ticks = _tick_names(texts, preset)
     size = 6.8, 1.3 + _height(ticks, 0.2 if preset else 0.32)
     with plotting(ax, preset, size, legend=True) as ax:
         positions, left = np.arange(len(rows)), np.zeros(len(rows))
@@ -172,6 +183,14 @@ def space(
         set_title(ax, title)
         ax.grid(axis="y", visible=False)
     return ax
+
+
+def _spec_names(specs: Iterable[str], names: Mapping[str, str] | None) -> dict[str, str]:
+    called = {spec: spec_text(spec, names) for spec in specs}
+    for name, count in Counter(called.values()).items():
+        if names and count > 1:
+            raise InvalidValueError(f"two specs would both be called {name!r}")
+    return called
 
 
 def _tick_names(names: Iterable[str], preset: str | None) -> list[str]:

@@ -211,9 +211,21 @@ def test_any_number_of_orderings_are_told_apart(is_renamed):
     looks = {(line.get_color(), line.get_marker()) for line in lines}
     assert len(looks) == len(set(names)) == len(frame) + 1  # and the frontier
     assert set(orders) <= drawn(plot.orderings(frame))[0]
-    assert {f"k2, {order}" for order in orders} <= drawn(plot.space(frame))[0]
+    assert {f"k²-tree, {order}" for order in orders} <= drawn(plot.space(frame))[0]
 
 
 def test_the_markers_of_compressors_are_filled():
     markers = [style.look(name).marker for name in {*wgbench.method_names()} - {"plain", "packed"}]
     assert all(MarkerStyle(marker).is_filled() for marker in markers)
+
+
+@pytest.mark.parametrize("draw", [plot.orderings, plot.space])
+def test_a_spec_is_called_by_its_methods_name_and_its_settings(draw):
+    frame = sweep_of(specs=["bv", "bv:window=3,max_ref=1", "k2:k=4"])
+    usual = {"BV (wgbench)", "BV (wgbench), window=3, max_ref=1", "k²-tree, k=4"}
+    assert usual <= drawn(draw(frame))[0]
+    plain, mathematics = drawn(draw(frame, names={"k2": SQUARED, "bv:window=3,max_ref=1": "Fast"}))
+    assert {"BV (wgbench)", "Fast"} <= plain and mathematics == {f"{SQUARED}, k=4"}
+    assert {"BV", "BV, window=3, max_ref=1"} <= drawn(draw(frame, names={"WebGraph": "BV"}))[0]
+    with pytest.raises(wgbench.Error, match="both be called 'BV'"):
+        draw(frame, names={"bv": "BV", "k2:k=4": "BV"})

@@ -5,6 +5,7 @@ of ours would inherit the setting, and no label could have both kinds.
 """
 
 import re
+from collections.abc import Mapping
 from typing import Any
 
 import matplotlib as mpl
@@ -15,7 +16,7 @@ from matplotlib.mathtext import MathTextParser
 from wgbench.display import printable
 from wgbench.errors import notify
 from wgbench.records._fields import COLUMNS
-from wgbench.report.style import proper_name
+from wgbench.report.style import former_name, proper_name
 
 _LETTER_WIDTH = 0.6  # in heights of the font
 _PARSER = MathTextParser("path")
@@ -64,6 +65,20 @@ def method_text(method: str) -> str:
     """Its proper name, which may come from `restyle`, or else the method or spec as it is."""
     name = proper_name(method)
     return escaped(name) if name == method else written(name)
+
+
+def given_name(names: Mapping[str, str], key: Any, otherwise: str, usual: str) -> str:
+    """Its entry in `names`, which may be under its usual name."""
+    words = (word for word in (key, usual, former_name(usual)) if word in names)
+    return next((written(names[word]) for word in words), otherwise)
+
+
+def spec_text(spec: str, names: Mapping[str, str] | None) -> str:
+    """Its method's name and then its settings, unless `names` has the whole spec."""
+    method, _, settings = spec.partition(":")
+    name = given_name(names or {}, method, method_text(method), proper_name(method))
+    usual = ", ".join([name, *map(escaped, filter(None, settings.split(",")))])
+    return given_name(names or {}, spec, usual, spec)
 
 
 def folded(text: str, letters: int) -> str:

@@ -12,7 +12,15 @@ from wgbench.errors import InvalidTypeError, InvalidValueError, unknown_name
 from wgbench.records._intervals import Time
 from wgbench.report._choices import better_than_defaults
 from wgbench.report._layout import BEATEN, FRONTIER
-from wgbench.report._text import cell_text, escaped, listed, method_text, set_title, written
+from wgbench.report._text import (
+    cell_text,
+    escaped,
+    given_name,
+    listed,
+    method_text,
+    set_title,
+    written,
+)
 from wgbench.report.bars import add_notes, draw_bars, marked
 from wgbench.report.frontier import describe_points, frontier, graph_names, time_column, time_label
 from wgbench.report.hover import name_points
@@ -209,7 +217,7 @@ class Drawing:
             own = own.assign(**(Time.of(own, column) / unit).columns(column))
         for method, points in own.groupby("method", sort=False):
             usual = proper_name(method)
-            draw_points(ax, points, column, self._given(method, written(usual), usual))
+            draw_points(ax, points, column, given_name(self._names, method, written(usual), usual))
         named = own.dropna(subset=[column, "label"])[["label", "bits_per_edge", column]]
         shown = named.itertuples(index=False) if self._labels is not False else ()
         return [_Label(0, written(str(text)), x, y, "black") for text, x, y in shown]
@@ -217,13 +225,8 @@ class Drawing:
     def _name(self, key: Any, is_method: bool = False) -> str:
         """As it is handed to matplotlib."""
         if is_method or self._key == "method":
-            return self._given(key, method_text(key), proper_name(key))
-        return self._given(key, cell_text(key, self._key), str(key))
-
-    def _given(self, key: Any, otherwise: str, usual: str) -> str:
-        """Its entry in `names`, which may be under its usual name."""
-        words = (word for word in (key, usual, former_name(usual)) if word in self._names)
-        return next((written(self._names[word]) for word in words), otherwise)
+            return given_name(self._names, key, method_text(key), proper_name(key))
+        return given_name(self._names, key, cell_text(key, self._key), str(key))
 
     def _units(self, rows: pd.DataFrame, column: str) -> pd.Series:
         """For each graph, the time that is drawn as 1."""
