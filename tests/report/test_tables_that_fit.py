@@ -90,7 +90,7 @@ def test_mistakes_are_named(frame):
 def test_only_the_users_own_names_and_caption_go_unescaped(frame, by):
     options = {"names": {"bv": "b_1", "k2": "$k^2$"}, "caption": "%", "escape": False}
     text = wgbench.table(frame, "latex", by=by, **options)
-    assert r"\caption{% " in text and r"95\%" in text
+    assert r"\caption{%. " in text and r"95\%" in text
     assert text.count("b_1 &") == (4 if by else 3) and r"b\_1" in text and "$k^2$ &" in text
 
 
@@ -126,3 +126,113 @@ def test_a_sweep_of_many_graphs_keeps_every_size(frame, by, preset):
 def test_a_small_table_is_left_as_it_is():
     text = Table(pd.DataFrame({"graph": ["g", "g"], "bits": [3, 4]}), "Sizes.").latex()
     assert "footnotesize" not in text and "graph & bits \\\\\n\\midrule\ng & 3 \\\\\ng & 4" in text
+
+
+def crossed(datasets, orders, specs=("plain", "mine", "bv", "bv:window=3", "k2")):
+    frame = pd.MultiIndex.from_product([datasets, orders, specs]).to_frame(
+        index=False, name=["dataset", "ordering", "spec"]
+    )
+    frame = frame.assign(
+        graph=frame["dataset"] + (" (" + frame["ordering"] + ")").replace(" (original)", ""),
+        method=frame["spec"].str.partition(":")[0],
+        bits_per_edge=frame.index + 10.25,
+        scan_ns=2.5,
+        build_s=0.5,
+    )
+    frame[["successors_low", "successors_ns", "successors_high"]] = 17.1, 18.2, 19.3
+    frame[["predecessors_low", "predecessors_ns", "predecessors_high"]] = 108, 117, 126
+    return frame
+
+
+def tabulars(latex):
+    return re.findall(r"(?s)\\midrule\n(.*?)\\bottomrule", latex)
+
+
+ORDERS = ["original", "bfs", "llp"]
+CRAWLS = ["wb-cs.stanford", "web-polblogs", "out.moreno_blogs"]
+
+
+@pytest.mark.parametrize("preset", PRESETS)
+@pytest.mark.parametrize("count", [7, 8, 12])
+def test_a_block_that_goes_on_overleaf_has_its_heading_again(preset, count):
+    frame = crossed(CRAWLS, [f"o{number}" for number in range(count)])
+    text = wgbench.table(frame, "latex", by="graph", preset=preset)
+    keep(f"blocks-{count}", text, preset)
+    assert "continued" in text
+    for tabular in tabulars(text):
+        before, *blocks = tabular.split(r"\multicolumn")
+        assert not before
+        for block in blocks:
+            assert " & " in block and ("Successors (ns)" in block) == (r"\pm" in block)
+
+
+def test_a_sole_block_is_named_by_the_caption_and_then_overleaf():
+    frame = crossed(["g"], [f"o{number}" for number in range(12)])
+    text = wgbench.table(frame, "latex", by="graph", columns="successors_ns")
+    assert r"\caption{Successors (ns)." in text
+    assert ["Successors (ns)" in tabular for tabular in tabulars(text)] == [False, True]
+
+
+def test_the_graph_and_the_ordering_of_every_row_are_named():
+    frame, columns = crossed(["a", "b"], ORDERS[:2], ["bv"]), ["method", "bits_per_edge"]
+    assert cells(wgbench.table(frame, columns=columns)) == [
+        ["Graph", "Method", "Ordering", "Bits per edge"],
+        ["a", "BV (wgbench)", "original", "10.25"],
+        ["a", "BV (wgbench)", "bfs", "11.25"],
+        ["b", "BV (wgbench)", "original", "12.25"],
+        ["b", "BV (wgbench)", "bfs", "13.25"],
+    ]
+    assert cells(wgbench.table(frame[:2], columns=columns))[0][:2] == ["Method", "Ordering"]
+    assert "Graph" not in wgbench.table(frame, columns=["dataset", *columns])
+    assert "in bfs order" in wgbench.table(frame[1:2], columns=columns, caption="Mine.")
+    namesakes = frame[::2].assign(graph="g", graph_digest=["x", "y"])
+    names = [row[0] for row in cells(wgbench.table(namesakes, columns=columns))]
+    assert names == ["Graph", r"g \[x\]", r"g \[y\]"]
+
+
+@pytest.mark.parametrize(
+    ("graphs", "options"), [(1, {}), (3, {"by": "graph", "columns": "bits_per_edge"})]
+)
+def test_orderings_fit_one_panel_of_one_column(graphs, options):
+    text = wgbench.table(crossed(CRAWLS[:graphs], ORDERS), "latex", preset="one-column", **options)
+    keep(f"orderings-{graphs}", text, "one-column")
+    assert len(tabulars(text)) == 1 and text.count("stanford") == 1
+
+
+@pytest.mark.parametrize("preset", [None, "one-column"])
+def test_graphs_become_headings_so_that_names_stay_beside_numbers(preset):
+    frame = crossed(CRAWLS, ORDERS)
+    text = wgbench.table(frame, "latex", preset=preset)
+    keep("graphs-as-headings", text, preset)
+    found = {}
+    for tabular in tabulars(text):
+        assert "default" in tabular and "bfs" in tabular and re.search(r"\d\.\d", tabular)
+        for graph, block in re.findall(r"(?s)textbf\{(.*?)\}(.*?)(?=\\multicolumn|$)", tabular):
+            sizes = map(float, re.findall(r"\d\d\.25", block))
+            found |= dict.fromkeys(sizes, graph.replace("\\", ""))
+    assert found == dict(zip(frame["bits_per_edge"], frame["dataset"], strict=True))
+
+
+def test_the_caption_says_which_times_a_preset_leaves_out():
+    frame, narrow = crossed(["g"], ["original"]), {"preset": "one-column"}
+    assert "Scan and build times are left out." in wgbench.table(frame, **narrow)
+    assert " Build times are left out." in wgbench.table(frame.assign(scan_ns=None), **narrow)
+    assert "left out" not in wgbench.table(frame) + wgbench.table(frame, columns="spec", **narrow)
+
+
+@pytest.mark.parametrize(
+    ("caption", "ended"),
+    [
+        ("Mine", "Mine."),
+        ("Mine. ", "Mine."),
+        ("Why?", "Why?"),
+        ("A (b)", "A (b)."),
+        ("(A.)", "(A.)"),
+    ],
+)
+def test_a_caption_ends_before_its_notes(frame, caption, ended):
+    assert wgbench.table(frame, caption=caption).startswith(f"{ended} Query")
+    assert Table(frame, caption).caption.startswith(f"{ended} After")
+    assert Table(frame[["spec"]], caption).caption == caption
+    wide = Table(pd.DataFrame({"graph": "g", "note": ["a " * 90, "b"]}), caption)
+    assert f"{ended} In every row" in wide.latex()

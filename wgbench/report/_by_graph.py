@@ -18,9 +18,12 @@ _LESS_IS_BETTER = ("bits", "bits_per_edge", *TIME_COLUMNS.values())
 
 def by_graph(
     rows: pd.DataFrame, methods: Sequence[Cell], measures: Mapping[str, Column]
-) -> tuple[list[Column], list[str]]:
-    """The columns, and notes for the caption. `methods` and `measures` have cells for `rows`."""
-    orders = rows.reindex(columns=["ordering"])["ordering"].fillna(ORIGINAL)
+) -> tuple[list[Column], list[Cell], list[str]]:
+    """The columns, the heading of each line's block, and notes for the caption.
+
+    `methods` and `measures` have cells for `rows`.
+    """
+    orders = rows["ordering"]
     has_failed = rows.reindex(columns=["error"])["error"].notna()
     places: dict[tuple[str, str], dict[str, int]] = {}
     for row, (spec, order, graph) in enumerate(
@@ -39,15 +42,9 @@ def by_graph(
         if texts.ne(usual).any():
             keys[heading] = [Cell(printable(text)) for text in texts]
     graphs, table, notes = list(rows["graph"].unique()), [], []
+    blocks = [each.heading._replace(is_bold=True) for each in measures.values() for _ in lines]
     for name, measure in measures.items():
-        if len(measures) > 1:
-            table.append(
-                [
-                    measure.heading._replace(is_bold=True),
-                    *[Cell("")] * (len(keys) + len(graphs) - 1),
-                ]
-            )
-        else:
+        if len(measures) == 1:
             notes.append(f"{measure.heading.text}.")
         best, remarks = _best(rows, name)
         notes += remarks
@@ -61,11 +58,12 @@ def by_graph(
     if "external" in flags(rows):
         programs = rows["spec"][flags(rows)["external"]].str.partition(":")[0].unique()
         notes.append(f"External: {', '.join(programs)}.")
+    headings = [Cell(printable(heading), is_name=True) for heading in [*keys, *graphs]]
     columns = [
-        Column(Cell(printable(heading)), [line[index] for line in table], index >= len(keys))
-        for index, heading in enumerate([*keys, *graphs])
+        Column(heading, [line[index] for line in table], index >= len(keys))
+        for index, heading in enumerate(headings)
     ]
-    return columns, list(dict.fromkeys(notes))
+    return columns, blocks, list(dict.fromkeys(notes))
 
 
 def _best(rows: pd.DataFrame, name: str) -> tuple[set[int], list[str]]:

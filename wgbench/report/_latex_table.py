@@ -1,7 +1,8 @@
 """A table in LaTeX that fits its page, with no package but booktabs.
 
 One that is too large gets footnote size, and its text is wrapped. If it is still too wide, its
-columns are dealt into panels, one below the other. What is too tall goes on in further floats.
+columns move closer, or else are dealt into panels, one below the other. What is too tall goes on
+in further floats.
 """
 
 import math
@@ -9,10 +10,11 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import groupby
 from typing import NamedTuple
 
 from wgbench.errors import InvalidValueError, unknown_name
-from wgbench.report._latex_text import Cell
+from wgbench.report._latex_text import Cell, with_full_stop
 
 # In ems and lines of footnote size: the least that `article` has, at 10, 11 or 12 points.
 # A page of two columns is taken to have 10.
@@ -20,6 +22,7 @@ _WIDTHS = {None: 38.8, "one-column": 26.9, "two-column": 55.0}
 _HEIGHT = 43.0
 _NORMAL_SIZE = 1.25  # as a multiple of footnote size
 _GAP, _NORMAL_GAP = 0.8, 1.2  # between columns
+_GAPS = (_GAP, 0.7, 0.6, 0.5)  # a smaller one is taken only if it saves a second panel
 _RULES, _ROW_SPACE = 2.5, 0.3  # lines that a tabular's rules take, and the space between rows
 _WAITING_FLOATS = 10  # LaTeX can hold back only so many
 _TALLEST_ROW = 20  # a taller one may go on overleaf
@@ -53,20 +56,30 @@ class Column:
         return [cell.width for cell in self.cells]
 
 
+class _Row(NamedTuple):
+    """In lines of LaTeX. Its block's heading goes above it, unless the row before has the same."""
+
+    lines: list[str]
+    block: list[str]
+
+    def below(self, block: list[str]) -> list[str]:
+        return self.lines if block == self.block else self.block + self.lines
+
+
 class _Panel(NamedTuple):
-    """A tabular. Its heading and each of its rows are lines of LaTeX."""
+    """A tabular. Its heading is lines of LaTeX."""
 
     sides: str
     heading: list[str]
-    rows: list[list[str]]
+    rows: list[_Row]
 
     @property
     def is_wrapped(self) -> bool:
-        return any(len(row) > 1 for row in self.rows)
+        return any(len(row.lines) > 1 for row in self.rows)
 
-    def latex(self) -> str:
+    def latex(self, known_block: list[str]) -> str:
         between = "\n\\addlinespace[.3em]\n" if self.is_wrapped else "\n"
-        rows = between.join("\n".join(row) for row in self.rows)
+        rows = between.join(map("\n".join, _headed(self.rows, known_block)))
         lines = [rf"\begin{{tabular}}{{@{{}}{self.sides}@{{}}}}", r"\toprule", *self.heading]
         return "\n".join(
             filter(None, [*lines, r"\midrule", rows, r"\bottomrule", r"\end{tabular}"])
@@ -78,14 +91,22 @@ def check_preset(preset: str | None) -> None:
         raise unknown_name("preset", str(preset), filter(None, _WIDTHS))
 
 
+def is_one_panel(columns: Sequence[Column], preset: str | None) -> bool:
+    return _fits(columns, _WIDTHS[preset], min(_GAPS))
+
+
 def typeset(
     columns: Sequence[Column],
     caption: Sequence[Cell],
     label: str | None = None,
     preset: str | None = None,
     keys: int | None = None,
+    blocks: Sequence[Cell] = (),
 ) -> str:
-    """Each panel repeats the first `keys` columns: by default, those that tell the rows apart."""
+    """Each panel repeats the first `keys` columns: by default, those that tell the rows apart.
+
+    `blocks` has the heading of each row's block. If there is only one, the caption must name it.
+    """
     check_preset(preset)
     if label is not None and not re.fullmatch(r"[\w:.+/-]+", label):
         raise InvalidValueError(f"a label has letters, digits and :._+-/, unlike {label!r}")
@@ -97,15 +118,19 @@ def typeset(
         (5 + sum(part.width for part in caption)) * _NORMAL_SIZE * 1.1 / width
     )
     natural = [column.width for column in columns]
-    rows = len(columns[0].cells) if columns else 0
+    rows = len(columns[0].cells) + len(list(groupby(blocks))) if columns else 0
+    widest = max([_span(natural, _NORMAL_GAP), *(block.width for block in set(blocks))])
     if (
-        _NORMAL_SIZE * _span(natural, _NORMAL_GAP) <= width
+        _NORMAL_SIZE * widest <= width
         and _NORMAL_SIZE * (rows + 1 + _RULES) + caption_height <= _HEIGHT
     ):
-        pages = [[_panel(columns, natural)] if columns else []]
+        pages = [[_panel(columns, natural, blocks, width)] if columns else []]
     else:
-        style += f"\\footnotesize\\setlength{{\\tabcolsep}}{{{_GAP / 2}em}}\n"
-        panels = [_panel(own, _share_out(own, width)) for own in _deal(columns, width, keys)]
+        gap = next((gap for gap in _GAPS if _fits(columns, width, gap)), _GAP)
+        room = width + (_GAP - gap) * (len(columns) - 1)  # closer columns leave more of it
+        style += f"\\footnotesize\\setlength{{\\tabcolsep}}{{{gap / 2}em}}\n"
+        dealt = _deal(columns, room, keys)
+        panels = [_panel(own, _share_out(own, room), blocks, width) for own in dealt]
         pages = _paginate(panels, caption_height)
 
     title = f"\\caption{{{' '.join(part.paragraph(width) for part in caption)}}}\n"
@@ -114,7 +139,9 @@ def typeset(
     text = ""
     for number, page in enumerate(pages):
         top = "\\tablename~\\thetable, continued.\\par\n" if number else title
-        body = "\n\\par\\medskip\n".join(panel.latex() for panel in page)
+        is_known = not number and len(set(blocks)) == 1
+        tabulars = (panel.latex(panel.rows[0].block if is_known else []) for panel in page)
+        body = "\n\\par\\medskip\n".join(tabulars)
         text += f"\\begin{{{kind}}}{place}\n\\centering\n{top}{style}{body}\n\\end{{{kind}}}\n"
         text += "\\clearpage\n" if (number + 1) % _WAITING_FLOATS == 0 else ""
     return text
@@ -124,8 +151,8 @@ def _span(widths: Sequence[float], gap: float = _GAP) -> float:
     return sum(widths) + gap * (len(widths) - 1)
 
 
-def _fits(columns: Sequence[Column], width: float) -> bool:
-    return _span([column.least_width for column in columns]) <= width
+def _fits(columns: Sequence[Column], width: float, gap: float = _GAP) -> bool:
+    return _span([column.least_width for column in columns], gap) <= width
 
 
 def _without_repeats(
@@ -139,7 +166,10 @@ def _without_repeats(
             kept.append(column)
         else:
             said.append(first._replace(text=f"In every row, {column.heading.text}: {first.text}."))
-    return (kept, [*caption, *said]) if kept else (columns, caption)
+    if not (kept and said):
+        return columns, caption
+    ended = [part._replace(text=with_full_stop(part.text)) for part in caption[-1:]]
+    return kept, [*caption[:-1], *ended, *said]
 
 
 def _deal(columns: Sequence[Column], width: float, keys: int | None) -> list[list[Column]]:
@@ -178,18 +208,29 @@ def _share_out(columns: Sequence[Column], width: float) -> list[float]:
     return widths
 
 
-def _panel(columns: Sequence[Column], widths: Sequence[float]) -> _Panel:
+def _panel(
+    columns: Sequence[Column], widths: Sequence[float], blocks: Sequence[Cell], room: float
+) -> _Panel:
     def lines(cells: Sequence[Cell], at_bottom: bool = False) -> list[str]:
         wrapped = [cell.lines(width) for cell, width in zip(cells, widths, strict=True)]
         blanks = [[""] * (max(map(len, wrapped)) - len(own)) for own in wrapped]
         filled = (b + own if at_bottom else own + b for own, b in zip(wrapped, blanks, strict=True))
         return [" & ".join(line) + r" \\" for line in zip(*filled, strict=True)]
 
+    across = rf"\multicolumn{{{len(columns)}}}{{@{{}}l@{{}}}}"
+    rows = [lines(row) for row in zip(*(column.cells for column in columns), strict=True)]
+    above = [[rf"{across}{{{line}}} \\" for line in block.lines(room)] for block in blocks]
     return _Panel(
         "".join("r" if column.is_numeric else "l" for column in columns),
         lines([column.heading for column in columns], at_bottom=True),
-        [lines(row) for row in zip(*(column.cells for column in columns), strict=True)],
+        list(map(_Row, rows, above or [[]] * len(rows))),
     )
+
+
+def _headed(rows: Sequence[_Row], block: list[str]) -> Iterator[list[str]]:
+    for row in rows:
+        yield row.below(block)
+        block = row.block
 
 
 def _paginate(panels: Sequence[_Panel], caption_height: float) -> list[list[_Panel]]:
@@ -197,23 +238,24 @@ def _paginate(panels: Sequence[_Panel], caption_height: float) -> list[list[_Pan
     room = _HEIGHT - caption_height
     for panel in panels:
         top, space = len(panel.heading) + _RULES, _ROW_SPACE * panel.is_wrapped
-        rows, is_begun = list(_cut(panel.rows)) or [[]], False
-        whole = top + sum(len(row) + space for row in rows)
+        rows, is_begun = list(_cut(panel.rows)) or [_Row([], [])], False
+        whole = top + sum(len(lines) + space for lines in _headed(rows, []))
         for row in rows:
             # A panel that can have a page to itself is not begun at the foot of another.
             is_kept_whole = not is_begun and pages[-1] and whole <= _HEIGHT - 2
-            if room < (whole if is_kept_whole else len(row) + space + top * (not is_begun)):
+            height = len(row.below(pages[-1][-1].rows[-1].block if is_begun else [])) + space
+            if room < (whole if is_kept_whole else height + top * (not is_begun)):
                 pages.append([])
-                room, is_begun = _HEIGHT - 2, False
+                room, is_begun, height = _HEIGHT - 2, False, len(row.below([])) + space
             if not is_begun:
                 pages[-1].append(panel._replace(rows=[]))
                 room, is_begun = room - top, True
             pages[-1][-1].rows.append(row)
-            room -= len(row) + space
+            room -= height
     return pages
 
 
-def _cut(rows: Sequence[list[str]]) -> Iterator[list[str]]:
-    for row in rows:
-        for start in range(0, len(row), _TALLEST_ROW):
-            yield row[start : start + _TALLEST_ROW]
+def _cut(rows: Sequence[_Row]) -> Iterator[_Row]:
+    for lines, block in rows:
+        for start in range(0, len(lines), _TALLEST_ROW):
+            yield _Row(lines[start : start + _TALLEST_ROW], block)

@@ -48,6 +48,8 @@ _WIDEST = 1.03
 _BOLD = 1.17
 _AFTER_A_STOP = 0.12  # TeX widens the space after punctuation
 _LONGEST_WORD = 8.0  # a longer one may break after punctuation, and failing that anywhere
+_BREAKS = r"(?<=[,;:/_=-])(?=[^\W\d])|(?<=[a-z]{2}-)(?=\d)"
+_BREAKS_IN_A_NAME = rf"{_BREAKS}|(?<=\.)(?=[^\W\d])"
 
 
 class Piece(NamedTuple):
@@ -61,6 +63,7 @@ class Cell(NamedTuple):
     text: str
     verbatim: tuple[str, ...] = ()  # parts of the text that are LaTeX already
     is_bold: bool = False
+    is_name: bool = False  # however short its words, they may break after punctuation
 
     @property
     def width(self) -> float:
@@ -94,6 +97,12 @@ class Cell(NamedTuple):
         return text
 
 
+def with_full_stop(caption: str) -> str:
+    """So that a note can follow it. Its own stop may be within quotes, brackets or LaTeX."""
+    text = caption.rstrip()
+    return text if re.search(r"""(^|[.!?:;])[\s"'\u2019\u201d)}$]*$""", text) else f"{text}."
+
+
 @lru_cache(maxsize=4096)
 def _pieces(cell: Cell) -> list[Piece]:
     kept = "|".join(map(re.escape, sorted(filter(None, cell.verbatim), key=len, reverse=True)))
@@ -104,17 +113,17 @@ def _pieces(cell: Cell) -> list[Piece]:
                 Piece(part, _width(re.sub(r"\\[a-zA-Z]+", "M", re.sub("[$^{}]", "", part))))
             )
         else:
-            pieces += [Piece(_escape(word), _width(word)) for word in _words(part)]
+            pieces += [Piece(_escape(word), _width(word)) for word in _words(part, cell.is_name)]
     return [Piece(latex, scale * width) for latex, width in pieces]
 
 
-def _words(text: str) -> Iterator[str]:
+def _words(text: str, is_name: bool) -> Iterator[str]:
     """With the spaces between them. A time stays with its interval."""
     for word in re.findall(r"[^ ]+ ± [^ ]+|[^ ]+| ", text):
-        if _width(word) <= _LONGEST_WORD or not re.search("[^\\W\\d]", word):
+        if (_width(word) <= _LONGEST_WORD and not is_name) or not re.search("[^\\W\\d]", word):
             yield word
             continue
-        for part in re.split(r"(?<=[,;:/_=-])(?=[^\W\d])|(?<=[a-z]{2}-)(?=\d)", word):
+        for part in re.split(_BREAKS_IN_A_NAME if is_name else _BREAKS, word):
             is_short = _width(part) <= _LONGEST_WORD
             yield from [part] if is_short else re.findall(".{1,7}-*", part)
 

@@ -2,16 +2,18 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import takewhile
 
 import pandas as pd
 from tabulate import tabulate
 
 from wgbench.display import printable
 from wgbench.errors import InvalidValueError, unknown_name
+from wgbench.orderings.registry import ORIGINAL
 from wgbench.records._intervals import protocols_in, with_intervals
 from wgbench.report._by_graph import by_graph
-from wgbench.report._latex_table import Column, check_preset, typeset
-from wgbench.report._latex_text import Cell
+from wgbench.report._latex_table import Column, check_preset, is_one_panel, typeset
+from wgbench.report._latex_text import Cell, with_full_stop
 from wgbench.report.frontier import check_sweep, told_apart
 from wgbench.report.style import proper_name
 from wgbench.report.tables import Table, columns_of, escape_markdown
@@ -21,6 +23,7 @@ _HEADINGS = {
     "graph": "Graph",
     "method": "Method",
     "settings": "Settings",
+    "ordering": "Ordering",
     "bits_per_edge": "Bits per edge",
     "successors_ns": "Successors (ns)",
     "predecessors_ns": "Predecessors (ns)",
@@ -29,6 +32,7 @@ _HEADINGS = {
     "error": "Failure",
 }
 _SHORT_HEADINGS = {"successors_ns": "Succ. (ns)", "predecessors_ns": "Pred. (ns)"}
+_NOT_IN_ONE_COLUMN = {"scan_ns": "scan", "build_s": "build"}
 
 
 def table(
@@ -49,7 +53,8 @@ def table(
         frame: A table from `wgbench.sweep` or `wgbench.compare`.
         format: "markdown", or "latex", which needs the booktabs package.
         columns: Which of its columns to show, where "settings" is a spec without its method. By
-            default they are the method, its settings, its size and its times.
+            default they are the method, its settings, its size and its times. If the rows differ
+            in their graph or their ordering, a column for that is added.
         names: What to call a method, such as `{"bv": "BV"}`.
         caption: By default it names the graphs. The units and any warnings are added to it.
         label: For LaTeX's `\\\\ref`.
@@ -81,12 +86,7 @@ def table(
     check_sweep(frame, "spec", "bits_per_edge")
     if frame.empty:
         raise InvalidValueError("the sweep has no rows")
-    rows = frame.reset_index(drop=True)
-    if by:  # the orderings of a graph share its column
-        datasets = rows.get("dataset", rows["graph"]).fillna(rows["graph"])
-        rows["graph"] = told_apart(rows.assign(graph=datasets, ordering=""))["graph"]
-    else:
-        rows = told_apart(rows)
+    rows = _graphs_and_orderings(frame, by)
     spelt = rows["spec"].str.partition(":")
     rows = rows.assign(
         method=[(names or {}).get(method, proper_name(method)) for method in spelt[0]],
@@ -97,6 +97,7 @@ def table(
     headings = {name: headings.get(name, name) for name in chosen}
     plain = Table(with_intervals(rows, headings), "")
     body, notes = columns_of(plain), [*_notes(rows, chosen), plain.caption.strip()]
+    blocks: list[Cell] = []
 
     is_latex = format == "latex" and not escape  # the user's own words, and only those
     methods = [
@@ -106,17 +107,41 @@ def table(
     if by:
         shown = {column.heading.text: column for column in body}
         measures = {name: shown[heading] for name, heading in headings.items() if heading in shown}
-        body, remarks = by_graph(rows, methods, measures)
+        body, blocks, remarks = by_graph(rows, methods, measures)
         notes, keys = [*remarks, *notes], len(body) - rows["graph"].nunique()
     else:
         body = [replace(c, cells=methods) if c.heading.text == "Method" else c for c in body]
         graphs, keys = f"On {', '.join(rows['graph'].unique())}.", None
-        notes = [graphs, *notes] if caption is None else notes
-    parts = [_cell(caption or "", is_latex), _cell(" ".join(filter(None, notes)))]
+        notes = [graphs if caption is None else "", _shared_ordering(rows, chosen), *notes]
+        notes.append(_times_left_out(rows, chosen) if columns is None else "")
+        is_too_wide = format == "latex" and not is_one_panel(body, preset)
+        if is_too_wide and chosen[0] == "graph" and chosen[1:] and rows["graph"].nunique() > 1:
+            # As headings, the graphs leave room for a row's names beside its numbers.
+            blocks, body = [cell._replace(is_bold=True) for cell in body[0].cells], body[1:]
+            is_name = (not column.is_numeric for column in body[:-1])
+            keys = len(list(takewhile(bool, is_name)))
+    added = " ".join(filter(None, notes))
+    caption = with_full_stop(caption) if caption and added else caption
+    parts = [_cell(caption or "", is_latex), _cell(added)]
     parts = [part for part in parts if part.text]
     if format == "latex":
-        return typeset(body, parts, label, preset, keys)
-    return _markdown(body, " ".join(part.text for part in parts))
+        return typeset(body, parts, label, preset, keys, blocks)
+    return _markdown(body, blocks, " ".join(part.text for part in parts))
+
+
+def _graphs_and_orderings(frame: pd.DataFrame, by: str | None) -> pd.DataFrame:
+    """Each row has an ordering, and the name of its graph does not repeat it."""
+    rows = frame.reset_index(drop=True)
+    rows["ordering"] = (
+        rows.reindex(columns=["ordering"])["ordering"].astype(object).fillna(ORIGINAL)
+    )
+    if by:  # the orderings of a graph share its column
+        datasets = rows.get("dataset", rows["graph"]).fillna(rows["graph"])
+        return rows.assign(graph=told_apart(rows.assign(graph=datasets, ordering=""))["graph"])
+    return pd.concat(
+        told_apart(own.assign(graph=own["graph"].str.removesuffix(f" ({order})")))
+        for order, own in rows.groupby("ordering")
+    ).sort_index()
 
 
 def _cell(text: str, is_latex: bool = False) -> Cell:
@@ -127,8 +152,7 @@ def _chosen(
     rows: pd.DataFrame, columns: Sequence[str] | None, by: str | None, preset: str | None
 ) -> list[str]:
     if columns is None:
-        left_out = {"scan_ns", "build_s"} if preset == "one-column" else set()
-        left_out |= {"graph"} if rows["graph"].nunique() == 1 else set()
+        left_out = {"graph", "ordering", *(_NOT_IN_ONE_COLUMN if preset == "one-column" else ())}
         usual = ["bits_per_edge", "successors_ns"] if by else _HEADINGS
         present = [name for name in usual if name in rows and rows[name].notna().any()]
         columns = [name for name in present if name not in left_out] or ["bits_per_edge"]
@@ -140,7 +164,30 @@ def _chosen(
             raise unknown_name("column", str(name), map(str, rows.columns))
         if by and not pd.api.types.is_numeric_dtype(rows[name]) and rows[name].notna().any():
             raise InvalidValueError(f"a table by graph shows numbers, and {name!r} has none")
-    return chosen
+    return chosen if by else _with_graph_and_ordering(rows, chosen)
+
+
+def _with_graph_and_ordering(rows: pd.DataFrame, chosen: list[str]) -> list[str]:
+    """Either gets a column if it varies. Another column, such as "dataset", may name the graphs."""
+    texts = [name for name in chosen if pd.api.types.is_string_dtype(rows[name].dropna())]
+    graphs = rows["graph"].factorize()[0].tolist()
+    others = (name for name in texts if name not in (*_HEADINGS, "spec"))
+    is_named = any(rows[name].factorize()[0].tolist() == graphs for name in others)
+    if rows["ordering"].nunique() > 1 and "ordering" not in chosen:
+        place = next((n for n, name in enumerate(chosen) if name not in texts), len(chosen))
+        chosen = [*chosen[:place], "ordering", *chosen[place:]]
+    return chosen if "graph" in chosen or not any(graphs) or is_named else ["graph", *chosen]
+
+
+def _shared_ordering(rows: pd.DataFrame, chosen: Sequence[str]) -> str:
+    order = rows["ordering"][0]
+    return "" if "ordering" in chosen or order == ORIGINAL else f"The nodes are in {order} order."
+
+
+def _times_left_out(rows: pd.DataFrame, chosen: Sequence[str]) -> str:
+    timed = rows.dropna(axis="columns", how="all").columns.difference(chosen)
+    words = " and ".join(word for name, word in _NOT_IN_ONE_COLUMN.items() if name in timed)
+    return words and f"{words.capitalize()} times are left out."
 
 
 def _notes(rows: pd.DataFrame, chosen: Sequence[str]) -> list[str]:
@@ -157,12 +204,16 @@ def _notes(rows: pd.DataFrame, chosen: Sequence[str]) -> list[str]:
     return [note for note, applies in notes.items() if applies]
 
 
-def _markdown(columns: Sequence[Column], caption: str) -> str:
+def _markdown(columns: Sequence[Column], blocks: Sequence[Cell], caption: str) -> str:
     def text(cell: Cell) -> str:
         return ("**{}**" if cell.is_bold else "{}").format(escape_markdown(cell.text))
 
+    lines = list(zip(*(map(text, column.cells) for column in columns), strict=True))
+    if len(set(blocks)) > 1:
+        for block in reversed(dict.fromkeys(blocks)):
+            lines.insert(blocks.index(block), (text(block), *[""] * (len(columns) - 1)))
     body = tabulate(
-        list(zip(*(map(text, column.cells) for column in columns), strict=True)),
+        lines,
         headers=[text(column.heading) for column in columns],
         tablefmt="pipe",
         colalign=["right" if column.is_numeric else "left" for column in columns],

@@ -24,7 +24,7 @@ from wgbench.records._intervals import (
     flags,
 )
 from wgbench.report._latex_table import Column, typeset
-from wgbench.report._latex_text import Cell
+from wgbench.report._latex_text import Cell, with_full_stop
 from wgbench.timing._estimates import DISTURBED
 
 MISSING = "\N{EN DASH}"
@@ -66,7 +66,8 @@ class Table:
         self._times = [
             name for name in self.frame if isinstance(name, str) and ends(name)[0] in self.frame
         ]
-        self.caption = printable(" ".join([caption, *self._notes()]))
+        notes = self._notes()
+        self.caption = printable(" ".join([with_full_stop(caption) if notes else caption, *notes]))
 
     def save(self, stem: Path) -> None:
         for ending, text in zip(ENDINGS, (self.csv(), self.markdown(), self.latex()), strict=True):
