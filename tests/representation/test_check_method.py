@@ -156,6 +156,11 @@ def test_a_kernel_that_does_not_compile_gives_its_line():
     assert where == "at <cell>, line 28: first, count = state.begins[node], 0"
 
 
+def test_a_misspelt_name_gives_its_line():
+    run_cell(("state.starts[node], 0", "state.starts[nod], 0"))
+    assert failure()[1] == "at <cell>, line 28: first, count = state.starts[nod], 0"
+
+
 def test_a_method_may_build_on_another_and_have_hints_that_are_text(monkeypatch):
     wrapper = """
 class Inner(Mine):

@@ -144,7 +144,10 @@ def compress(
         if labels is False:
             notify(f"{output} has labels all the same, since {compressed.spec} stores them itself")
     elif labels is None and loaded.labels is not None:
-        notify(f"{output}: the labels were left out; --labels stores them")
+        notify(
+            f"{output}: the labels were left out; --labels stores them. Without them, a query "
+            "takes node numbers from 0, which are not the file's own names or ids"
+        )
     weights = (
         f", of which the weights take {compressed.weights.nbytes:,}" if compressed.weights else ""
     )

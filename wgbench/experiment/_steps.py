@@ -119,7 +119,7 @@ class Sweep:
             for case, results in builds:
                 spec = case.configuration.spec
                 self._bar.set_description(case.graph.name, refresh=False)
-                self._bar.set_postfix_str(spec, refresh=False)
+                self._bar.set_postfix_str(f"built {spec}", refresh=False)
                 tell(Step(Kind.BUILD, case.graph.name, case.ordering.spec, spec))
                 if "error" in results:
                     self._fail(case.rows, _with_advice(case, results["error"]))

@@ -131,7 +131,7 @@ class Explorer:
         what = wanted[0] if len(wanted) == 1 else f"{len(wanted)} settings"
         beside = f" beside {len(every) - len(wanted)} more" if len(every) > len(wanted) else ""
         self.status.show(f"Measuring {what}{beside}. A method's first use also compiles it.")
-        outcome = "The plot is as it was, and the builds that had finished are kept."
+        outcome = "The plot is as it was, and finished builds are kept, unless a cell defines them."
         with (
             _if_interrupted(self.status, outcome),
             redirect_stderr(io.StringIO()),  # a failure is reported below, and only once

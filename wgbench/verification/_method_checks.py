@@ -3,6 +3,7 @@
 The process is a new interpreter. A fork would keep the kernels that were compiled without checks.
 """
 
+import linecache
 import os
 import pickle
 import re
@@ -138,6 +139,13 @@ def _explained(stop: Stop, job: Job, trail: Trail) -> CheckError:
     source, files = job.graphs[graph], job.parcel.files
     what, details = f"{stop.cause}, in {trail.activity}", []
     places = [(files[file], line)] if line else [at for at in stop.places if at[0] in files]
+    if not places and (unknown := re.search(r"NameError: name '(\w+)'", stop.cause)):
+        places = [  # Numba does not say where the name is
+            (name, number)
+            for name in files
+            for number, text in enumerate(linecache.getlines(name), 1)
+            if unknown[1] in re.findall(r"\w+", text.partition("#")[0])
+        ]
     details += [quoted(*place) for place in places[:1]]
     if node >= 0:
         what += f" at node {node}"
