@@ -14,6 +14,7 @@ from wgbench.cli.read_options import read_options
 from wgbench.display import plural
 from wgbench.errors import InapplicableOptionError
 from wgbench.labels import encode_label
+from wgbench.link_index._ids import with_labels
 from wgbench.link_index._index import TIMEOUT
 from wgbench.link_index._updates import edges_in
 
@@ -182,8 +183,7 @@ def _with_own_ids(graph: wgbench.Graph) -> wgbench.Graph:
     """Whoever has only the file knows only its ids, which may count from 1."""
     if not graph.first_id:
         return graph
-    ids = range(graph.first_id, graph.first_id + graph.num_nodes)
-    return wgbench.Graph(graph.indptr, graph.indices, ids, weights=graph.weights)
+    return with_labels(graph, range(graph.first_id, graph.first_id + graph.num_nodes))
 
 
 def _number(word: str) -> int | float:

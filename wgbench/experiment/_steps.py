@@ -95,9 +95,9 @@ class Sweep:
             self._fail([self._new_row(about, *pair) for pair in pairs], describe_failure(error))
             return []
         cases: dict[Any, Case] = {}
+        for order in () if self._reuse else {order for order, _ in pairs}:
+            order.renew(graph)
         for order, spec in pairs:
-            if not self._reuse:
-                order.renew(graph)
             row = self._new_row(graph_fields(graph, order), order, spec)
             try:
                 chosen = _parse(spec)

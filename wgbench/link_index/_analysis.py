@@ -1,6 +1,6 @@
 """The algorithms of `wgbench.algorithms`, by name."""
 
-from collections.abc import Hashable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -13,11 +13,13 @@ from wgbench.graph import Graph, working_on
 from wgbench.link_index import _hosts
 from wgbench.link_index._building import packed
 from wgbench.link_index._file import IndexFile, Key, Wishes
+from wgbench.link_index._ids import with_labels
 from wgbench.link_index._merging import Pending
 from wgbench.link_index._queries import Queries, with_weights
 from wgbench.link_index._snapshot import Snapshot
 from wgbench.link_index._suggestions import number_of
 from wgbench.link_index._updates import nodes_in
+from wgbench.link_index._view import LinksByName
 from wgbench.orderings.registry import ORIGINAL
 from wgbench.orderings.renumbering import inverse, permute
 from wgbench.runtime import Array
@@ -45,7 +47,7 @@ class Analysis(Queries):
             if (numbers[1:] < numbers[:-1]).any():
                 graph = permute(graph, inverse(np.argsort(numbers)), name=graph.name)
         if graph.labels is None and numbers.max(initial=-1) >= len(numbers):
-            return _labelled(graph, np.sort(numbers))
+            return with_labels(graph, np.sort(numbers))
         return graph
 
     def host_graph(self, *, weighted: bool = True) -> Graph:
@@ -298,7 +300,7 @@ class Analysis(Queries):
         """
         whole = self._whole()
         places = np.array(_distinct_places(whole, nodes), np.int64)
-        return _labelled(algorithms.subgraph(whole.links, places), whole.keys(places))
+        return with_labels(algorithms.subgraph(whole.links, places), whole.keys(places))
 
     def networkx_view(self) -> Any:
         """Give the graph to NetworkX without copying it.
@@ -312,7 +314,7 @@ class Analysis(Queries):
             >>> list(index.networkx_view().edges)
             [('a', 'b'), ('b', 'c')]
         """
-        return view_of(_ByName(self), self._store.path.stem)
+        return view_of(LinksByName(self), self._store.path.stem)
 
     def _whole(self) -> IndexFile:
         """The file; or, while updates wait, what a compaction would make, in the same order."""
@@ -366,44 +368,3 @@ def _components(whole: IndexFile, by_place: Array) -> Any:
     (series,) = _series(whole, component=by_place)
     series[:] = series.factorize()[0].astype(series.dtype)
     return series
-
-
-def _labelled(graph: Graph, labels: Iterable[Key]) -> Graph:
-    return Graph(graph.indptr, graph.indices, labels, weights=graph.weights, name=graph.name)
-
-
-class _ByName:
-    """The `Links` of a NetworkX view."""
-
-    def __init__(self, index: Queries) -> None:
-        self._index = index
-        self._is_named = index._store.read(lambda now: now.file.names is not None)
-
-    def __iter__(self) -> Iterator[Key]:
-        return iter(self._index)
-
-    def __len__(self) -> int:
-        return len(self._index)
-
-    def __contains__(self, node: Hashable) -> bool:
-        return isinstance(node, str if self._is_named else int | np.integer) and node in self._index
-
-    def num_edges(self) -> int:
-        return self._index.num_edges
-
-    def attributes(self, node: Key) -> dict[str, Any]:
-        return {}
-
-    def neighbors(self, node: Key, backward: bool, weights: bool = False) -> Any:
-        query = self._index.predecessors if backward else self._index.successors
-        return query(node, weights=weights)
-
-    def weights(self, node: Key, backward: bool) -> list[Any] | None:
-        has_weights = self._index.has_weights
-        return list(self.neighbors(node, backward, True).values()) if has_weights else None
-
-    def has_edge(self, source: Key, target: Key) -> bool:
-        return self._index.has_edge(source, target)
-
-    def weight(self, source: Key, target: Key) -> Any:
-        return self._index.weight(source, target) if self._index.has_weights else None

@@ -1,5 +1,8 @@
 """Whether a graph's labels are names, or ids that a reader has kept as text."""
 
+from collections.abc import Iterable
+from typing import Any
+
 import numpy as np
 
 from wgbench.errors import notify
@@ -18,5 +21,9 @@ def numbered(graph: Graph, are_names: bool) -> tuple[Graph, Array]:
     are_names |= graph.guess is not None and graph.guess.options.get("ids") == "names"
     if graph.labels and not are_names and all(as_id(label) is not None for label in graph.labels):
         ids = np.fromiter(map(int, graph.labels), np.int64, graph.num_nodes)
-        return Graph(graph.indptr, graph.indices, weights=graph.weights, name=graph.name), ids
+        return with_labels(graph, None), ids
     return graph, np.arange(graph.num_nodes)
+
+
+def with_labels(graph: Graph, labels: Iterable[Any] | None) -> Graph:
+    return Graph(graph.indptr, graph.indices, labels, weights=graph.weights, name=graph.name)
