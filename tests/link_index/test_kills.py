@@ -1,5 +1,6 @@
 """Writers that are really killed, or that run out of disk, while others read."""
 
+import gc
 import itertools
 import multiprocessing
 import os
@@ -78,6 +79,32 @@ def test_a_kill_at_a_random_moment_loses_no_update_that_returned(index):
         done.value = step_of(index)
     index.compact()
     assert [path.name for path in index.path.parent.glob("[!.]*")] == ["a.wgi"]
+
+
+def test_opening_settles_an_update_that_was_killed_as_it_committed(index):
+    def commit_unannounced(buffer):
+        """As a kill leaves it: the update is in SQLite's log, and not yet in its shared memory."""
+        reader = sqlite3.connect(f"{buffer.as_uri()}?mode=ro", isolation_level=None, uri=True)
+        reader.executescript("BEGIN; SELECT * FROM counts")  # so that the log is not emptied
+        with open(f"{buffer}-shm", "r+b", buffering=0) as shared:
+            header = shared.read(96)
+            advance(index, 3)
+            os.pwrite(shared.fileno(), header, 0)
+            os.kill(os.getpid(), signal.SIGKILL)
+
+    advance(index, 2)
+    (buffer,) = index.path.parent.glob("*.updates")
+    witness = started(lambda: (step_of(index), os.kill(os.getpid(), signal.SIGSTOP)))
+    try:
+        os.waitid(os.P_PID, witness.pid, os.WSTOPPED)  # its connection keeps the memory alive
+        started(commit_unannounced, buffer).join()
+        assert Path(f"{buffer}-wal").stat().st_size > 0
+        assert check_whole(LinkIndex.open(index.path)) == 2
+    finally:
+        witness.kill()
+        witness.join()
+    gc.collect()  # with no connection left, the next one reads the log anew
+    assert check_whole(LinkIndex.open(index.path)) == 2
 
 
 def with_signal_at(call, number, work):

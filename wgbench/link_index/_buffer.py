@@ -87,7 +87,7 @@ def connect(buffer: Path, mode: str = "ro") -> sqlite3.Connection:
 
 
 @contextmanager
-def transaction(buffer: Path) -> Iterator[sqlite3.Connection]:
+def transaction(buffer: Path, patience: int = _PATIENCE) -> Iterator[sqlite3.Connection]:
     """All that the block writes is on the disk when it ends, or else none of it is."""
     # The last connection to close removes SQLite's own two files, unless it is read-only. Readers
     # that may not write to the folder cannot make them again, so such a one outlasts the writer.
@@ -97,12 +97,26 @@ def transaction(buffer: Path) -> Iterator[sqlite3.Connection]:
         closing(connect(buffer, "rw")) as connection,
     ):
         connection.execute("PRAGMA synchronous = FULL")
+        connection.execute(f"PRAGMA busy_timeout = {1000 * patience}")
         connection.execute("BEGIN IMMEDIATE")
         yield connection
         connection.execute("COMMIT")
         with suppress(sqlite3.Error):  # the update stands, and a later one can tidy up
             connection.execute("PRAGMA busy_timeout = 0")
             connection.execute("PRAGMA wal_checkpoint(TRUNCATE)")
+
+
+def settle(buffer: Path) -> None:
+    """Decide for good whether an update that was killed as it committed has happened.
+
+    It may be whole in SQLite's log though no reader was told of it. It would then appear when the
+    log is next read from its start, unless a write has replaced it. So this makes an empty write.
+    """
+    # Without the permission or the room, it cannot. Nor need it wait for a writer, who does it too.
+    with suppress(OSError, FileAccessError, FormatError):
+        if with_ending(buffer, "-wal").stat().st_size:
+            with transaction(buffer, patience=0) as connection:
+                connection.execute(f"PRAGMA user_version = {FORMAT}")
 
 
 def counts_in(connection: sqlite3.Connection) -> Counts:

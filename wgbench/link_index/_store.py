@@ -25,6 +25,7 @@ class Store:
         self.path = path
         self._idle: list[tuple[IndexFile, sqlite3.Connection]] = []  # each query borrows one
         self._load()
+        _buffer.settle(self._loaded[1])
         _stores.add(self)
 
     def read(self, query: Callable[[Snapshot], Result]) -> Result:
