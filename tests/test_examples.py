@@ -27,7 +27,7 @@ MODULES = [
     for path in sorted(PACKAGE.rglob("*.py"))
     if ">>> " in path.read_text(encoding="utf-8")
 ]
-PAGES = [*checkout().glob("*.md"), *sorted(checkout().glob("docs/*.md"))]
+PAGES = [*checkout().glob("*.md"), *sorted(checkout().glob("docs/**/*.md"))]
 # A block is run unless the line before it is a comment that says why it cannot be.
 BLOCK = re.compile(r"(<!-- not run: .* -->\n)?```(python|pycon|sh)\n((?s:.*?))```")
 # What a method's author overrides. `register` has the example for all of them.
@@ -77,7 +77,7 @@ def small_stand_ins(tmp_path, monkeypatch):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 def test_the_examples_of_a_page(page, small_stand_ins):
     """Python blocks run in one namespace. Of the shell's commands, those of wgbench run."""
-    names = {}
+    names = {"__name__": "__main__"}
     for excuse, language, code in BLOCK.findall(page.read_text(encoding="utf-8")):
         if excuse:
             continue
@@ -95,6 +95,18 @@ def test_the_examples_of_a_page(page, small_stand_ins):
                 assert main(words + ["--budget=0", "--store=."] * (words[0] == "bench")) == 0, (
                     command
                 )
+
+
+def test_the_guides_take_half_an_hour_to_read():
+    guides = [page.read_text(encoding="utf-8") for page in PAGES if page.parent.name == "guides"]
+    assert 0 < sum(len(text.split()) for text in guides) <= 5500
+
+
+def test_the_index_links_to_every_page():
+    index = checkout() / "docs/index.md"
+    links = re.findall(r"\]\((.*?\.md)\)", index.read_text(encoding="utf-8"))
+    linked = {index, *((index.parent / link).resolve() for link in links)}
+    assert {page for page in PAGES if page.is_relative_to(index.parent)} <= linked
 
 
 def public_callables():
