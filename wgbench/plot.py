@@ -17,6 +17,7 @@ from matplotlib.axes import Axes
 from wgbench.errors import InvalidValueError
 from wgbench.graph import Graph
 from wgbench.report._layout import is_narrow, plotting, whole_figure
+from wgbench.report._points import MATRIX
 from wgbench.report._text import (
     cell_text,
     escaped,
@@ -173,7 +174,7 @@ def space(
         looks = cycle(product([None, "////", "...."], shades))
         for (name, sizes), (hatch, color) in zip(parts.items(), looks, strict=False):
             style: Any = {"color": color, "hatch": hatch, "label": plain_text(str(name))}
-            style = {"color": "#cccccc"} if name == "other" else style
+            style = {"color": "#cccccc", "label": "_other"} if name == "other" else style
             bars = ax.barh(positions, sizes, 0.7, left=left, **style)
             left += sizes.to_numpy()
         ax.bar_label(bars, [f"{total:.2f}" for total in left], padding=3, fontsize="small")
@@ -250,6 +251,7 @@ def matrix(
             norm=colors.LogNorm(1, counts.max()) if counts.max() > 1 else colors.Normalize(0, 2),
             extent=(columns.start - 0.5, columns.stop - 0.5, rows.stop - 0.5, rows.start - 0.5),
             interpolation="none",
+            gid=MATRIX,
         )
         for axis in (ax.xaxis, ax.yaxis):
             axis.set_major_locator(mpl.ticker.MaxNLocator(4, integer=True))

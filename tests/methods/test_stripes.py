@@ -24,7 +24,7 @@ pytestmark = pytest.mark.xdist_group("stripes")
 
 
 def buckets(limit):
-    """(least, raw bits), as docs/stripes.md lists them."""
+    """(least, raw bits), as docs/stripes-format.md lists them."""
     return [(n, 0) for n in range(4)] + [(2**b, b) for b in range(2, limit.bit_length() - 1)]
 
 

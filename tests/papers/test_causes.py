@@ -82,7 +82,7 @@ def test_the_links_per_page_are_a_suspect(card):
     found = card(
         LINKS_PER_PAGE, graph=graph, measure=offsets, expected=model.near(Number(usual, "size"))
     )
-    assert found.items["cause"][0].startswith("the graph: On its blocks of pages that have 15 to")
+    assert found.items["cause"][0].startswith("the graph: The papers' crawls have 15 to")
 
 
 def offsets_of(graph):

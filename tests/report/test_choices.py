@@ -40,6 +40,7 @@ def test_each_need_gets_its_own_choice_and_never_a_rival():
     frame[["predecessors_ns", "scan_ns", "build_s"]] = float("nan")
     assert choices(frame, frame).set_index("need")["spec"].to_dict() == {
         "the least space": "k2",
+        "the best balance": "k2",  # 3 * 99**0.263 is 10.0, and the next is 11.7
         "the smallest that is as fast as bv": "repair:a=1",
         "the fastest that is as small as bv": "repair:a=3",
         "the fastest": "plain",

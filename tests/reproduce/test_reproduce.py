@@ -34,6 +34,7 @@ from wgbench.cli import main
 from wgbench.files import checkout, without_folders
 from wgbench.records._store import RecordStore
 from wgbench.reproduce import PLANS, _notebooks, reproduction
+from wgbench.reproduce._claims import plain_words
 from wgbench.study import PlannedSweep
 from wgbench.study._study import Study
 
@@ -67,13 +68,21 @@ def offline_page(path):
     assert not page.select("script, link, iframe, object, [onerror]")
     assert "url(" not in page.style.text
     for tag in page.select("[href], [src]"):
-        target = unquote(tag.get("href") or tag["src"])
-        if target.startswith("#"):
-            assert page.find(id=target[1:])
-        elif not target.startswith("data:image/"):
+        target, _, anchor = (tag.get("href") or tag["src"]).partition("#")
+        if not target.startswith("data:image/"):
             assert not target.startswith("/")
-            assert (path.parent / target).is_file(), target
+            file = path.parent / unquote(target) if target else path
+            assert file.is_file(), target
+            assert not anchor or f'id="{unquote(anchor)}"' in file.read_text(encoding="utf-8")
     return page
+
+
+def topic_pages(folder):
+    """Those of the notebooks as one, after a check of all the report's pages."""
+    offline_page(folder / "index.html")
+    found = {path.stem: offline_page(path) for path in sorted(folder.glob("report/*.html"))}
+    mains = (str(page.main) for name, page in found.items() if name[0].isdigit())
+    return BeautifulSoup("".join(mains), "html.parser")
 
 
 def files_that_name(folder, paths):
@@ -121,7 +130,10 @@ def test_an_installed_wheel_runs_every_notebook_in_an_empty_folder(tmp_path):
     assert sorted(path.name for path in (output / "notebooks").glob("*.ipynb")) == [
         path.name for path in NOTEBOOKS
     ]
-    for folder, kinds in [("tables", {".csv", ".md", ".tex"}), ("figures", {".pdf", ".png"})]:
+    for folder, kinds in [
+        ("tables", {".csv", ".md", ".tex"}),
+        ("figures", {".pdf", ".png", ".csv"}),
+    ]:
         files = list((output / folder).iterdir())
         assert {path.suffix for path in files} == kinds
         assert len(files) == len(kinds) * len({path.stem for path in files})
@@ -138,17 +150,40 @@ def test_an_installed_wheel_runs_every_notebook_in_an_empty_folder(tmp_path):
         for frame in map(pd.read_csv, output.glob("tables/*.csv"))
         if {"spec", "successors_ns"} <= set(frame)
     )
+    drawn = {"panel": "graph", "point": "spec", "Successors (ns per edge)": "successors_ns"}
+    plotted = [
+        frame[list(drawn)].rename(columns=drawn).dropna()
+        for frame in map(pd.read_csv, output.glob("figures/*.csv"))
+        if set(drawn) <= set(frame) and "Space (bits per edge)" in frame and "row" not in frame
+    ]
+    assert len(plotted) > 5
+    times = pd.concat([times, *plotted])
     assert len(times) > 1.5 * times["spec"].nunique()
     assert times.groupby(["graph", "spec"])["successors_ns"].nunique().eq(1).all()
     assert "Synthetic data" in (output / "tables" / "k2-table-3b.md").read_text(encoding="utf-8")
 
     index = offline_page(output / "index.html")
-    assert [section["id"] for section in index("section")[:2]] == ["14-scorecard", "13-pareto"]
-    assert len(index.select("h1 ~ p.finding")) == 5
-    assert len(index("details")) == len(list(output.glob("tables/*.csv")))
-    assert len(index("img")) == len(list(output.glob("figures/*.png")))
+    assert [figure["id"] for figure in index("figure")] == [
+        "figure-pareto-forward",
+        "figure-pareto-both-ways-predecessors",
+    ]
+    assert len(index.select(".card .bar")) >= len(index.select(".card")) == 5
+    assert index.select(".choices code")
+    topics = topic_pages(output)
+    assert len(topics.select(".table")) == len(list(output.glob("tables/*.csv")))
+    assert len(topics("figure")) == len(list(output.glob("figures/*.png")))
+    for figure in topics("figure"):
+        name, caption = figure["id"].removeprefix("figure-"), figure.figcaption.text
+        assert name not in caption + figure.img["alt"] and figure.select(".spot"), name
+        assert figure.find(href=f"../figures/{name}.csv")
+        assert "An example, not a result" in caption or "made-up" not in caption
+    shown = {
+        claim.get("shown") for own in plain_words().values() for claim in own["claims"].values()
+    }
+    only_when_full = {"repair-footnote-4", "repair-extensions"}
+    assert shown - {path.stem for path in output.glob("*/*.csv")} == {None, *only_when_full}
     for notebook in NOTEBOOKS:
-        assert index.find(href=f"notebooks/{notebook.stem}.html")
+        assert topics.find(href=f"../notebooks/{notebook.stem}.html")
         assert offline_page(output / "notebooks" / f"{notebook.stem}.html").h1
     assert files_that_name(output, [tmp_path, sys.prefix]) == []
     verdicts = set(pd.read_csv(output / "tables" / "scorecard.csv")["verdict"])
@@ -160,13 +195,18 @@ def test_an_installed_wheel_runs_every_notebook_in_an_empty_folder(tmp_path):
 def check_published_copy(run, copy, paths):
     assert main(["publish", str(run), str(copy)]) == 0
     files = {path.relative_to(copy) for path in copy.rglob("*.*")}
-    kept = [*run.glob("*/*.csv"), *run.glob("*/*.png"), *run.glob("*/*.ipynb"), run / "index.html"]
+    kept = [
+        *run.glob("*/*.csv"),
+        *run.glob("*/*.png"),
+        *run.glob("*/*.ipynb"),
+        *run.rglob("*.html"),
+    ]
     assert files == {path.relative_to(run) for path in kept} | {Path("records/records.jsonl.gz")}
     assert [
         p for p in files for path in paths if os.fsencode(path) in (copy / p).read_bytes()
     ] == []
     assert list(RecordStore(copy / "records")) == list(RecordStore(run / "records"))
-    assert len(offline_page(copy / "index.html")("img")) == len(list(run.glob("figures/*.png")))
+    assert len(topic_pages(copy)("img")) == len(list(run.glob("figures/*.png")))
     for path in run.glob("tables/*.csv"):
         assert (copy / "tables" / path.name).read_bytes() == path.read_bytes()
     for path in run.glob("figures/*.png"):
@@ -198,10 +238,11 @@ def test_publishing_overwrites_nothing_and_can_leave_the_notebooks_out(
     assert "not empty" in capsys.readouterr().err
 
     assert main(["publish", str(run), str(copy)]) == 0
-    assert str(tmp_path) not in (copy / "notebooks/00-own.ipynb").read_text()
+    for kind in ("ipynb", "html"):
+        assert str(tmp_path) not in (copy / f"notebooks/00-own.{kind}").read_text()
     bare = tmp_path / "bare"
     assert main(["publish", str(run), str(bare), "--no-notebooks"]) == 0
-    assert sorted(path.name for path in bare.iterdir()) == ["index.html", "records"]
+    assert sorted(path.name for path in bare.iterdir()) == ["index.html", "records", "report"]
     bundle = bare / "records/records.jsonl.gz"
     assert pd.read_json(bundle, lines=True)["spec"].tolist() == ["plain"]
     bundle.write_bytes(bundle.read_bytes()[:-20])
@@ -312,7 +353,7 @@ def test_failures_are_named_and_the_rest_go_on(own_notebooks, tmp_path, capsys):
     index = offline_page(tmp_path / "out/index.html")
     listed = [item.text for item in index.select("#failures li")]
     assert listed == re.findall("(?m)^failed: .*", errors)[-2:]
-    assert index.select_one("#table-t td").text == "plain"
+    assert topic_pages(tmp_path / "out").select_one("#table-t td").text == "plain"
     assert "ZeroDivisionError" in offline_page(tmp_path / "out/notebooks/00-own.html").text
 
 
@@ -336,13 +377,13 @@ def test_an_interrupted_run_ends_with_an_index(own_notebooks, tmp_path, monkeypa
     monkeypatch.setattr(_notebooks.pages, "render_notebook", lambda _: None)
     monkeypatch.setattr(_notebooks, "execute", lambda _, to, *__: to.touch())
     reproduction.reproduce(["synthetic:nodes=100"], tmp_path / "out")
-    assert offline_page(tmp_path / "out/index.html").select(".links a")
+    assert topic_pages(tmp_path / "out").select(".links a")
 
     monkeypatch.setattr(_notebooks, "execute", interrupt)
     assert main(["reproduce", "--datasets", TINY, "--output", str(tmp_path / "out")]) == 130
     index = offline_page(tmp_path / "out/index.html")
-    assert not index.select(".links a")  # the notebooks that are there are the first run's
-    assert [item.text for item in index.select("li")] == [
+    assert not topic_pages(tmp_path / "out").select(".links a")  # those are the first run's
+    assert [item.text for item in index.select("#failures li")] == [
         "failed: notebook 00-own: it was interrupted",
         "not run: notebook 01-own: the run stopped before it",
     ]
@@ -367,9 +408,9 @@ def test_hostile_names_and_labels_stay_plain_text(own_notebooks, tmp_path):
     assert main(["reproduce", "--datasets", str(source), "--output", str(output)]) == 1
 
     index = offline_page(output / "index.html")
-    assert [cell.text for cell in index.select("#table-t td")] == [name, url]
+    assert [cell.text for cell in topic_pages(output).select("#table-t td")] == [name, url]
     assert index.select_one("#failures li").text.endswith(f"ValueError: .../{name}.tsv")
-    assert [image["src"] for image in index("img")] == ["figures/f.png"]
+    assert [image["src"] for image in topic_pages(output)("img")] == ["../figures/f.png"]
     assert name + url in [p.text for p in offline_page(output / "notebooks/00-own.html")("p")]
     cells = pd.read_csv(output / "tables/t.csv").iloc[0].tolist()
     assert cells == ["'" + name.replace(";", ";'"), "'" + url]
@@ -388,7 +429,7 @@ def test_a_later_run_shows_and_deletes_only_what_it_should(own_notebooks, tmp_pa
     def tables_shown(nodes, *only):
         arguments = ["--datasets", f"synthetic:nodes={nodes}", "--output", str(output), *only]
         assert main(["reproduce", *arguments]) == 0
-        return [tag.text for tag in offline_page(output / "index.html").select("summary b")]
+        return [tag["id"].removeprefix("table-") for tag in topic_pages(output).select(".table")]
 
     assert tables_shown(100) == ["n100", "other"]
     assert tables_shown(100, "--notebooks", "00") == ["n100", "other"]
@@ -402,7 +443,7 @@ def test_a_later_run_shows_and_deletes_only_what_it_should(own_notebooks, tmp_pa
     for path in (output / "notebooks").iterdir():
         path.unlink()
     assert main(["report", str(output)]) == 0
-    assert offline_page(output / "index.html").find(href="tables/n200.csv")
+    assert topic_pages(output).find(href="../tables/n200.csv")
 
 
 def test_a_manifest_cannot_have_a_file_elsewhere_deleted(own_notebooks, tmp_path, monkeypatch):

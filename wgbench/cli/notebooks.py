@@ -129,7 +129,7 @@ def reproduce(
     "folder", type=click.Path(file_okay=False, path_type=Path), default="results/latest"
 )
 def report(folder: Path) -> None:
-    """Write a run's index.html again, linking only to the files that are left in FOLDER."""
+    """Write a run's pages again, linking only to the files that are left in FOLDER."""
     from wgbench.reproduce.reproduction import rewrite_index
 
     rewrite_index(folder)

@@ -10,6 +10,7 @@ from wgbench import plot
 from wgbench.explorer.elements import note
 from wgbench.records._fields import Record
 from wgbench.records._intervals import Time
+from wgbench.report._points import GUIDE
 from wgbench.report.frontier import frontier, measured, time_column
 from wgbench.report.style import look, styled
 from wgbench.timing._estimates import DISTURBED
@@ -28,6 +29,7 @@ def pareto(points: pd.DataFrame, spec: str | None, query: str, ax: Axes) -> Axes
     ring: Any = {
         "markersize": 14,
         "markerfacecolor": "none",
+        "gid": GUIDE,
         "markeredgewidth": 1.5,
         "clip_on": False,
     }

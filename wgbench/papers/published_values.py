@@ -8,7 +8,7 @@ import pandas as pd
 from wgbench.datasets.catalogue import is_catalogued
 from wgbench.errors import InvalidValueError
 
-_WORKS = ("suel_yuan", "webgraph", "k2", "re_pair", "deflate")
+WORKS = ("suel_yuan", "webgraph", "k2", "re_pair", "deflate")
 
 
 @cache
@@ -17,7 +17,7 @@ def all_published() -> pd.DataFrame:
 
     `printed` is the value as text, with the paper's digits. docs/scorecard.md explains the kinds.
     """
-    files = (Path(__file__).with_name(work) / "published.csv" for work in _WORKS)
+    files = (Path(__file__).with_name(work) / "published.csv" for work in WORKS)
     tables = (pd.read_csv(file, dtype=str, keep_default_na=False) for file in files)
     values = pd.concat(tables, ignore_index=True)
     numbers = pd.to_numeric(values["value"].where(values["unit"] != "binary"), errors="coerce")

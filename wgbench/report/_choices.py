@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from wgbench.records._intervals import Time
+from wgbench.report.advice import BALANCED, best_trade
 from wgbench.report.frontier import frontier, time_column
 from wgbench.representation.registry import twice
 
@@ -85,7 +86,10 @@ def _needs(rows: pd.DataFrame, query: str, usual: str) -> dict[str, pd.Series]:
     if best.empty:
         return {}
     by_size = best.assign(tied_with="")  # sizes are exact
-    found = {"the least space": by_size.iloc[0]} if query in ("successors", "predecessors") else {}
+    found = {}
+    if query in ("successors", "predecessors"):
+        found["the least space"] = by_size.iloc[0]
+        found["the best balance"] = best_trade(by_size, BALANCED, column)
     for _, bv in rows[rows["spec"] == usual].iterrows():
         no_larger = rows[rows["bits_per_edge"] <= bv["bits_per_edge"]]
         smallest = by_size[best[column] <= bv[column]].iloc[0].copy()

@@ -12,7 +12,7 @@ from wgbench.records._intervals import Time, ends
 from wgbench.report.frontier import frontier, point_names
 
 # How much more space a row may take for half the time: as a balance, and where size comes first.
-_BALANCED, _THRIFTY = 1.2, 1.03
+BALANCED, _THRIFTY = 1.2, 1.03
 
 
 @dataclass(frozen=True)
@@ -62,18 +62,18 @@ def advise(frame: pd.DataFrame, needs: Needs) -> Advice:
         return Advice(fitting, None, ". ".join([text, *_near_the_limit(points, needs, None)]))
 
     rows = frame.loc[fitting.index].assign(tied_with=fitting["tied_with"])
-    smallest, fastest, balanced = fitting.iloc[0], fitting.iloc[-1], _best(fitting, _BALANCED)
+    smallest, fastest, balanced = fitting.iloc[0], fitting.iloc[-1], best_trade(fitting, BALANCED)
     small_enough = points[points["bits_per_edge"] <= (needs.max_bpe or math.inf)]
     lines = [
         f"Smallest: {_describe(smallest)}",
         ". ".join([f"Fastest: {_describe(fastest)}", *_ties(fastest, small_enough)]),
         f"Best balance: {_describe(balanced)}, if half the time is worth "
-        f"{_BALANCED - 1:.0%} more space",
+        f"{BALANCED - 1:.0%} more space",
     ]
     if needs == Needs():
         return Advice(rows, None, ".\n".join(lines) + ".")
     if needs.max_ns is not None:
-        chosen = _best(fitting, _THRIFTY)
+        chosen = best_trade(fitting, _THRIFTY)
         is_smallest = chosen.name == smallest.name
         reason = "the smallest" if is_smallest else "nearly the smallest, and faster"
     elif needs.max_bpe is not None:
@@ -85,9 +85,9 @@ def advise(frame: pd.DataFrame, needs: Needs) -> Advice:
     return Advice(rows, chosen.name, ".\n".join(lines) + ".")
 
 
-def _best(rows: pd.DataFrame, worth: float) -> pd.Series:
+def best_trade(rows: pd.DataFrame, worth: float, time: str = "successors_ns") -> pd.Series:
     """If half the time is worth `worth` times the space."""
-    return rows.iloc[(rows["bits_per_edge"] * rows["successors_ns"] ** math.log2(worth)).argmin()]
+    return rows.iloc[(rows["bits_per_edge"] * rows[time] ** math.log2(worth)).argmin()]
 
 
 def _ties(chosen: pd.Series, rivals: pd.DataFrame) -> list[str]:

@@ -77,6 +77,7 @@ def plot_times(times: pd.DataFrame) -> Figure:
             color, marker = look(row["method"].iloc[0])
             style: Any = {"color": color, "marker": marker, "markersize": 9 if marker == "*" else 6}
             label = marked(method_text(spec).replace(":", ":\n"), row)
+            style["label"] = f"_{label}"
             [handles[label]] = ax.plot(row["memory_mib"], row["ms"], linestyle="", **style)
             draw_bars(ax, row["memory_mib"], row, "ms", color=color)
             mark_single_runs(ax, row["memory_mib"], row, "ms")

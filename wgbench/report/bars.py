@@ -7,6 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from wgbench.records._intervals import APART, EXTERNAL, THREADS, Time, flags
+from wgbench.report._points import note_intervals
 from wgbench.report.frontier import are_apart
 from wgbench.report.style import small_size
 
@@ -35,6 +36,7 @@ def draw_bars(
     """
     time = Time.of(rows, column)
     if time.low.notna().any():
+        note_intervals(ax, places, time, across)
         (ax.hlines if across else ax.vlines)(places, time.low, time.high, linewidth=0.9, **style)
     if column == "build_s":
         mark_single_runs(ax, places, rows, column, across)

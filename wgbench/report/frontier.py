@@ -121,7 +121,7 @@ def point_names(rows: pd.DataFrame) -> list[str]:
     ]
 
 
-def describe_points(rows: pd.DataFrame, query: str | None) -> list[str]:
+def describe_points(rows: pd.DataFrame, query: str | None, unit: str | None = None) -> list[str]:
     """Each row's name, its size, and its time for a query if there is one."""
     texts = [
         f"{name}: {size:.3f} bits per edge"
@@ -129,7 +129,8 @@ def describe_points(rows: pd.DataFrame, query: str | None) -> list[str]:
     ]
     if query is None:
         return texts
-    times, unit = Time.of(rows, time_column(query)), "s" if query == "build" else "ns per edge"
+    times = Time.of(rows, time_column(query))
+    unit = unit or ("s" if query == "build" else "ns per edge")
     each = map(Time, times.value, times.low, times.high)
     return [f"{text}, {time} {unit}" for text, time in zip(texts, each, strict=True)]
 

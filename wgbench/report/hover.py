@@ -1,7 +1,7 @@
 """Where a figure's points are in its saved picture, so that a page can name them on hover."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,6 +10,8 @@ from matplotlib.figure import Figure
 
 # In per cent of the picture's width. Points that are nearer than the first share their text.
 _LEAST_RADIUS, _MOST_RADIUS = 0.35, 1.4
+
+Named = tuple[float, float, str, str]  # a place in the data, and a `Spot`'s text and key
 
 
 class Spot(NamedTuple):
@@ -28,12 +30,23 @@ def name_points(
     vars(ax).setdefault("named_points", []).extend(zip(xs, ys, texts, keys, strict=True))
 
 
-def save_with_spots(figure: Figure, file: Any, **options: Any) -> list[Spot]:
+def named_points(ax: Axes) -> list[Named]:
+    return vars(ax).get("named_points", [])
+
+
+def save_with_spots(
+    figure: Figure,
+    file: Any,
+    *,
+    places: Mapping[Axes, Sequence[Named]] | None = None,
+    **options: Any,
+) -> list[Spot]:
     """Save a PNG. The layout is settled only while it is drawn, so that is when to look."""
+    named = places or {ax: named_points(ax) for ax in figure.axes}
     spots: list[Spot] = []
 
     def look(event: Any) -> None:
-        spots[:] = _spots(figure, event.renderer.width, event.renderer.height)
+        spots[:] = _spots(named, event.renderer.width, event.renderer.height)
 
     listener = figure.canvas.mpl_connect("draw_event", look)
     try:
@@ -43,11 +56,11 @@ def save_with_spots(figure: Figure, file: Any, **options: Any) -> list[Spot]:
     return spots
 
 
-def _spots(figure: Figure, width: float, height: float) -> list[Spot]:
+def _spots(named: Mapping[Axes, Sequence[Named]], width: float, height: float) -> list[Spot]:
     shown = [
         (complex(*pixel), text, key)
-        for ax in figure.axes
-        for x, y, text, key in vars(ax).get("named_points", ())
+        for ax, own in named.items()
+        for x, y, text, key in own
         if ax.bbox.contains(*(pixel := ax.transData.transform((x, y))))
     ]
     places = np.array([place for place, _, _ in shown])

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle, FancyArrowPatch
 
 from wgbench.graph import Graph
+from wgbench.report._points import note_part
 from wgbench.report._text import escaped
 from wgbench.report.style import PALETTE, panels, styled
 
@@ -67,6 +68,9 @@ def draw_cells(graph: Graph, ax: Axes, names: Sequence[str]) -> None:
     """The adjacency matrix, with a row and a column for each name."""
     cells = np.zeros((len(names), len(names)))
     cells[graph.edges()] = 1
+    for u, v in zip(*graph.edges(), strict=True):
+        text = f"Page {names[u]} links to {names[v]}"
+        note_part(ax, v + 0.5, u + 0.5, text, Source=names[u], Target=names[v])
     ax.pcolormesh(cells, cmap="Blues", vmin=0, vmax=1.3, edgecolors="#dddddd", linewidth=0.4)
     for axis, step in [(ax.xaxis, 1 + (len(names) > 10)), (ax.yaxis, 1)]:
         axis.set_ticks(np.arange(0, len(names), step) + 0.5, names[::step], size="small")
@@ -90,6 +94,9 @@ def draw_forest(trees: Sequence[Tree], ax: Axes) -> None:
             ax.plot([x, child_x], [-depth, -depth - 1], color=color, lw=0.8 + child.is_marked)
         box = {"boxstyle": "round", "fc": "#fbe8bd" if tree.is_marked else "white", "ec": "#777777"}
         ax.text(x, -depth, tree.text, ha="center", va="center", family="monospace", bbox=box)
+        own, *lower = (each.text.replace("\n", "") for each in (tree, *tree.children))
+        text = f"{own}, above {' and '.join(lower)}" if lower else f"{own}, a leaf"
+        note_part(ax, x, -depth, text, Level=depth, Box=own, Below=" ".join(lower))
         return x
 
     for tree in trees:

@@ -12,6 +12,7 @@ from wgbench.errors import InvalidTypeError, InvalidValueError, unknown_name
 from wgbench.records._intervals import Time
 from wgbench.report._choices import better_than_defaults
 from wgbench.report._layout import BEATEN, FRONTIER
+from wgbench.report._points import GUIDE
 from wgbench.report._text import (
     cell_text,
     escaped,
@@ -101,9 +102,11 @@ class Drawing:
     def draw(self, ax: Axes, rows: pd.DataFrame, query: str) -> None:
         """The rows have a size and a time."""
         column, (title, short_names) = time_column(query), graph_names(rows)
-        rows = rows.reset_index(drop=True).assign(described=describe_points(rows, query))
+        rows = rows.reset_index(drop=True)
         units = self._units(rows, column)
         rows = rows.assign(**(Time.of(rows, column) / rows["graph"].map(units)).columns(column))
+        unit = self._relative_to and f"times that of {self._relative_to}"
+        rows = rows.assign(described=describe_points(rows, query, unit))
         labels: list[_Label] = []
         for number, (graph, own) in enumerate(rows.groupby("graph", sort=False)):
             suffix = f", {escaped(short_names[graph])}" if len(short_names) > 1 else ""
@@ -111,6 +114,7 @@ class Drawing:
             best = frontier(own, query)
             if self._is_pareto:
                 band: Any = {"color": "#dddddd", "linewidth": 5, "solid_joinstyle": "miter"}
+                band["gid"] = GUIDE
                 name = FRONTIER if graph == rows["graph"][0] else ""
                 ax.step(
                     best["bits_per_edge"], best[column], where="post", label=name, zorder=1, **band
@@ -193,13 +197,13 @@ class Drawing:
         ):
             name = f"{name}, by {variation.dial}"
 
+        label = listed(marked(name, points, column))
         bars = {"color": style["color"], "zorder": style.get("zorder", 2)}
         if len(beaten := points.drop(joined.index)):
-            faint = style | {"linestyle": "", "alpha": _FAINT}
+            faint = style | {"linestyle": "", "alpha": _FAINT, "label": f"_{label}"}
             ax.plot(beaten["bits_per_edge"], beaten[column], **faint)
             draw_bars(ax, beaten["bits_per_edge"], beaten, column, alpha=_FAINT, **bars)
         draw_bars(ax, joined["bits_per_edge"], joined, column, **bars)
-        label = listed(marked(name, points, column))
         ax.plot(joined["bits_per_edge"], joined[column], label=label, **style)
         specs = points.get("spec", points["method"])
         name_points(ax, points["bits_per_edge"], points[column], points["described"], specs)

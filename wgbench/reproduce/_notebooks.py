@@ -93,16 +93,20 @@ class Notebooks:
         return {name for event in events for name in event.get("rounds", ())}
 
     def _new_run(self, path: Path) -> NotebookRun:
-        return NotebookRun(path.stem, _title(path), self._date, self._results.origin)
+        title, opening = _start_of(path)
+        return NotebookRun(path.stem, title, self._date, self._results.origin, opening=opening)
 
     def _take_in(self, run: NotebookRun, events: Sequence[dict[str, Any]]) -> None:
         for event in events:
             run.claim(self._output, event.get("files", ()))
             if "failure" in event:
                 self._fail(run, event["failure"])
-        run.graphs = sorted({digest for event in events for digest in event.get("graphs", ())})
+        swept = {graph["digest"]: graph for event in events for graph in event.get("graphs", ())}
+        run.graphs, run.described = sorted(swept), list(swept.values())
         run.tables = [*{e["table"]["name"]: e["table"] for e in events if "table" in e}.values()]
-        run.spots = {event["figure"]: event["spots"] for event in events if "figure" in event}
+        for event in (event for event in events if "figure" in event):
+            run.spots[event["figure"]] = event["spots"]
+            run.about[event["figure"]] = {key: event[key] for key in ("caption", "alt", "example")}
         run.figures = list(run.spots)
 
     def _fail(self, run: NotebookRun, line: str) -> None:
@@ -181,10 +185,12 @@ def _kernel(variables: Mapping[str, str]) -> type[AsyncKernelManager]:
     return Kernel
 
 
-def _title(notebook: Path) -> str:
+def _start_of(notebook: Path) -> tuple[str, str]:
+    """Its title, and its first paragraph as plain text."""
     try:
         first = json.loads(notebook.read_bytes())["cells"][0]
-        heading = first["cell_type"] == "markdown" and re.match("# (.+)", "".join(first["source"]))
+        text = "".join(first["source"]) if first["cell_type"] == "markdown" else ""
     except (OSError, ValueError, LookupError):  # running it will say what is wrong
-        return notebook.stem
-    return heading[1] if heading else notebook.stem
+        text = ""
+    start = re.match(r"# (.+)\s*((?:.+\n?)*)", text)
+    return (start[1], re.sub("[*`]", "", start[2]).strip()) if start else (notebook.stem, "")

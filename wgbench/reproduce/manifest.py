@@ -16,7 +16,7 @@ from wgbench.errors import FormatError, MissingFileError
 from wgbench.files import reading, replacing
 
 NAME = "run.json"
-FORMAT = 1
+FORMAT = 2
 
 _MARK = "wgbench_run"
 _OUTPUT_FILE = re.compile(r"(tables|figures|notebooks)(/(?!\.\.(/|$))[^/\\]+)+")
@@ -36,6 +36,10 @@ class NotebookRun:
     # By figure: the place, the radius and the text of each point, as in `report.hover.Spot`.
     spots: dict[str, list[Any]] = field(default_factory=dict)
     graphs: list[str] = field(default_factory=list)  # the digests of those that it swept
+    # Format 1 lacks the rest.
+    described: list[dict[str, Any]] = field(default_factory=list)  # `graphs`, as an origin has them
+    opening: str = ""  # the notebook's first paragraph
+    about: dict[str, dict[str, Any]] = field(default_factory=dict)  # caption, alt and example
 
     def claim(self, folder: Path, names: Iterable[str]) -> None:
         """Note these files as this notebook's, as they are now."""

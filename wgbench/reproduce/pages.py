@@ -1,64 +1,62 @@
-"""index.html and the rendered notebooks. They have no scripts and load nothing from a network."""
+"""A run's report and rendered notebooks. They have no scripts and load nothing from a network."""
 
 from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import jinja2
 
 from wgbench.errors import FileAccessError
 from wgbench.files import reading, replacing
-from wgbench.reproduce.manifest import Manifest, NotebookRun
+from wgbench.reproduce._claims import paper_pages
+from wgbench.reproduce._sections import FOLDER, rows_of, section_of
+from wgbench.reproduce._terms import Terms, meaning_of, settings_in
+from wgbench.reproduce.manifest import Manifest
 
 INDEX = "index.html"
 
-_GENERATOR = '<meta name="generator" content="wgbench">'
-_TABLE_FILES = {"CSV": "csv", "Markdown": "md", "LaTeX": "tex"}
-_FINDINGS = "scorecard-findings"
-_OPEN_TABLES = ("scorecard-summary", "scorecard-headlines", "scorecard-failures")
-
-
-class _Section(NamedTuple):
-    run: NotebookRun
-    links: dict[str, str]  # by their text
-    tables: list[dict[str, Any]]
-    figures: list[dict[str, Any]]
+_GENERATOR = b'<meta name="generator" content="wgbench">'
+_ABOUT = f"{FOLDER}/about.html"
+_FRONT_FIGURES = ("pareto-forward", "pareto-both-ways-predecessors")
 
 
 def check_index_is_ours(folder: Path) -> None:
-    path = folder / INDEX
-    with reading(path):
-        if path.exists() and _GENERATOR.encode() not in path.read_bytes():
+    """And the other pages too, since a run replaces them all."""
+    for path in [folder / INDEX, *folder.glob(f"{FOLDER}/*.html")]:
+        if path.exists() and not _is_ours(path):
             raise FileAccessError(f"{path} is not wgbench's: move it, or choose another folder")
 
 
 def write_index(manifest: Manifest) -> None:
-    """The page of the latest run. It links only to files that are still as the run left them."""
-    sections = [_section(run, manifest.folder) for run in manifest.current()]
-    leading = {
-        topic: section
-        for topic in ("scorecard", "pareto")
-        for section in sections
-        if section.run.name.partition("-")[2] == topic
+    """The pages of the latest run. They link only to files that are still as the run left them."""
+    folder = manifest.folder
+    sections = [section_of(run, folder) for run in manifest.current()]
+    papers = paper_pages(sections, manifest.origin["graphs"])
+    figures = {name: shown for section in sections for name, shown in section.figures.items()}
+    front = {
+        "plots": [figures[name] for name in _FRONT_FIGURES if name in figures],
+        "choices": rows_of(sections, "pareto-choices"),
     }
-    _write(
-        manifest.folder / INDEX,
-        "index.html",
-        origin=manifest.origin,
-        sections=[*leading.values(), *(each for each in sections if each not in leading.values())],
-        failures=list(dict.fromkeys(line for each in sections for line in each.run.failures)),
-        findings=[
-            row
-            for section in leading.values()
-            for table in section.tables
-            if table["name"] == _FINDINGS
-            for row in table["rows"]
-        ],
-        has_scorecard="scorecard" in leading,
-        dates=sorted({section.run.date for section in sections}),
-        stale=[run.name for run in manifest.stale() if run.intact_files(manifest.folder)],
-    )
+    swept = [*manifest.origin["graphs"], *(g for each in sections for g in each.run.described)]
+    about = {
+        "graphs": swept,
+        "dates": sorted({section.run.date for section in sections}),
+        "stale": [run.name for run in manifest.stale() if run.intact_files(folder)],
+    }
+    pages: dict[str, tuple[str, dict[str, Any]]] = {
+        **{section.page: ("section.html", {"section": section}) for section in sections},
+        **{paper.page: ("paper.html", {"paper": paper}) for paper in papers},
+        _ABOUT: ("about.html", about),
+        INDEX: ("index.html", front),
+    }
+    shared = {"origin": manifest.origin, "sections": sections, "papers": papers}
+    shared["failures"] = list(dict.fromkeys(line for s in sections for line in s.run.failures))
+    for page, (template, own) in pages.items():
+        _write(folder / page, template, root="../" * page.count("/"), **shared, **own)
+    for path in folder.glob(f"{FOLDER}/*.html"):
+        if f"{FOLDER}/{path.name}" not in pages and _is_ours(path):
+            path.unlink()
 
 
 def render_notebook(path: Path) -> None:
@@ -71,29 +69,8 @@ def render_notebook(path: Path) -> None:
         if "outputs" in cell:
             cell.outputs = [output for output in cell.outputs if not needs_scripts(output)]
     body, _ = _exporter().from_notebook_node(notebook)
-    _write(path.with_suffix(".html"), "notebook.html", name=path.stem, body=body, code=_code_css())
-
-
-def _section(run: NotebookRun, folder: Path) -> _Section:
-    present = run.intact_files(folder) if run.has_run else set()
-
-    def links(stem: str, endings: dict[str, str]) -> dict[str, str]:
-        paths = {text: f"{stem}.{ending}" for text, ending in endings.items()}
-        return {text: path for text, path in paths.items() if path in present}
-
-    tables = [
-        table
-        | {"links": links(f"tables/{table['name']}", _TABLE_FILES)}
-        | {"is_open": table["name"] in _OPEN_TABLES}
-        for table in run.tables
-    ]
-    figures = [
-        {"name": name, "links": found, "spots": run.spots.get(name, ())}
-        for name in run.figures
-        if (found := links(f"figures/{name}", {"PDF": "pdf", "PNG": "png"}))
-    ]
-    notebook = links(f"notebooks/{run.name}", {"Read the notebook": "html", "ipynb": "ipynb"})
-    return _Section(run, notebook, tables, figures)
+    shown = {"root": "../", "name": path.stem, "body": body, "code": _code_css()}
+    _write(path.with_suffix(".html"), "notebook.html", **shown)
 
 
 def needs_scripts(output: Any) -> bool:
@@ -117,10 +94,23 @@ def _exporter() -> Any:
 def _code_css() -> str:
     from pygments.formatters import HtmlFormatter
 
-    return HtmlFormatter().get_style_defs(".highlight")
+    light, dark = (
+        HtmlFormatter(style=style).get_token_style_defs(".highlight")
+        for style in ("default", "github-dark")
+    )
+    return "".join(
+        f"@media (prefers-color-scheme: {scheme}) {{ {' '.join(rules)} }}\n"
+        for scheme, rules in [("light", light), ("dark", dark)]
+    )
 
 
-def _write(path: Path, template: str, **values: Any) -> None:
+def _is_ours(page: Path) -> bool:
+    with reading(page):
+        return _GENERATOR in page.read_bytes()
+
+
+@cache
+def _templates() -> jinja2.Environment:
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
         autoescape=True,
@@ -128,6 +118,12 @@ def _write(path: Path, template: str, **values: Any) -> None:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    page = environment.get_template(template).render(values)
+    environment.globals |= {"meaning_of": meaning_of, "settings_in": settings_in, "ABOUT": _ABOUT}
+    environment.filters["method_of"] = lambda spec: spec.partition(":")[0]
+    return environment
+
+
+def _write(path: Path, template: str, **values: Any) -> None:
+    page = _templates().get_template(template).render(values, terms=Terms())
     with replacing(path) as temporary:
         temporary.write_text(page, encoding="utf-8", errors="backslashreplace")

@@ -23,7 +23,7 @@ _PICTURE, _TEXT = "image/png", "text/plain"
 
 
 def publish(run: Path, destination: Path, *, notebooks: bool = True) -> list[str]:
-    """Copy the index, the CSV tables, the PNG figures, the records and the executed notebooks.
+    """Copy the report with its CSV and PNG files, the records, and the executed notebooks.
 
     Returns the names of the notebooks that had a failure or did not run.
     """
@@ -44,6 +44,9 @@ def publish(run: Path, destination: Path, *, notebooks: bool = True) -> list[str
                 with reading(run / name), replacing(destination / name) as temporary:
                     temporary.write_bytes(copier((run / name).read_bytes()))
                 own.claim(destination, [name])
+        if (executed := f"notebooks/{shown.name}.ipynb") in own.files:
+            pages.render_notebook(destination / executed)  # anew, since this has no local paths
+            own.claim(destination, [f"notebooks/{shown.name}.html"])
     # The folder may also hold earlier runs, on graphs that are not meant for these readers.
     graphs = {graph["digest"] for graph in results.origin["graphs"]}
     graphs.update(*(shown.graphs for shown in results.current()))

@@ -11,15 +11,12 @@ from typing import Any
 import filelock
 
 from wgbench.datasets import is_stream, is_synthetic, load_with_urls, locate
-from wgbench.datasets.authenticity import Nature, nature
 from wgbench.datasets.catalogue import CATALOGUE
 from wgbench.display import printable
 from wgbench.errors import FileAccessError, InvalidValueError, RunError, unknown_name
 from wgbench.experiment._warm_up import notebook_tasks, warm_up
 from wgbench.experiment.progress import Kind
 from wgbench.files import PathLike, notebook_folder, reading
-from wgbench.formats.assembly import unused_note
-from wgbench.graph import Graph
 from wgbench.records import _origin as origin
 from wgbench.records._fields import Record
 from wgbench.records._store import RecordStore
@@ -30,6 +27,7 @@ from wgbench.reproduce._plans import COMPARING, PLANS
 from wgbench.reproduce.manifest import Manifest
 from wgbench.rivals import names as rival_names
 from wgbench.runtime.packages import package_digest
+from wgbench.study._journal import describe_graph
 from wgbench.study._plan import Plan, Scope
 from wgbench.study._study import Study, listed
 from wgbench.timing._rounds import Protocol
@@ -80,7 +78,7 @@ def reproduce(
         parameters |= _given(scheduler=scheduler, url_graphs=url_sources) | asked
         study = Study(**parameters, rivals=rivals, journal=journal)
         # A bad file or address should stop the run now, and not once in every notebook.
-        graphs = list(map(_describe_graph, study.graphs))
+        graphs = list(map(describe_graph, study.graphs))
         parameters |= _given(rivals=study.rivals)  # by name, so none that failed is built again
         sweeps = [each for own in _plans(paths) for each in study.follow(own).values()]
         scope, protocol = Scope(study.graphs, full), Protocol(budget=study.budget)
@@ -143,7 +141,7 @@ def plan(
 
 
 def rewrite_index(folder: Path) -> None:
-    """Write index.html again, with links to only those files that are left."""
+    """Write the report again, with links to only those files that are left."""
     results = Manifest.read_finished(folder)
     pages.check_index_is_ours(folder)
     pages.write_index(results)
@@ -261,16 +259,3 @@ def _describe_plugin(file: str) -> dict[str, str]:
     """Without its folder, since a run's origin is published."""
     digest = hashlib.sha256(Path(file).read_bytes()).hexdigest()[:16]
     return {"name": printable(Path(file).name), "digest": digest}
-
-
-def _describe_graph(graph: Graph) -> dict[str, Any]:
-    return {
-        "name": printable(graph.name),
-        "nature": str(nature(graph)),
-        "warning": nature(graph) in (Nature.SYNTHETIC, Nature.STAND_IN, Nature.CORNER),
-        "nodes": graph.num_nodes,
-        "edges": graph.num_edges,
-        "unused": unused_note(graph.num_nodes, graph.num_isolated),
-        "digest": graph.digest,
-        "labels_digest": None if graph.labels is None else graph.labels.digest,
-    }

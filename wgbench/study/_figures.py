@@ -15,10 +15,12 @@ from wgbench.files import replacing
 from wgbench.formats.assembly import unused_note
 from wgbench.graph import Graph
 from wgbench.report._layout import drop_footnotes, tell_left_out
+from wgbench.report._points import FigurePoints
 from wgbench.report._text import escaped, spelled_out, written
 from wgbench.report.bars import WARNING_COLOR
-from wgbench.report.hover import Spot, save_with_spots
+from wgbench.report.hover import save_with_spots
 from wgbench.report.style import small_size
+from wgbench.report.tables import Table
 
 _FOOTNOTES = "study notes"
 _NO_DATE = {"CreationDate": None}
@@ -64,17 +66,23 @@ def keep_names_plain(figure: Figure, graphs: Iterable[Graph]) -> None:
         text.set_text(shown)
 
 
-def save_figure(figure: Figure, output: Path, name: str) -> tuple[list[str], list[Spot]]:
-    """Save it as PDF and PNG. Returns the paths within `output`, and the points of the PNG."""
+def save_figure(figure: Figure, output: Path, name: str) -> dict[str, Any]:
+    """Save it as PDF and PNG, and its points as CSV. Returns what a report needs of it."""
     if figure.get_layout_engine() is None:  # or saving would give it that of our style
         figure.set_layout_engine(PlaceHolderLayoutEngine(True, True))
     is_by_hand = isinstance(figure.get_layout_engine(), PlaceHolderLayoutEngine)
     margins = "tight" if _footnotes(figure) or (is_by_hand and _sticks_out(figure)) else None
-    files = [f"figures/{name}.pdf", f"figures/{name}.png"]
+    files = [f"figures/{name}.{ending}" for ending in ("pdf", "png")]
     with replacing(output / files[0]) as temporary:
         figure.savefig(temporary, format="pdf", metadata=_NO_DATE, bbox_inches=margins)
+    points = FigurePoints(figure)
     with replacing(output / files[1]) as temporary:
-        return files, save_with_spots(figure, temporary, bbox_inches=margins)
+        spots = save_with_spots(figure, temporary, places=points.places(), bbox_inches=margins)
+    if len(frame := points.frame()):
+        files.append(f"figures/{name}.csv")
+        with replacing(output / files[2]) as temporary:
+            temporary.write_text(Table(frame, "").csv(), encoding="utf-8")
+    return {"files": files, "spots": [spot[:4] for spot in spots], "alt": points.described()}
 
 
 def _sticks_out(figure: Figure) -> bool:

@@ -35,7 +35,7 @@ from wgbench.representation.registry import configuration, method_class, method_
 from wgbench.rivals import _shipped
 from wgbench.rivals._external import External
 from wgbench.study._figures import graph_notes, keep_names_plain, save_figure, set_footnotes
-from wgbench.study._journal import Journal
+from wgbench.study._journal import Journal, describe_graph
 from wgbench.study._plan import Plan, PlannedGraph, PlannedSweep, Scope
 from wgbench.study._times import Pair, StudyTimes, pairs
 from wgbench.timing._rounds import Protocol
@@ -107,6 +107,7 @@ class Study:
         self.budget = _time_budget(budget, 0.48 if full else 0.2)
         self.scheduler = scheduler or os.environ.get(SCHEDULER) or None
         self._cpus: set[str] = set()
+        self._captions: dict[str, str] = {}
         self._journal = Journal(journal or os.environ.get(JOURNAL))
         shared = Journal(times or os.environ.get(TIMES) or self._journal.path)
         self._times = StudyTimes(RecordStore(self.output / "records"), shared)
@@ -245,7 +246,7 @@ class Study:
     ) -> list[Record]:
         """The rows behind `sweep`, with those that failed."""
         chosen, asked = self.graphs if graphs is None else list(graphs), pairs(orderings, specs)
-        self._journal.note(graphs=[graph.digest for graph in chosen])
+        self._journal.note(graphs=list(map(describe_graph, chosen)))
         if timed and all(map(_lasts, specs)):
             rows = self._times.rows(chosen, asked, self.budget, self._measure)
             self._journal.note(rounds=list({row["rounds"] for row in rows if "rounds" in row}))
@@ -292,16 +293,26 @@ class Study:
         return table
 
     @styled()
-    def figure(self, drawn: Figure | Axes, name: str, *, footnotes: bool = True) -> None:
-        """Show a figure, and save it as PDF and PNG in the folder `figures/`.
+    def figure(
+        self,
+        drawn: Figure | Axes,
+        name: str,
+        caption: str = "",
+        *,
+        footnotes: bool = True,
+        example: bool = False,
+    ) -> None:
+        """Show a figure, and save it in the folder `figures/` as PDF, PNG and a CSV of its points.
 
         It stays in `figures[name]`. To restyle it, change it there and pass it here again.
 
         Args:
             drawn: The figure, or one of its Axes. Its titles should name its graphs.
             name: The name of the files.
+            caption: What it shows. A figure that is saved again keeps the one that it had.
             footnotes: Whether to keep its footnotes, and add warnings about the graphs and times.
                 If not, any warning is given as a notice.
+            example: Whether it only illustrates an idea. A report then sets it apart from results.
 
         Example:
             >>> study = Study("synthetic:nodes=1000", "results")
@@ -312,10 +323,13 @@ class Study:
         notes = [self._mixed_cpus()] if len(self._cpus) > 1 else []
         set_footnotes(figure, notes + graph_notes(self._loaded()), footnotes)
         keep_names_plain(figure, self._loaded() + vars(self).get("url_graphs", []))
-        files, spots = save_figure(figure, self.output, name)
-        self._journal.note(figure=name, files=files, spots=[spot[:4] for spot in spots])
+        saved = save_figure(figure, self.output, name)
+        caption = self._captions[name] = printable(caption) or self._captions.get(name, "")
+        self._journal.note(figure=name, caption=caption, example=example, **saved)
         self.figures[name] = figure
-        display(figure)
+        display(figure, metadata={"image/png": {"alt": saved["alt"]}})
+        if caption:
+            self.say(caption)
         plt.close(figure)
 
     def say(self, text: str) -> None:

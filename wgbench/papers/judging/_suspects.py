@@ -45,8 +45,9 @@ def _with_as_few_pages(g: Subject) -> Subject:
 
 LINKS_PER_PAGE = Cause(
     GRAPH,
-    f"On its blocks of pages that have {_FEWEST_LINKS:.0f} to {_MOST_LINKS:.0f} links a page, as "
-    "the papers' crawls do, the value is {}. On as many blocks at random, the claim still fails",
+    f"The papers' crawls have {_FEWEST_LINKS:.0f} to {_MOST_LINKS:.0f} links a page, and this graph "
+    "does not. On those parts of it that do, the number is {} and the claim holds. On equally large "
+    "parts taken at random, it still fails",
     _with_usual_links,
     control=_with_as_few_pages,
 )
@@ -61,7 +62,7 @@ def _ordered_by(name: str, paper_has_url_order: bool) -> Cause:
             raise UnmeasuredError("It has no URLs")
         return Experiment(g, reorder(g.graph, name))
 
-    return Cause(ORDERING, f"With its pages in {name} order, the value is {{}}", change)
+    return Cause(ORDERING, f"With its pages in {name} order, the number is {{}}", change)
 
 
 # For a paper that names no ordering, and for one that numbers pages in the order of their URLs.

@@ -57,6 +57,7 @@ def judged(
         "kind": verdicts,
         "stood in": notes[STOOD_IN],
         "allowed": expected.allowed(),
+        "evidence": evidence.lines(),
         "note": ". ".join(note for note, applies in notes.items() if applies) or None,
     }
 

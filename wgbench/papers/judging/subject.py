@@ -19,6 +19,8 @@ from wgbench.timing._workloads import URL_QUERIES
 Result = TypeVar("Result")
 
 BOTH_WAYS = "both ways"  # as a query: the time for successors and that for predecessors, added
+_UNITS = dict.fromkeys(("successors", "predecessors", "scan"), "ns per edge")
+_UNITS |= dict.fromkeys(URL_QUERIES, "ns per query") | {"build": "seconds"}
 
 
 class UnmeasuredError(Exception):
@@ -27,16 +29,17 @@ class UnmeasuredError(Exception):
 
 @dataclass
 class Evidence:
-    """The times that one value was computed from, and where they were taken."""
+    """The sizes and times that one value was computed from, and where the times were taken."""
 
     cpus: set[str] = field(default_factory=set)
     rounds: set[tuple[str, str]] = field(default_factory=set)  # with the name of their graph
     times: dict[Hashable, Time] = field(default_factory=dict)
     flags: set[str] = field(default_factory=set)
     moved: dict[Hashable, float] = field(default_factory=dict)  # to see what difference it makes
+    sizes: dict[tuple[str, str, str], float] = field(default_factory=dict)
 
     def clear(self) -> None:
-        for part in (self.cpus, self.rounds, self.times, self.flags, self.moved):
+        for part in (self.cpus, self.rounds, self.times, self.flags, self.moved, self.sizes):
             part.clear()
 
     def use(self, key: Hashable, row: pd.Series, column: str) -> float:
@@ -45,6 +48,19 @@ class Evidence:
         if column != "build_s":
             self.flags.update(name for name in FLAGS if row.get(name, False))
         return self.moved.get(key, row[column])
+
+    def lines(self) -> list[dict[str, Any]]:
+        """One for each size, and for each time that a sweep has taken."""
+        found: list[Any] = [
+            (graph, spec, quantity, Time(size, size, size))
+            for (graph, spec, quantity), size in self.sizes.items()
+        ]
+        found += [(*key, time) for key, time in self.times.items() if isinstance(key, tuple)]
+        return [
+            {"measured on": graph, "spec": spec, "quantity": quantity, **time.columns("value")}
+            | {"unit": "bits per edge" if quantity.startswith("size") else _UNITS[quantity]}
+            for graph, spec, quantity, time in found
+        ]
 
 
 class Subject:
@@ -76,10 +92,16 @@ class Subject:
         return pd.DataFrame([self.run(spec) for spec in specs.values()]).assign(row=list(specs))
 
     def space(self, spec: str) -> float:
-        return self.run(spec)["bits_per_edge"]
+        return self._noted(spec, "size", self.run(spec)["bits_per_edge"])
 
     def bits(self, spec: str, *parts: str) -> int:
-        return sum(self.run(spec)["space"].get(part, 0) for part in parts)
+        bits = sum(self.run(spec)["space"].get(part, 0) for part in parts)
+        self._noted(spec, f"size of {' and '.join(parts)}", bits / max(self.graph.num_edges, 1))
+        return bits
+
+    def _noted(self, spec: str, quantity: str, size: float) -> float:
+        self.evidence.sizes[self.graph.name, self.run(spec).get("spec", spec), quantity] = size
+        return size
 
     def statistic(self, spec: str, name: str) -> float:
         return self.run(spec)["statistics"][name]

@@ -93,6 +93,17 @@ class Scorecard:
             self.facts["has two readings"].eq(True), [*columns, "verdict", "note"]
         ]
 
+    def evidence(self) -> pd.DataFrame:
+        """The sizes and times that each claim's value was computed from."""
+        keys, lines = ["paper", "source", "item", "graph"], self.items.join(self.facts)
+        rows = [
+            {key: line[key] for key in keys} | each
+            for line in lines.dropna(subset="evidence").to_dict("records")
+            for each in line["evidence"]
+        ]
+        columns = ["measured on", "spec", "quantity", "value", *ends("value"), "unit"]
+        return pd.DataFrame(rows, columns=[*keys, *columns])
+
     def persistence(self) -> pd.DataFrame:
         """The claims that fail on some real graph, on each graph."""
         return findings.persistence(self.items.join(self.facts))
@@ -125,7 +136,7 @@ def judge(study: Study, papers: Sequence[Paper]) -> Scorecard:
         values += card.value_lines()
     frame = pd.DataFrame(items, columns=[*_ITEM_COLUMNS, "headline"])
     headlines = frame[frame.pop("headline").astype(bool)].drop(columns=["command", "cause"])
-    facts = pd.DataFrame(items, columns=[*findings.FACTS, "has two readings"])
+    facts = pd.DataFrame(items, columns=[*findings.FACTS, "has two readings", "evidence"])
     is_noted = (frame["verdict"] == NOT_RUN) | facts["stood in"].eq(True)
     headlines["note"] = headlines["note"].where(is_noted)
     topics = {paper.name: paper.topic for paper in papers}
@@ -325,7 +336,7 @@ def _table_line(cells: dict[Any, Line], crawl: str) -> Line:
     notes += [f"Not run are {gap['note']}"] if gap else []
     stood_in = any(each.get("stood in") for each in compared.values())
     notes += [STOOD_IN] if stood_in and not cell.get("stood in") else []
-    rest = {"note": ". ".join(filter(None, notes)), "stood in": stood_in}
+    rest = {"note": ". ".join(filter(None, notes)), "stood in": stood_in, "evidence": None}
     rest |= _lacking([crawl] if lacking else [])
     return {"graph": None} | cell | pair | rest
 

@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from wgbench.grammar import Grammar
+from wgbench.report._points import note_part
 from wgbench.report.style import PALETTE, panels, styled
 
 _REACHED, _FOUND, _UNTOUCHED = "#fbe8bd", "#cfe9dc", "white"
@@ -78,18 +79,20 @@ def _draw_grammar(ax: Axes, grammar: Grammar, searches: list[_Search]) -> None:
         outline = {"boxstyle": "round", "fc": color, "ec": "#777777"}
         ax.text(*place, text, ha="center", va="center", family="monospace", bbox=outline)
 
-    def join(place: tuple[float, float], symbols: np.ndarray) -> None:
+    def join(place: tuple[float, float], name: str, symbols: np.ndarray) -> None:
+        letters = _letters(list(symbols))
+        note_part(ax, *place, f"{name}: {letters}", Box=name, Below=letters)
         for symbol in symbols:
             color, width = (PALETTE[4], 2.0) if symbol in steps else ("#aaaaaa", 0.8)
             ax.plot(*zip(place, places[symbol], strict=True), color=color, lw=width)
 
     for symbol, place in enumerate(places):
         box(place, _letters([symbol]), _REACHED if symbol in steps else _UNTOUCHED)
-    for place, pair in zip(places[grammar.terminals :], grammar.rules, strict=True):
-        join(place, pair)
+    for rule, pair in enumerate(grammar.rules, grammar.terminals):
+        join(places[rule], f"Rule {_letters([rule])}", pair)
     for owner, (start, stop) in enumerate(pairwise(grammar.starts)):
         box((owner, top), _letters([owner]), _FOUND if owner in found else _UNTOUCHED)
-        join((owner, top), grammar.sequence[start:stop])
+        join((owner, top), f"The list of {_letters([owner])}", grammar.sequence[start:stop])
     ax.set_yticks([0, top / 2, top], ["pages", "rules", "list of"])
     ax.set(xticks=[], xlim=(-0.5, grammar.terminals - 0.5), ylim=(-0.4, top + 0.4))
     ax.tick_params(length=0)

@@ -104,7 +104,7 @@ def space(g: Subject, row: str, column: str = "space") -> float:
     if row.startswith("WebGraph"):
         if not has_hosts(g):
             raise UnmeasuredError("The host-by-host Gray ordering needs the crawl's URLs")
-        return g.once(smallest_webgraph)
+        return smallest_webgraph(g)
     return formula_sizes([g.graph]).set_index("row").loc[row, "space"]
 
 
@@ -112,10 +112,13 @@ def has_hosts(g: Subject) -> bool:
     return "host_gray" in ordering_names(g.graph)
 
 
+def in_gray_order(g: Subject) -> Subject:
+    """Host by host, or without URLs in the given order."""
+    return g.derived(reorder(g.graph, "host_gray")) if has_hosts(g) else g
+
+
 def smallest_webgraph(g: Subject) -> float:
-    """In host-by-host Gray order, or without URLs in the given one."""
-    ordered = g.derived(reorder(g.graph, "host_gray")) if has_hosts(g) else g
-    return ordered.space(SMALLEST_WEBGRAPH)
+    return g.once(in_gray_order).space(SMALLEST_WEBGRAPH)
 
 
 def table_3_ratios(row: str, other: str, crawls: Sequence[str]) -> list[Number]:
@@ -218,9 +221,7 @@ ITEMS: tuple[Item, ...] = (
         Wording(
             "Re-Pair WT is the smallest both ways", "its space / the least of the table's others"
         ),
-        lambda g: (
-            g.space(WT) / min(g.smallest([GMR, BOTH, TREE, HYBRID5]), g.once(smallest_webgraph))
-        ),
+        lambda g: g.space(WT) / min(g.smallest([GMR, BOTH, TREE, HYBRID5]), smallest_webgraph(g)),
         LESS,
         headline=True,
     ),

@@ -13,6 +13,7 @@ from wgbench.graph import Graph
 from wgbench.methods.suel_yuan.layout import LINK_CLASSES
 from wgbench.methods.suel_yuan.pages import common_prefix, find_pages
 from wgbench.records._intervals import with_intervals
+from wgbench.report._points import GUIDE
 from wgbench.report._text import escaped, plain_text
 from wgbench.report.style import PALETTE, panels
 from wgbench.representation.registry import compress
@@ -158,7 +159,8 @@ def plot_parameters(sizes: pd.DataFrame) -> Figure:
         for graph, line in own.groupby("graph", sort=False):
             ax.plot(line["value"], line["change (%)"], marker=".", label=plain_text(graph))
         usual = own[own["default"]]
-        ax.plot(usual["value"], usual["change (%)"], "o", color=PALETTE[6], fillstyle="none")
+        ring: Any = {"color": PALETTE[6], "fillstyle": "none", "gid": GUIDE}
+        ax.plot(usual["value"], usual["change (%)"], "o", **ring)
         ax.set_xlabel(name)
         ax.margins(0.1)
         ax.tick_params(axis="x", labelsize="small", labelrotation=45)

@@ -32,8 +32,8 @@ def other_law(exponent: float) -> Cause:
 _UNLIMITED = changed("bv", max_ref=-1)
 USED_UP_CHAINS = Cause(
     READING,
-    "We keep WebGraph's usual limit on chains, which the greedy choices of a wide window use up. "
-    "With no limit, the ratio is {}",
+    "We keep WebGraph's usual limit on chains. With a wide window more pages reach that limit, and "
+    "later ones cannot copy from them. With no limit, the ratio is {}",
     _UNLIMITED,
 )
 USUAL_LIMIT = Cause(

@@ -1,0 +1,219 @@
+"""What a figure shows, read back from what was drawn: for its CSV file, hover and alt text."""
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import product
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.category import StrCategoryLocator
+from matplotlib.collections import PathCollection
+from matplotlib.container import BarContainer
+from matplotlib.figure import Figure
+from matplotlib.ticker import FixedLocator
+
+from wgbench.records._intervals import Time
+from wgbench.report.hover import Named, named_points
+
+GUIDE, MATRIX = "guide", "matrix"  # the `gid` of a line that adds no points; of a graph's picture
+
+_UNLABELLED = re.compile(r"_(child\d+|container\d+|nolegend_)")
+_MOST_ON_A_LINE = 60  # places to hover over
+_ACROSS_THE_AXES, _TILES = 20, 10  # the same along a bar, and along each side of a matrix
+_MOST_LISTED = 30
+
+
+class Point(NamedTuple):
+    values: Mapping[str, Any]  # a line of the CSV file, or nothing
+    places: Sequence[Named]  # where to hover
+
+
+def note_intervals(ax: Axes, places: Any, time: Time, across: bool) -> None:
+    """A bar alone does not tell which of the points at its place it belongs to."""
+    noted = vars(ax).setdefault("intervals", [])
+    noted += [(across, *each) for each in zip(places, time.value, time.low, time.high, strict=True)]
+
+
+def note_part(ax: Axes, x: float, y: float, text: str, **values: Any) -> None:
+    """For a diagram, whose coordinates mean nothing. Only such parts then count as its points."""
+    vars(ax).setdefault("parts", []).append(Point(values, [(x, y, _plain(text), "")]))
+
+
+class FigurePoints:
+    def __init__(self, figure: Figure) -> None:
+        self._figure = figure
+        self._points = {ax: list(_points(ax)) for ax in figure.axes}
+
+    def places(self) -> dict[Axes, list[Named]]:
+        return {ax: [at for p in own for at in p.places] for ax, own in self._points.items()}
+
+    def frame(self) -> pd.DataFrame:
+        rows = [
+            {"panel": self._title(ax), **point.values}
+            for ax, own in self._points.items()
+            for point in own
+            if point.values
+        ]
+        frame = pd.DataFrame(rows, dtype=object).replace("", None).dropna(axis=1, how="all")
+        return frame[sorted(frame, key=lambda name: name not in ("panel", "series", "point"))]
+
+    def described(self) -> str:
+        """For a reader who cannot see the picture."""
+        parts = [
+            text
+            for ax in self._points
+            for p in vars(ax).get("parts", ())
+            for *_, text, _ in p.places
+        ]
+        if parts:
+            return f"A drawing. {_listed(parts, '. ')}."
+        frame = self.frame()
+        said = [f"A plot of {_listed(frame['panel'])}." if "panel" in frame else "A plot."]
+        for name, column in frame.drop(columns=["panel", "point"], errors="ignore").items():
+            numbers = pd.to_numeric(column, errors="coerce")
+            if name in ("series", "row") or numbers.isna().all():
+                said.append(f"It shows {_listed(column)}.")
+            elif not str(name).endswith((" low", " high")):
+                said.append(f"{name}: from {_short(numbers.min())} to {_short(numbers.max())}.")
+        return " ".join(said)
+
+    def _title(self, ax: Axes) -> str:
+        titles = [self._figure.get_suptitle(), *map(ax.get_title, ("left", "center"))]  # type: ignore[arg-type]
+        return ", ".join(map(_plain, filter(None, titles)))
+
+
+def _points(ax: Axes) -> Iterator[Point]:
+    if "parts" in vars(ax) or not ax.axison:
+        yield from vars(ax).get("parts", ())
+        return
+    across, up = _Scale(ax.xaxis, "x"), _Scale(ax.yaxis, "y")
+    yield from _marks(ax, across, up)
+    for bars in (each for each in ax.containers if isinstance(each, BarContainer)):
+        yield from _bars(ax, bars, across, up)
+    for image in (each for each in ax.images if each.get_gid() == MATRIX):
+        yield from _cells(np.ma.array(image.get_array()).filled(0), image.get_extent())
+
+
+class _Scale:
+    """An axis by its name, and the words at its ticks if it has no numbers."""
+
+    def __init__(self, axis: Axis, letter: str) -> None:
+        self.words: dict[float, str] = {}
+        if axis.get_scale() == "linear" and isinstance(
+            axis.get_major_locator(), FixedLocator | StrCategoryLocator
+        ):
+            ticks = list(axis.get_majorticklocs())
+            texts = map(_plain, axis.get_major_formatter().format_ticks(ticks))
+            self.words = dict(zip(ticks, texts, strict=True))
+        shared = getattr(axis.figure, f"get_sup{letter}label")()
+        self.name = _plain(axis.get_label_text() or shared) or ("row" if self.words else letter)
+
+    def at(self, place: float) -> dict[str, Any]:
+        return {self.name: self.words.get(round(place, 6), place)}
+
+
+def _marks(ax: Axes, across: _Scale, up: _Scale) -> Iterator[Point]:
+    names = defaultdict(list)
+    for x, y, text, key in named_points(ax):
+        names[x, y].append((text, key))
+    intervals = {}
+    for is_across, place, value, low, high in vars(ax).get("intervals", ()):
+        x, y = (value, place) if is_across else (place, value)
+        name = (across if is_across else up).name
+        where = float(ax.convert_xunits(x)), float(ax.convert_yunits(y))
+        intervals[where] = {f"{name} low": low, f"{name} high": high}
+
+    drawn: list[tuple[Artist, Any]] = []
+    for line in (line for line in ax.lines if line.get_gid() != GUIDE):
+        if line.get_transform() is ax.transData:
+            drawn.append((line, line.get_xydata()))
+        elif line.get_transform() is ax.get_xaxis_transform():  # an upright line
+            x = np.asarray(line.get_xydata())[0, 0]
+            values = {"series": _series(line), **across.at(x)}
+            heights = ax.transAxes.transform([(0, share) for share in np.arange(0.05, 1, 0.1)])
+            ys = ax.transData.inverted().transform(heights)[:, 1]
+            yield Point(values, [(x, y, _text(values), "") for y in ys])
+    drawn += [(dots, dots.get_offsets()) for dots in ax.collections if type(dots) is PathCollection]
+
+    for artist, places in drawn:
+        hovered = range(len(places)) if len(places) <= _MOST_ON_A_LINE else _spread(len(places))
+        for number, (x, y) in enumerate(np.asarray(places, float).tolist()):
+            if math.isnan(x + y):
+                continue
+            values = {"series": _series(artist), "point": "", **across.at(x), **up.at(y)}
+            text, key = names[x, y].pop(0) if names[x, y] else ("", "")
+            at = [(x, y, text or _text(values), key)] if text or number in hovered else []
+            yield Point(values | {"point": key} | intervals.get((x, y), {}), at)
+
+
+def _bars(ax: Axes, bars: BarContainer, across: _Scale, up: _Scale) -> Iterator[Point]:
+    is_lying = bars.orientation == "horizontal"
+    span = abs(np.diff(ax.get_xlim() if is_lying else ax.get_ylim())[0])
+    for bar, size in zip(bars, np.asarray(bars.datavalues).tolist(), strict=True):
+        if size and not math.isnan(size):
+            x, y = bar.get_center()
+            own = up.at(y) | {across.name: size} if is_lying else across.at(x) | {up.name: size}
+            values = {"series": _series(bars), **own}
+            count = math.ceil(_ACROSS_THE_AXES * abs(size) / span)
+            steps = size * ((np.arange(count) + 0.5) / count - 0.5)
+            places = [(x + step, y) if is_lying else (x, y + step) for step in steps]
+            yield Point(values, [(*place, _text(values), "") for place in places])
+
+
+def _cells(counts: Any, extent: Sequence[float]) -> Iterator[Point]:
+    """A pixel goes by the first of its sources and of its targets. Hover tells of whole tiles."""
+    left, right, bottom, top = (round(edge + 0.5) for edge in extent)
+    sources, targets = (
+        (first - (first - end) * np.arange(pixels + 1) // pixels).tolist()
+        for first, end, pixels in [(top, bottom, len(counts)), (left, right, counts.shape[1])]
+    )
+    for row, column in np.argwhere(counts).tolist():
+        values = {"Source": sources[row], "Target": targets[column], "Links": counts[row, column]}
+        yield Point(values, [])
+    cuts = (np.array_split(np.arange(size), min(size, _TILES)) for size in counts.shape)
+    for rows, columns in product(*cuts):
+        if links := counts[np.ix_(rows, columns)].sum():
+            a, b = sources[rows[0]], sources[rows[-1] + 1] - 1
+            c, d = targets[columns[0]], targets[columns[-1] + 1] - 1
+            text = f"Links from pages {a:,} to {b:,} into pages {c:,} to {d:,}: {links:,}"
+            yield Point({}, [((c + d) / 2, (a + b) / 2, text, "")])
+
+
+def _spread(count: int) -> set[int]:
+    """Denser at the start, since long lines mostly have a logarithmic axis."""
+    return set(np.geomspace(1, count, _MOST_ON_A_LINE).round().astype(int) - 1)
+
+
+def _series(artist: Artist | BarContainer) -> str:
+    """A leading _ keeps a name out of the legend."""
+    label = str(artist.get_label())
+    return "" if _UNLABELLED.fullmatch(label) else _plain(label.removeprefix("_"))
+
+
+def _text(values: Mapping[str, Any]) -> str:
+    return "\n".join(
+        value if name in ("series", "row") else f"{name}: {_short(value)}"
+        for name, value in values.items()
+        if value != ""
+    )
+
+
+def _short(value: Any) -> str:
+    if isinstance(value, str):
+        return value
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.3g}"
+
+
+def _plain(text: str) -> str:
+    return " ".join(text.replace(r"\$", "$").split())
+
+
+def _listed(texts: Iterable[Any], between: str = "; ") -> str:
+    distinct = list(dict.fromkeys(str(text) for text in texts if pd.notna(text)))
+    return between.join(distinct[:_MOST_LISTED] + ["and more"] * (len(distinct) > _MOST_LISTED))
