@@ -86,7 +86,7 @@ def test_opening_settles_an_update_that_was_killed_as_it_committed(index):
         """As a kill leaves it: the update is in SQLite's log, and not yet in its shared memory."""
         reader = sqlite3.connect(f"{buffer.as_uri()}?mode=ro", isolation_level=None, uri=True)
         reader.executescript("BEGIN; SELECT * FROM counts")  # so that the log is not emptied
-        with open(f"{buffer}-shm", "r+b", buffering=0) as shared:
+        with Path(f"{buffer}-shm").open("r+b", buffering=0) as shared:
             header = shared.read(96)
             advance(index, 3)
             os.pwrite(shared.fileno(), header, 0)

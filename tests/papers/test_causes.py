@@ -43,7 +43,9 @@ def card(tmp_path, small_crawl):
 
 def test_a_cause_is_given_only_if_its_experiment_bears_it_out(card):
     untraced = card(NO_INTERVALS)
-    assert untraced.items["cause"].tolist() == ["not traced: No experiment laid it to the graph"]
+    assert untraced.items["cause"].tolist() == [
+        "not traced: Our experiments on the graph do not explain it"
+    ]
     assert "has not been traced" in untraced.by_paper()["findings"][0]
     broken = Cause(model.GRAPH, "{}", changed("bv", window=-1))
     found = card(NO_INTERVALS, broken, NO_WINDOW)

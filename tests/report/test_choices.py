@@ -34,6 +34,13 @@ def test_a_plot_names_the_better_setting():
     assert any("defaults: repair:a=1." in " ".join(text.get_text().split()) for text in ax.texts)
 
 
+def test_a_smaller_one_that_may_be_as_fast_is_named():
+    frame = points(("bv", 7, 45), ("stripes", 3, 46), ("k2", 2, 99), width=0.05)
+    frame[["predecessors_ns", "scan_ns", "build_s"]] = float("nan")
+    row = choices(frame, frame).set_index("need").loc["the smallest that is as fast as bv"]
+    assert row[["spec", "tied_with"]].tolist() == ["bv", "stripes"]
+
+
 def test_each_need_gets_its_own_choice_and_never_a_rival():
     frame = points(*SWEEP, ("repair:a=3", 6.5, 30), ("plain", 30, 1), ("theirs", 1, 1))
     frame = frame.assign(external=frame["spec"] == "theirs")

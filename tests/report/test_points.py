@@ -79,3 +79,29 @@ def test_a_drawing_has_its_edges(saved):
     frame, texts, alt = saved(sketch(wgbench.Graph.from_edges([0, 2], [1, 0]), ["a", "=b", "c"]))
     assert frame.to_numpy().tolist() == [["a", "'=b"], ["c", "a"]]
     assert texts == ["Page a links to =b", "Page c links to a"] and texts[1] in alt
+
+
+DAYS = pd.to_datetime(["2020-01-01", "2020-03-01"])
+GROUPS = pd.DataFrame({"u": [1, 0], "v": [3, 4]}, ["a", "b"])
+
+
+@pytest.mark.parametrize(
+    ("draw", "expected"),
+    [
+        (lambda ax: GROUPS.plot.bar(ax=ax), ["u,a,1", "u,b,0", "v,a,3", "v,b,4"]),
+        (lambda ax: ax.errorbar([1, 2], [3, 4], 0.5, capsize=3), ["1.0,3.0", "2.0,4.0"]),
+        (lambda ax: (ax.bar([1], [1e5]), ax.set_ylim(0, 1)), ["1.0,100000.0"]),
+        (lambda ax: (ax.plot([1], [2]), ax.set(xlabel="n", ylabel="n")), ["1.0,2.0"]),
+        (lambda ax: (ax.plot([0], [15]), ax.set_yticks([10, 20], ["a", "b"])), ["0.0,15.0"]),
+        (lambda ax: (ax.plot([0], [5]), ax.twinx().plot([1], [2])), ["0.0,5.0", "1.0,2.0"]),
+        (lambda ax: ax.scatter([1], [2], c=[7]), ["1.0,2.0,7.0"]),
+        (lambda ax: ax.axhline(3, label="limit"), ["limit,3.0"]),
+        (lambda ax: ax.plot(DAYS[1:], [1]), ["2020-03-01T00:00:00+00:00,1.0"]),
+    ],
+)
+def test_a_figure_of_ones_own(saved, draw, expected):
+    _, (ax,) = panels(1)
+    ax.set_xlabel("n")
+    draw(ax)
+    frame, _, _ = saved(ax)
+    assert frame.to_csv(index=False, header=False).split() == expected

@@ -96,7 +96,10 @@ def _needs(rows: pd.DataFrame, query: str, usual: str) -> dict[str, pd.Series]:
         is_sure = (
             smallest["spec"] == usual or Time.of(smallest, column).high < Time.of(bv, column).low
         )
-        smallest["tied_with"] = "" if is_sure else usual
+        # A smaller one may be as fast too, and only have measured slower.
+        may_do = best[Time.of(best, column).low <= Time.of(bv, column).high]
+        others = may_do["spec"][may_do["bits_per_edge"] < smallest["bits_per_edge"]]
+        smallest["tied_with"] = "; ".join([*others, *([] if is_sure else [usual])])
         found["the smallest that is as fast as bv"] = smallest
         found["the fastest that is as small as bv"] = frontier(no_larger, query).iloc[-1]
     return found | {"the fastest": best.iloc[-1]}

@@ -14,7 +14,8 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.category import StrCategoryLocator
 from matplotlib.collections import PathCollection
-from matplotlib.container import BarContainer
+from matplotlib.container import BarContainer, ErrorbarContainer
+from matplotlib.dates import DateLocator, num2date
 from matplotlib.figure import Figure
 from matplotlib.ticker import FixedLocator
 
@@ -93,6 +94,8 @@ def _points(ax: Axes) -> Iterator[Point]:
         yield from vars(ax).get("parts", ())
         return
     across, up = _Scale(ax.xaxis, "x"), _Scale(ax.yaxis, "y")
+    if across.name == up.name:
+        across.name, up.name = f"{across.name} (x)", f"{up.name} (y)"
     yield from _marks(ax, across, up)
     for bars in (each for each in ax.containers if isinstance(each, BarContainer)):
         yield from _bars(ax, bars, across, up)
@@ -111,11 +114,20 @@ class _Scale:
             ticks = list(axis.get_majorticklocs())
             texts = map(_plain, axis.get_major_formatter().format_ticks(ticks))
             self.words = dict(zip(ticks, texts, strict=True))
-        shared = getattr(axis.figure, f"get_sup{letter}label")()
-        self.name = _plain(axis.get_label_text() or shared) or ("row" if self.words else letter)
+        self._has_dates = isinstance(axis.get_major_locator(), DateLocator)
+        sharing = getattr(axis.axes, f"get_shared_{letter}_axes")().get_siblings(axis.axes)
+        labels = [getattr(ax, f"get_{letter}label")() for ax in (axis.axes, *sharing)]
+        labels.append(getattr(axis.figure, f"get_sup{letter}label")())
+        self.name = _plain(next(filter(None, labels), "row" if self.words else letter))
 
     def at(self, place: float) -> dict[str, Any]:
+        if self._has_dates:
+            return {self.name: num2date(place).isoformat()}
         return {self.name: self.words.get(round(place, 6), place)}
+
+    def at_bar(self, middle: float) -> dict[str, Any]:
+        """The bars of a group stand around their tick."""
+        return self.at(round(middle) if round(middle) in self.words else middle)
 
 
 def _marks(ax: Axes, across: _Scale, up: _Scale) -> Iterator[Point]:
@@ -130,23 +142,29 @@ def _marks(ax: Axes, across: _Scale, up: _Scale) -> Iterator[Point]:
         intervals[where] = {f"{name} low": low, f"{name} high": high}
 
     drawn: list[tuple[Artist, Any]] = []
-    for line in (line for line in ax.lines if line.get_gid() != GUIDE):
-        if line.get_transform() is ax.transData:
-            drawn.append((line, line.get_xydata()))
-        elif line.get_transform() is ax.get_xaxis_transform():  # an upright line
-            x = np.asarray(line.get_xydata())[0, 0]
-            values = {"series": _series(line), **across.at(x)}
-            heights = ax.transAxes.transform([(0, share) for share in np.arange(0.05, 1, 0.1)])
-            ys = ax.transData.inverted().transform(heights)[:, 1]
-            yield Point(values, [(x, y, _text(values), "") for y in ys])
+    caps = [cap for each in ax.containers if isinstance(each, ErrorbarContainer) for cap in each[1]]
+    shares = np.arange(0.05, 1, 0.1)
+    xs, ys = ax.transData.inverted().transform(ax.transAxes.transform(np.c_[shares, shares])).T
+    for line in (line for line in ax.lines if line.get_gid() != GUIDE and line not in caps):
+        ends = np.asarray(line.get_xydata())
+        if line.get_transform() is ax.get_xaxis_transform():  # it is upright, and has only an x
+            values = {"series": _series(line), **across.at(ends[0, 0])}
+            yield Point(values, [(ends[0, 0], y, _text(values), "") for y in ys])
+        elif line.get_transform() is ax.get_yaxis_transform():
+            values = {"series": _series(line), **up.at(ends[0, 1])}
+            yield Point(values, [(x, ends[0, 1], _text(values), "") for x in xs])
+        elif line.get_transform() is ax.transData:
+            drawn.append((line, ends))
     drawn += [(dots, dots.get_offsets()) for dots in ax.collections if type(dots) is PathCollection]
 
     for artist, places in drawn:
         hovered = range(len(places)) if len(places) <= _MOST_ON_A_LINE else _spread(len(places))
+        shades = artist.get_array() if isinstance(artist, PathCollection) else None
         for number, (x, y) in enumerate(np.asarray(places, float).tolist()):
             if math.isnan(x + y):
                 continue
             values = {"series": _series(artist), "point": "", **across.at(x), **up.at(y)}
+            values |= {} if shades is None else {"colour": shades[number]}
             text, key = names[x, y].pop(0) if names[x, y] else ("", "")
             at = [(x, y, text or _text(values), key)] if text or number in hovered else []
             yield Point(values | {"point": key} | intervals.get((x, y), {}), at)
@@ -156,11 +174,15 @@ def _bars(ax: Axes, bars: BarContainer, across: _Scale, up: _Scale) -> Iterator[
     is_lying = bars.orientation == "horizontal"
     span = abs(np.diff(ax.get_xlim() if is_lying else ax.get_ylim())[0])
     for bar, size in zip(bars, np.asarray(bars.datavalues).tolist(), strict=True):
-        if size and not math.isnan(size):
+        if not math.isnan(size):
             x, y = bar.get_center()
-            own = up.at(y) | {across.name: size} if is_lying else across.at(x) | {up.name: size}
+            own = (
+                up.at_bar(y) | {across.name: size}
+                if is_lying
+                else across.at_bar(x) | {up.name: size}
+            )
             values = {"series": _series(bars), **own}
-            count = math.ceil(_ACROSS_THE_AXES * abs(size) / span)
+            count = math.ceil(_ACROSS_THE_AXES * min(abs(size) / span, 1))
             steps = size * ((np.arange(count) + 0.5) / count - 0.5)
             places = [(x + step, y) if is_lying else (x, y + step) for step in steps]
             yield Point(values, [(*place, _text(values), "") for place in places])
@@ -198,7 +220,7 @@ def _series(artist: Artist | BarContainer) -> str:
 
 def _text(values: Mapping[str, Any]) -> str:
     return "\n".join(
-        value if name in ("series", "row") else f"{name}: {_short(value)}"
+        _short(value) if name in ("series", "row") else f"{name}: {_short(value)}"
         for name, value in values.items()
         if value != ""
     )
@@ -210,8 +232,8 @@ def _short(value: Any) -> str:
     return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.3g}"
 
 
-def _plain(text: str) -> str:
-    return " ".join(text.replace(r"\$", "$").split())
+def _plain(text: object) -> str:
+    return " ".join(str(text).replace(r"\$", "$").split())
 
 
 def _listed(texts: Iterable[Any], between: str = "; ") -> str:

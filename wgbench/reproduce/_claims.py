@@ -136,6 +136,8 @@ def paper_pages(sections: Sequence[Section], graphs: Iterable[Row]) -> list[Pape
             if (judged := [line for line in own if line["verdict"] in VERDICTS])
         ]
         not_run = [own[0]["source"] for own in items if own[0]["verdict"] not in VERDICTS]
+        partly = {claim.source for claim in claims}
+        not_run = [f"part of {source}" if source in partly else source for source in not_run]
         lacking = [crawl for crawl in paper.crawls if crawl not in at_hand]
         page = f"{FOLDER}/paper-{paper.key}.html"
         pages.append(

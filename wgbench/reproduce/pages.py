@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cache
+from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
@@ -68,8 +69,13 @@ def render_notebook(path: Path) -> None:
     for cell in notebook.cells:
         if "outputs" in cell:
             cell.outputs = [output for output in cell.outputs if not needs_scripts(output)]
-    body, _ = _exporter().from_notebook_node(notebook)
-    shown = {"root": "../", "name": path.stem, "body": body, "code": _code_css()}
+    # The code after the opening is folded away, as far as it shows nothing.
+    cells = notebook.cells
+    end = 1 + len(list(takewhile(lambda cell: cell.get("outputs") == [], cells[1:])))
+    shown = {"root": "../", "name": path.stem, "code": _code_css()}
+    for part, own in {"opening": cells[:1], "set_up": cells[1:end], "body": cells[end:]}.items():
+        notebook.cells = own
+        shown[part] = _exporter().from_notebook_node(notebook)[0] if own else ""
     _write(path.with_suffix(".html"), "notebook.html", **shown)
 
 

@@ -45,9 +45,9 @@ def _with_as_few_pages(g: Subject) -> Subject:
 
 LINKS_PER_PAGE = Cause(
     GRAPH,
-    f"The papers' crawls have {_FEWEST_LINKS:.0f} to {_MOST_LINKS:.0f} links a page, and this graph "
-    "does not. On those parts of it that do, the number is {} and the claim holds. On equally large "
-    "parts taken at random, it still fails",
+    f"The papers' crawls have {_FEWEST_LINKS:.0f} to {_MOST_LINKS:.0f} links a page, and this "
+    "graph does not. On those parts of it that do, the number is {} and the claim holds. On "
+    "equally large parts taken at random, it still fails",
     _with_usual_links,
     control=_with_as_few_pages,
 )

@@ -25,8 +25,11 @@ def traced(claim: Claim, subject: Subject, suspects: Sequence[Cause]) -> tuple[s
         except (UnmeasuredError, Error, MemoryError):  # an experiment must not cost the verdicts
             continue
         tried.append(cause.kind)
-    kinds = " or ".join(dict.fromkeys(tried))
-    return None, f"{NOT_TRACED}: No experiment laid it to {kinds}" if tried else NOT_TRACED
+    kinds = " and ".join(dict.fromkeys(tried))
+    return (
+        None,
+        f"{NOT_TRACED}: Our experiments on {kinds} do not explain it" if tried else NOT_TRACED,
+    )
 
 
 def _control_fails(claim: Claim, subject: Subject, cause: Cause) -> bool:

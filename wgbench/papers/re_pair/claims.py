@@ -166,8 +166,8 @@ WIDE_PAIRS = Cause(
 )
 SLOW_SELECT = Cause(
     READING,
-    "The ratio follows from how the bitmaps answer select and rank, which the paper leaves open. "
-    "With plain bitmaps in place of our compressed ones it is {}",
+    "The ratio follows from how the method's strings of bits are searched, which the paper leaves "
+    "open. With plain strings in place of our compressed ones it is {}",
     changed("repair_wt", bitmaps="plain"),
 )
 
