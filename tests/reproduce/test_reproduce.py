@@ -176,7 +176,7 @@ def test_an_installed_wheel_runs_every_notebook_in_an_empty_folder(tmp_path):
         name, caption = figure["id"].removeprefix("figure-"), figure.figcaption.text
         assert name not in caption + figure.img["alt"] and figure.select(".spot"), name
         assert figure.find(href=f"../figures/{name}.csv")
-        assert "An example, not a result" in caption or "made-up" not in caption
+        assert "An example, not a measurement" in caption or "made-up" not in caption
     shown = {
         claim.get("shown") for own in plain_words().values() for claim in own["claims"].values()
     }
