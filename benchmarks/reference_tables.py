@@ -10,6 +10,7 @@ from pathlib import Path
 import pandas as pd
 
 import wgbench
+from wgbench.papers.judging.outcomes import NOT_RUN
 from wgbench.papers.scorecard import PAPERS
 from wgbench.records._intervals import Time
 from wgbench.representation.registry import twice
@@ -36,7 +37,8 @@ def markdown(head: Sequence[str], rows: Iterable[Sequence[str]], words: int = 1)
 
 def methods(points: pd.DataFrame) -> str:
     at, rows = points.loc[CNR], []
-    specs = [*wgbench.method_names(), "stripes:speed=0.0", "stripes:speed=2.0"]
+    specs = [*wgbench.method_names(), "stripes:speed=0.0", "stripes:speed=2.0", "k2:leaves=dac"]
+    specs.append("stripes:both_ways=true,speed=0.4,reverse=copy")
     for spec in at.loc[specs].sort_values("bits_per_edge").index:
         one = at.loc[spec]
         is_native = pd.notna(one["predecessors_ns"])
@@ -115,13 +117,14 @@ def products() -> str:
 def verdicts() -> str:
     lines = pd.read_csv(ROOT / "results/reference" / CNR / "tables/scorecard.csv")
     standings = lines["verdict"].map({name: each.standing for name, each in VERDICTS.items()})
+    standings = standings.fillna(NOT_RUN)
     counts, words = pd.crosstab(lines["paper"], standings), plain_words()
-    counts = counts.reindex(columns=[HOLDS, FAILS, OPEN], fill_value=0)
+    counts = counts.reindex(columns=[HOLDS, FAILS, OPEN, NOT_RUN], fill_value=0)
     rows = [
         [f"{words[paper.key]['title']} ({paper.name})", *map(str, counts.loc[paper.name])]
         for paper in PAPERS
     ]
-    return markdown(["Work", "Hold", "Fail", "Too close to call"], rows)
+    return markdown(["Work", "Hold", "Fail", "Too close to call", "Not run"], rows)
 
 
 def renewed() -> dict[Path, str]:
