@@ -19,8 +19,12 @@ def test_no_time_is_from_a_disturbed_run_and_the_rivals_are_there(run):
     records = pd.DataFrame(RecordStore(run / "records")).dropna(subset="successors_high")
     assert not records["disturbed"].any()
     # A run of few rounds is never called disturbed, however wide its intervals are.
-    widths = records["successors_high"] / records["successors_ns"] - 1
-    assert widths.groupby(records["dataset"]).median().le(TRUSTED_WIDTH).all()
+    widths = pd.concat(
+        records[f"{query}_high"].astype(float) / records[f"{query}_ns"].astype(float) - 1
+        for query in ("successors", "predecessors", "scan")
+    )
+    graphs = records["dataset"].loc[widths.index].to_numpy()
+    assert widths.groupby(graphs).median().le(TRUSTED_WIDTH).all()
     assert not [
         page for page in run.rglob("*.html") if "nsteady to trust" in page.read_text("utf-8")
     ]
