@@ -3,7 +3,7 @@ var Scorer = {
   score: ([page, title, , , score]) => {
     const query = new URLSearchParams(location.search).get("q") ?? "";
     const words = query.toLowerCase().match(/\w{4,}/g) ?? [];
-    score += words.filter((word) => title.toLowerCase().includes(word)).length;
+    score += 3 * words.filter((word) => title.toLowerCase().includes(word)).length;
     if (page === "docs/choosing-a-method") return score + 6;
     if (page === "docs/getting-started" || page.startsWith("docs/guides/")) return score + 4;
     return score;
