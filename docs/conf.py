@@ -30,7 +30,6 @@ html_theme_options = {"light_css_variables": {"sidebar-item-spacing-vertical": "
 html_search_scorer = str(Path(__file__).with_name("search-scorer.js"))
 
 _RESULTS = Path(__file__).resolve().parent.parent / "results" / "reference"
-_RESULTS_PAGE = "results/reference/README"
 _ROOT_PAGE = f"""<!DOCTYPE html>
 <html lang="en">
 <meta charset="utf-8">
@@ -43,14 +42,6 @@ _ROOT_PAGE = f"""<!DOCTYPE html>
 
 def _runs():
     return [page.parent for page in sorted(_RESULTS.glob("*/index.html"))]
-
-
-def _list_the_runs(app, docname, source):
-    """The page of the results links to every run, even to one that its text does not link to."""
-    if docname == _RESULTS_PAGE:
-        names = [run.name for run in _runs() if f"{run.name}/index.html)" not in source[0]]
-        links = "".join(f"- [{name}]({name}/index.html)\n" for name in names)
-        source[0] += f"\n\n## Open a run\n\n{links}" if links else ""
 
 
 def _link_to_the_runs(app, doctree):
@@ -73,7 +64,5 @@ def _finish_the_site(app, error):
 
 
 def setup(app):
-    app.connect("env-get-outdated", lambda *_: [_RESULTS_PAGE])  # the runs may have changed
-    app.connect("source-read", _list_the_runs)
     app.connect("doctree-read", _link_to_the_runs, priority=100)  # before downloads are collected
     app.connect("build-finished", _finish_the_site)

@@ -4,6 +4,7 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -54,9 +55,11 @@ class FigurePoints:
     def places(self) -> dict[Axes, list[Named]]:
         return {ax: [at for p in own for at in p.places] for ax, own in self._points.items()}
 
+    @cached_property
     def frame(self) -> pd.DataFrame:
+        titles = {ax: self._title(ax) for ax in self._points}
         rows = [
-            {"panel": self._title(ax), **point.values}
+            {"panel": titles[ax], **point.values}
             for ax, own in self._points.items()
             for point in own
             if point.values
@@ -74,7 +77,7 @@ class FigurePoints:
         ]
         if parts:
             return f"A drawing. {_listed(parts, '. ')}."
-        frame = self.frame()
+        frame = self.frame
         said = [f"A plot of {_listed(frame['panel'])}." if "panel" in frame else "A plot."]
         for name, column in frame.drop(columns=["panel", "point"], errors="ignore").items():
             numbers = pd.to_numeric(column, errors="coerce")

@@ -3,6 +3,7 @@
 import tomllib
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -111,6 +112,7 @@ class PaperPage(NamedTuple):
         return sorted(found, key=lambda pair: is_untraced(pair[1]))
 
 
+@cache
 def plain_words() -> dict[str, dict[str, Any]]:
     """By the key of each paper. Its `claims` go by their statements."""
     files = (Path(papers.__file__).with_name(work) / "plain.toml" for work in WORKS)
@@ -121,7 +123,7 @@ def plain_words() -> dict[str, dict[str, Any]]:
 
 
 def paper_pages(sections: Sequence[Section], graphs: Iterable[Row]) -> list[PaperPage]:
-    """None, if the run has no scorecard."""
+    """The list is empty if the run has no scorecard."""
     at_hand = {graph["name"] for graph in graphs if graph["nature"] == Nature.CATALOGUED}
     names = ("scorecard", "scorecard-values", "scorecard-evidence", "scorecard-errata")
     tables, words, pages = [rows_of(sections, name) for name in names], plain_words(), []

@@ -48,7 +48,7 @@ def section_of(run: NotebookRun, folder: Path) -> Section:
 
 
 def rows_of(sections: Sequence[Section], name: str) -> list[Row]:
-    """A table's cells as they are shown, with "" for a missing one. None if the run lacks it."""
+    """A table's cells as they are shown, with "" for a missing one. Empty if the run lacks it."""
     return [
         {
             column: "" if cell == MISSING else cell

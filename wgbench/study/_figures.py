@@ -78,7 +78,7 @@ def save_figure(figure: Figure, output: Path, name: str) -> dict[str, Any]:
     points = FigurePoints(figure)
     with replacing(output / files[1]) as temporary:
         spots = save_with_spots(figure, temporary, places=points.places(), bbox_inches=margins)
-    if len(frame := points.frame()):
+    if len(frame := points.frame):
         files.append(f"figures/{name}.csv")
         with replacing(output / files[2]) as temporary:
             temporary.write_text(Table(frame, "").csv(), encoding="utf-8")
