@@ -81,11 +81,15 @@ def test_every_tooltip_stays_on_the_screen(screen, site):
     screen.goto((site / "index.html").as_uri())
     spots = screen.locator("#figure-pareto-forward .spot").all()
     assert len(spots) > 50
+    point = screen.mouse.move
+    if screen.viewport_size["width"] < 500:
+        point = screen.touchscreen.tap
+        # Chromium moves a tap towards a nearby target, which at the very edge may be out of sight.
+        screen.add_style_tag(content=".spot { scroll-margin: 32px }")
     for number, spot in enumerate(spots):
         edge = ("start", "end")[number % 2]  # each point is moved into a corner of the screen
         spot.evaluate(f"spot => spot.scrollIntoView({{block: '{edge}', inline: '{edge}'}})")
         box = spot.bounding_box()
-        point = screen.touchscreen.tap if screen.viewport_size["width"] < 500 else screen.mouse.move
         point(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
         assert is_within(screen.locator(".spot:hover + span").bounding_box(), screen)
 
