@@ -343,6 +343,19 @@ def test_publishing_warns_of_a_table_from_a_disturbed_run(own_notebooks, tmp_pat
     assert "warning: the times are unsteady in shaky:" in capsys.readouterr().err
 
 
+@pytest.mark.parametrize("high", [105, 115])
+def test_publishing_warns_of_wide_intervals_from_few_rounds(own_notebooks, tmp_path, capsys, high):
+    own_notebooks("study.sweep(['plain'])")
+    assert reproduction.reproduce([TINY], tmp_path / "run") == []
+    store = RecordStore(tmp_path / "run/records")
+    for record in list(store):
+        for query in ("successors", "scan"):
+            record |= {f"{query}_ns": 100, f"{query}_high": high}
+        store.add(record)
+    assert main(["publish", str(tmp_path / "run"), str(tmp_path / "copy")]) == 0
+    assert ("most intervals are wide on synthetic" in capsys.readouterr().err) == (high == 115)
+
+
 def test_failures_are_named_and_the_rest_go_on(own_notebooks, tmp_path, capsys):
     own_notebooks("1 / 0", "study.table(study.sweep(['bv:window=-4', 'plain'])[['spec']], 't', '')")
     assert main(["reproduce", "--datasets", TINY, "--output", str(tmp_path / "out")]) == 1

@@ -149,6 +149,9 @@ def publish(run: Path, destination: Path, no_notebooks: bool) -> None:
     if disturbed := publishing.disturbed_tables(run):
         advice = "run them again on a quieter machine before you pass this on"
         click.echo(f"warning: the times are unsteady in {', '.join(disturbed)}: {advice}", err=True)
+    elif vague := publishing.graphs_with_wide_intervals(destination):
+        advice = "a larger --budget narrows them"
+        click.echo(f"warning: most intervals are wide on {', '.join(vague)}: {advice}", err=True)
     click.echo(f"Wrote {destination / 'index.html'}")
 
 

@@ -9,6 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
 from PIL import Image
 
 from wgbench.errors import FileAccessError, RunError
@@ -16,6 +17,8 @@ from wgbench.files import reading, replacing, without_folders
 from wgbench.records._store import RecordStore
 from wgbench.reproduce import pages
 from wgbench.reproduce.manifest import Manifest
+from wgbench.timing._estimates import TRUSTED_WIDTH
+from wgbench.timing._workloads import QUERIES
 
 _SHOWN_IF_GIVEN = ("read_options", "quick", "rivals", "methods", "orderings", "budget")
 _SOURCES = ("datasets", "url_graphs", "plugins")
@@ -60,6 +63,22 @@ def disturbed_tables(run: Path) -> list[str]:
     """The names of a run's tables whose times are too unsteady to trust."""
     shown = Manifest.read_finished(run).current()
     return [table["name"] for each in shown for table in each.tables if table.get("disturbed")]
+
+
+def graphs_with_wide_intervals(run: Path) -> list[str]:
+    """The graphs most of whose times are vague, even if from too few rounds to be disturbed."""
+    widths = pd.DataFrame(
+        [
+            (record["dataset"], record[f"{query}_high"] / record[f"{query}_ns"] - 1)
+            for record in RecordStore(run / "records")
+            for query in QUERIES
+            if record.get(f"{query}_high")
+        ],
+        columns=["graph", "width"],
+    )
+    return [
+        str(name) for name, own in widths.groupby("graph")["width"] if own.median() > TRUSTED_WIDTH
+    ]
 
 
 def _with_a_palette(picture: bytes) -> bytes:
