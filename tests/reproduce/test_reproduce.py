@@ -341,6 +341,7 @@ def test_publishing_warns_of_a_table_from_a_disturbed_run(own_notebooks, tmp_pat
     assert reproduction.reproduce([TINY], tmp_path / "run") == []
     assert main(["publish", str(tmp_path / "run"), str(tmp_path / "copy")]) == 0
     assert "warning: the times are unsteady in shaky:" in capsys.readouterr().err
+    assert "too unsteady to trust" in (tmp_path / "copy/index.html").read_text("utf-8")
 
 
 @pytest.mark.parametrize("high", [105, 115])
