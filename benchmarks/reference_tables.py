@@ -18,7 +18,8 @@ from wgbench.reproduce._claims import FAILS, HOLDS, OPEN, VERDICTS, plain_words
 from wgbench.study import SCIPY
 
 ROOT = Path(__file__).resolve().parent.parent
-PAGES = [ROOT / "README.md", ROOT / "docs/choosing-a-method.md", ROOT / "docs/performance.md"]
+PAGES = [ROOT / "README.md"]
+PAGES += [ROOT / f"docs/{name}.md" for name in ("choosing-a-method", "performance", "stripes")]
 RUNS = sorted(page.parent for page in ROOT.glob("results/reference/*/index.html"))
 CNR = "cnr-2000-nat"
 RIVALS = {"webgraph_java": "Java WebGraph", "webgraph_rs": "webgraph-rs"}
@@ -69,6 +70,25 @@ def choices() -> str:
         for need, name in [("Smallest", "the least space"), ("Best balance", "the best balance")]
     ]
     return markdown(["Graph", "Need", "Forward", "Both ways"], rows, 4)
+
+
+def frontiers() -> str:
+    """The methods that share the frontiers with `stripes` and the uncompressed arrays."""
+    both = [
+        read(name).set_index("graph")["spec"] for name in ("pareto-forward", "pareto-both-ways")
+    ]
+
+    def others(specs: pd.Series) -> str:
+        names = dict.fromkeys(spec.partition(":")[0] for spec in specs)
+        return (
+            ", ".join(f"`{n}`" for n in names if n not in ("stripes", "plain", "packed", "arrays"))
+            or "None"
+        )
+
+    rows = [
+        [f"`{graph}`", *(others(own[[graph]]) for own in both)] for graph in both[0].index.unique()
+    ]
+    return markdown(["Graph", "For successors", "For predecessors, both ways"], rows, 3)
 
 
 def ratio(at: pd.DataFrame, rival: str, spec: str, query: str = "successors") -> str:
@@ -133,6 +153,7 @@ def renewed() -> dict[Path, str]:
     tables |= {rival: over(points, rival) for rival in RIVALS} | {
         "verdicts": verdicts(),
         "products": products(),
+        "frontiers": frontiers(),
     }
     marked = re.compile(r"(<!-- from the reference results: (\w+) -->\n)(?:\|.*\n)*")
     return {
