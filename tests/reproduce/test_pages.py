@@ -62,7 +62,7 @@ def test_a_failure_leads_from_the_front_page_to_its_cause_and_its_table(manifest
     paper = page(tmp_path / file)
     claim = paper.find(id=anchor)
     assert words(claim.h3).startswith("Doubling the size of a block saves about a tenth")
-    assert "The paper: 10% . We accept 7.5 to 12.5%." in words(claim)
+    assert "The paper's claim, as a number: 10% . We accept 7.5 to 12.5%." in words(claim)
     assert list(map(words, claim.select(".results tbody tr"))) == [
         "one 8.250% holds",
         "two 4.720% fails Cause: our reading. At the highest level, the result is 9.",

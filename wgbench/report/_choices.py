@@ -53,7 +53,7 @@ def choices(forward: pd.DataFrame, both_ways: pd.DataFrame) -> pd.DataFrame:
         both_ways: A sweep of what answers predecessors, which has `bv:both_ways=true`.
 
     Returns:
-        A line for each graph and need. `tied_with` has those whose times cannot be told apart.
+        A line for each graph and need. `tied_with` has those that another run may choose.
 
     Example:
         >>> specs = ["plain", "bv", "plain:both_ways=true", "bv:both_ways=true"]
