@@ -12,6 +12,7 @@ import pandas as pd
 import wgbench
 from wgbench.papers.judging.outcomes import NOT_RUN
 from wgbench.papers.scorecard import PAPERS
+from wgbench.parameters import split_spec
 from wgbench.records._intervals import Time
 from wgbench.representation.registry import twice
 from wgbench.reproduce._claims import FAILS, HOLDS, OPEN, VERDICTS, plain_words
@@ -22,6 +23,7 @@ PAGES = [ROOT / "README.md"]
 PAGES += [ROOT / f"docs/{name}.md" for name in ("choosing-a-method", "performance", "stripes")]
 RUNS = sorted(page.parent for page in ROOT.glob("results/reference/*/index.html"))
 CNR = "cnr-2000-nat"
+NO_EXCEPTIONS = ("stripes", "plain", "packed", "arrays")
 RIVALS = {"webgraph_java": "Java WebGraph", "webgraph_rs": "webgraph-rs"}
 
 
@@ -74,20 +76,16 @@ def choices() -> str:
 
 def frontiers() -> str:
     """The methods that share the frontiers with `stripes` and the uncompressed arrays."""
-    both = [
-        read(name).set_index("graph")["spec"] for name in ("pareto-forward", "pareto-both-ways")
-    ]
+    tables = [read("pareto-forward"), read("pareto-both-ways")]
 
-    def others(specs: pd.Series) -> str:
-        names = dict.fromkeys(spec.partition(":")[0] for spec in specs)
-        return (
-            ", ".join(f"`{n}`" for n in names if n not in ("stripes", "plain", "packed", "arrays"))
-            or "None"
+    def others(table: pd.DataFrame, graph: str) -> str:
+        names = dict.fromkeys(
+            split_spec(spec)[0] for spec in table["spec"][table["graph"] == graph]
         )
+        return ", ".join(f"`{name}`" for name in names if name not in NO_EXCEPTIONS) or "None"
 
-    rows = [
-        [f"`{graph}`", *(others(own[[graph]]) for own in both)] for graph in both[0].index.unique()
-    ]
+    graphs = tables[0]["graph"].unique()
+    rows = [[f"`{graph}`", *(others(table, graph) for table in tables)] for graph in graphs]
     return markdown(["Graph", "For successors", "For predecessors, both ways"], rows, 3)
 
 
